@@ -1,0 +1,1 @@
+"""What a locomotive did: the duty types, their readers, and synthetic duties."""

@@ -1,0 +1,121 @@
+"""The two kinds of duty: a trace of power over time, and a report of totals by shift."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from shuntsize.errors import InputError
+from shuntsize.units import SECONDS_PER_HOUR, BoolArray, FloatArray
+
+SHIFT_H = 12.0
+RECORDER_STEP_S = 120.0
+"""The БИС-Р recorder logs power every two minutes."""
+
+GAP_LONGER_THAN_S = 600.0
+GAP_LONGER_THAN_STEPS = 5.0
+
+
+@dataclass(frozen=True, eq=False)
+class ShiftReport:
+    """Totals by shift. The shifts run back to back."""
+
+    shifts: tuple[str, ...]
+    work_kwh: FloatArray
+    duration_h: FloatArray
+    fuel_kg: FloatArray | None = None
+    name: str = "shift report"
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class DutyCycle:
+    """The traction generator's power, constant within each sample.
+
+    The samples of a segment follow one another without a break. Between segments lies a gap, in
+    which the locomotive is off. Build one from arrays with `DutyCycle.from_samples`.
+    """
+
+    time_s: FloatArray
+    """Start of each sample, from the start of the first."""
+    duration_s: FloatArray
+    power_kw: FloatArray
+    starts_segment: BoolArray
+    """True for the first sample, and for each one after a gap."""
+    fuel_kg: FloatArray | None = None
+    """Measured fuel, burned during each sample."""
+    notch: FloatArray | None = None
+    speed_km_per_h: FloatArray | None = None
+    tractive_force_kn: FloatArray | None = None
+    synthetic: bool = False
+    """True if the power's shape over time was not measured."""
+    shift_report: ShiftReport | None = None
+    """The report that this trace was synthesised from, if it was."""
+    name: str = "trace"
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def from_samples(
+        cls,
+        power_kw: ArrayLike,
+        time_s: ArrayLike | None = None,
+        *,
+        step_s: float = RECORDER_STEP_S,
+        **details: Any,
+    ) -> "DutyCycle":
+        """Return the duty of powers at rising times, or ``step_s`` apart if there are no times.
+
+        A power holds until the next sample. A step longer than both 10 minutes and five median
+        steps is a gap, and the last sample of a segment lasts the median step. ``details`` are the
+        optional fields, such as ``fuel_kg`` or ``name``.
+        """
+        power = np.array(power_kw, dtype=float)
+        time = np.arange(power.size) * step_s if time_s is None else np.array(time_s, dtype=float)
+        if power.ndim != 1 or power.size == 0 or time.shape != power.shape:
+            raise InputError("A duty needs at least one power, and one time for each power.")
+        if not (np.isfinite(power).all() and (power >= 0).all()):
+            raise InputError("Every power of a duty must be a finite number, 0 or more.")
+        steps_s = np.diff(time)
+        if not (np.isfinite(time).all() and (steps_s > 0).all() and step_s > 0):
+            raise InputError("The times of a duty must be finite, and each later than the last.")
+        for column in ("fuel_kg", "notch", "speed_km_per_h", "tractive_force_kn"):
+            if details.get(column) is not None:
+                details[column] = np.array(details[column], dtype=float)
+                if details[column].shape != power.shape:
+                    raise InputError(f"A duty's {column} needs one value for each power.")
+        median_s = float(np.median(steps_s)) if steps_s.size else step_s
+        is_gap = steps_s > max(GAP_LONGER_THAN_S, GAP_LONGER_THAN_STEPS * median_s)
+        return cls(
+            time_s=time - time[0],
+            duration_s=np.append(np.where(is_gap, median_s, steps_s), median_s),
+            power_kw=power,
+            starts_segment=np.insert(is_gap, 0, True),
+            **details,
+        )
+
+    @cached_property
+    def duration_h(self) -> float:
+        """Time in service, without the gaps."""
+        return float(self.duration_s.sum()) / SECONDS_PER_HOUR
+
+    @cached_property
+    def energy_kwh(self) -> float:
+        return float((self.power_kw * self.duration_s).sum()) / SECONDS_PER_HOUR
+
+    @property
+    def mean_kw(self) -> float:
+        return self.energy_kwh / self.duration_h
+
+    @cached_property
+    def peak_kw(self) -> float:
+        return float(self.power_kw.max())
+
+    @cached_property
+    def step_s(self) -> float:
+        """The median length of a sample."""
+        return float(np.median(self.duration_s))
+
+
+Duty = DutyCycle | ShiftReport

@@ -1,0 +1,67 @@
+"""The figures that describe a duty of either kind."""
+
+from typing import Literal
+
+from shuntsize.duty_cycles.duty import Duty, DutyCycle, ShiftReport
+from shuntsize.records import Record
+
+
+class DutySummary(Record):
+    """What `inspect` prints. For a shift report, ``samples`` and ``segments`` count shifts."""
+
+    name: str
+    kind: Literal["trace", "shift_report"]
+    samples: int
+    segments: int
+    step_s: float | None
+    duration_h: float
+    energy_kwh: float
+    mean_kw: float
+    peak_kw: float | None
+    fuel_kg: float | None
+    synthetic: bool
+    warnings: tuple[str, ...]
+
+
+def summarise(duty: Duty) -> DutySummary:
+    """Summarise a duty. A trace synthesised from a shift report is summarised as that report."""
+    if isinstance(duty, ShiftReport):
+        return _summarise_report(duty, duty.warnings)
+    if duty.shift_report is not None:
+        return _summarise_report(duty.shift_report, duty.warnings)
+    return _summarise_trace(duty)
+
+
+def _summarise_trace(trace: DutyCycle) -> DutySummary:
+    return DutySummary(
+        name=trace.name,
+        kind="trace",
+        samples=trace.power_kw.size,
+        segments=int(trace.starts_segment.sum()),
+        step_s=trace.step_s,
+        duration_h=trace.duration_h,
+        energy_kwh=trace.energy_kwh,
+        mean_kw=trace.mean_kw,
+        peak_kw=trace.peak_kw,
+        fuel_kg=None if trace.fuel_kg is None else float(trace.fuel_kg.sum()),
+        synthetic=trace.synthetic,
+        warnings=trace.warnings,
+    )
+
+
+def _summarise_report(report: ShiftReport, warnings: tuple[str, ...]) -> DutySummary:
+    duration_h, energy_kwh = float(report.duration_h.sum()), float(report.work_kwh.sum())
+    return DutySummary(
+        name=report.name,
+        kind="shift_report",
+        samples=len(report.shifts),
+        segments=len(report.shifts),
+        step_s=None,
+        duration_h=duration_h,
+        energy_kwh=energy_kwh,
+        mean_kw=energy_kwh / duration_h,
+        peak_kw=None,
+        fuel_kg=None if report.fuel_kg is None else float(report.fuel_kg.sum()),
+        synthetic=True,
+        warnings=warnings,
+    )

@@ -1,0 +1,1 @@
+"""Engines that a retrofit can use."""

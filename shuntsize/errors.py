@@ -1,0 +1,17 @@
+"""The errors that a user can mend. The command line prints them without a traceback."""
+
+
+class ShuntsizeError(Exception):
+    """Base of every error whose message is written for the user."""
+
+    exit_status = 2
+
+
+class InputError(ShuntsizeError, ValueError):
+    """Bad input. The message names the file, the place, the cause and the remedy."""
+
+
+class InfeasibleError(ShuntsizeError):
+    """No design can do the duty. The message says what binds, and by how much."""
+
+    exit_status = 3

@@ -1,0 +1,40 @@
+"""An engine's hourly fuel against its electrical output. Old and new engines share it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from shuntsize.units import SECONDS_PER_HOUR, FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class FuelCurve:
+    """Hourly fuel of a running engine, linear between points that start at no load."""
+
+    power_kw: FloatArray
+    fuel_kg_per_h: FloatArray
+
+    @property
+    def rated_kw(self) -> float:
+        return float(self.power_kw[-1])
+
+    @property
+    def best_kw(self) -> float:
+        """The output that burns the least per kWh; the highest such, if several do."""
+        kg_per_kwh = self.fuel_kg_per_h[1:] / self.power_kw[1:]
+        return float(self.power_kw[1:][kg_per_kwh <= kg_per_kwh.min() * (1 + 1e-12)][-1])
+
+    @property
+    def best_kg_per_kwh(self) -> float:
+        return float((self.fuel_kg_per_h[1:] / self.power_kw[1:]).min())
+
+    def hourly_kg(self, power_kw: ArrayLike) -> FloatArray:
+        """Return kg/h at each output. Above the rating, fuel per kWh stays as at the rating."""
+        power = np.asarray(power_kw, dtype=float)
+        within = np.interp(power, self.power_kw, self.fuel_kg_per_h)
+        return np.asarray(within * np.maximum(power / self.rated_kw, 1.0))
+
+    def burned_kg(self, power_kw: ArrayLike, duration_s: ArrayLike) -> FloatArray:
+        """Return the fuel of each sample, with the engine running throughout."""
+        return np.asarray(self.hourly_kg(power_kw) * np.asarray(duration_s) / SECONDS_PER_HOUR)

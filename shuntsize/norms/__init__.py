@@ -1,0 +1,1 @@
+"""Fuel norms for shunting work and for main-line trips."""

@@ -1,0 +1,1 @@
+"""Terminal text, pages and workbooks. They read a result and decide nothing."""

@@ -1,0 +1,44 @@
+"""The look that all terminal output shares."""
+
+from collections.abc import Iterable, Sequence
+
+from rich.box import SIMPLE_HEAD
+from rich.console import Console
+from rich.table import Table
+
+_WIDTH_WHEN_PIPED = 100
+
+
+def console() -> Console:
+    """Return a console that prints users' text as it is, never as markup."""
+    screen = Console(markup=False, highlight=False, emoji=False)
+    if not screen.is_terminal:
+        screen.width = _WIDTH_WHEN_PIPED
+    return screen
+
+
+def table(headers: Sequence[str], rows: Iterable[Sequence[str]], align: str = "") -> Table:
+    """Return a plain table. ``align`` has an l or an r for each column; the default is lrr..."""
+    result = Table(box=SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for header, side in zip(headers, (align or "l").ljust(len(headers), "r"), strict=True):
+        result.add_column(header, justify="left" if side == "l" else "right", overflow="fold")
+    for row in rows:
+        result.add_row(*row)
+    return result
+
+
+def facts(rows: Iterable[tuple[str, str]]) -> Table:
+    """Return labels with their values beside them."""
+    result = Table.grid(padding=(0, 2))
+    result.add_column(style="bold", no_wrap=True)
+    result.add_column(overflow="fold")
+    for row in rows:
+        result.add_row(*row)
+    return result
+
+
+def figure(value: float | None, digits: int = 0, unit: str = "") -> str:
+    """Return a rounded number with its unit, or a dash if it is unknown."""
+    if value is None:
+        return "-"
+    return f"{value:z,.{digits}f}{unit if unit in ('', '%') else ' ' + unit}"

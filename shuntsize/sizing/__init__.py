@@ -1,0 +1,1 @@
+"""From a duty and a study to a design, with its evidence."""

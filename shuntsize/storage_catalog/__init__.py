@@ -1,0 +1,1 @@
+"""Kinds of energy storage that a retrofit can use."""

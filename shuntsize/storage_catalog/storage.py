@@ -1,0 +1,82 @@
+"""A storage module: a `[[storage]]` entry of a study."""
+
+import math
+from itertools import pairwise
+from typing import Self
+
+import numpy as np
+from pydantic import model_validator
+
+from shuntsize.records import Efficiency, Fraction, Name, NonNegative, Number, Positive, Sourced
+
+
+class Storage(Sourced):
+    """One module of a storage type, as installed."""
+
+    id: Name
+    module_kwh: Positive
+    module_mass_kg: Positive
+    module_volume_m3: Positive
+    module_charge_kw: Positive
+    module_discharge_kw: Positive
+    round_trip_efficiency: Efficiency
+    soc_min: Fraction = 0.0
+    soc_max: Fraction = 1.0
+    end_of_life_fraction: Efficiency = 1.0
+    cycle_life: Positive | None = None
+    """Full cycles of the usable energy."""
+    calendar_life_years: Positive | None = None
+    module_price: NonNegative | None = None
+    cold_temperature_c: tuple[Number, ...] = ()
+    """Rising temperatures, at which the three lists below give what is left of the ratings."""
+    cold_energy_fraction: tuple[Efficiency, ...] = ()
+    cold_charge_fraction: tuple[Fraction, ...] = ()
+    cold_discharge_fraction: tuple[Efficiency, ...] = ()
+    caveat: str = ""
+    """A warning to give with any design that uses this storage."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.soc_min >= self.soc_max:
+            raise ValueError(
+                f"soc_min ({self.soc_min:g}) must be below soc_max ({self.soc_max:g}). Mend one."
+            )
+        for key in ("cold_energy_fraction", "cold_charge_fraction", "cold_discharge_fraction"):
+            if len(getattr(self, key)) != len(self.cold_temperature_c):
+                raise ValueError(f"{key} needs one value for each cold_temperature_c.")
+        if any(a >= b for a, b in pairwise(self.cold_temperature_c)):
+            raise ValueError("cold_temperature_c must rise, from the coldest temperature.")
+        return self
+
+    @property
+    def module_usable_kwh(self) -> float:
+        """The energy between the charge limits of a worn module."""
+        return self.module_kwh * self.end_of_life_fraction * (self.soc_max - self.soc_min)
+
+    @property
+    def one_way_efficiency(self) -> float:
+        return math.sqrt(self.round_trip_efficiency)
+
+    def has_data_at(self, temperature_c: float) -> bool:
+        return bool(self.cold_temperature_c) and temperature_c >= self.cold_temperature_c[0]
+
+    def in_cold(self, temperature_c: float) -> "Storage":
+        """Return this module with its ratings at a temperature.
+
+        Below its data the coldest known ratings apply, and with no data the warm ones do. Either
+        way the figures are too kind, so check `has_data_at` and say so.
+        """
+        if not self.cold_temperature_c:
+            return self
+
+        def left(fractions: tuple[float, ...]) -> float:
+            return float(np.interp(temperature_c, self.cold_temperature_c, fractions))
+
+        return self.model_copy(
+            update={
+                "end_of_life_fraction": self.end_of_life_fraction * left(self.cold_energy_fraction),
+                "module_charge_kw": self.module_charge_kw * left(self.cold_charge_fraction),
+                "module_discharge_kw": self.module_discharge_kw
+                * left(self.cold_discharge_fraction),
+            }
+        )

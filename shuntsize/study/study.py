@@ -1,0 +1,145 @@
+"""The study and its tables. ``docs/study.md`` describes every key."""
+
+from collections import Counter
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from shuntsize.duty_cycles.read_options import ReadOptions
+from shuntsize.duty_cycles.synthesis.options import SynthesisOptions
+from shuntsize.engine_catalog.built_in import built_in_engines
+from shuntsize.engine_catalog.engine import Engine
+from shuntsize.fuel_models.locomotives import Locomotive, locomotive
+from shuntsize.records import Fraction, NonNegative, Positive, Record
+from shuntsize.storage_catalog.built_in import built_in_storage
+from shuntsize.storage_catalog.storage import Storage
+from shuntsize.study.baseline_options import BaselineOptions
+from shuntsize.study.economics import Economics
+
+Celsius = Annotated[float, Field(strict=True, ge=-70, le=50)]
+
+
+class Limits(Record):
+    """The room in the locomotive. The defaults are assumed, alike for the ChME3 and the TEM2."""
+
+    storage_mass_kg: NonNegative = 8000.0
+    storage_volume_m3: NonNegative = 8.0
+    plant_mass_kg: Positive = 16000.0
+    plant_volume_m3: Positive = 20.0
+
+
+class Requirements(Record):
+    """What a design must also do, whatever the duty holds, as traction power."""
+
+    peak_kw: NonNegative | None = None
+    sustained_kw: NonNegative | None = None
+    sustained_s: NonNegative | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.sustained_kw and self.sustained_s is None:
+            raise ValueError("sustained_kw needs sustained_s, the time to hold it for. Add it.")
+        if self.sustained_s and self.sustained_kw is None:
+            raise ValueError("sustained_s needs sustained_kw, the power to hold. Add it.")
+        return self
+
+
+LOCOMOTIVE_REQUIREMENTS = Requirements(peak_kw=700.0, sustained_kw=400.0, sustained_s=900.0)
+"""Assumed for the ChME3 and the TEM2 where a duty is synthetic, and its peaks are a guess."""
+
+
+class Control(Record):
+    """The controller's settings. With the reserve alone, it is a plain thermostat."""
+
+    reserve_kwh: NonNegative
+    """At or below this the engine runs, and gives all it can to bring storage back to it."""
+    run_kw: NonNegative | None = None
+    """The output of a running engine while there is room to charge. Default: its best point."""
+    follow_kw: NonNegative | None = None
+    """A running engine follows demand up to this before storage helps. Default: its rating."""
+    start_kw: NonNegative = 0.0
+    start_below_kwh: NonNegative = 0.0
+    """The engine starts early when demand is above ``start_kw`` and storage is below this."""
+    stop_kw: NonNegative = 0.0
+    stop_above_kwh: NonNegative | None = None
+    """It stops early when demand is at most ``stop_kw`` and storage is above this."""
+    keep_running: Literal[0, 1] = 0
+    """1: the engine runs whenever the locomotive is in service."""
+
+
+class Winter(Record):
+    """The cold case. All defaults are assumptions."""
+
+    temperature_c: Celsius = -20.0
+    share_of_year: Fraction = 0.25
+    extra_auxiliary_kw: NonNegative = 5.0
+    keep_running_below_c: Celsius = -15.0
+    old_extra_fuel_kg_per_h: NonNegative = 0.0
+    """What the old locomotive burns in winter beyond the baseline."""
+
+
+class StopStart(Record):
+    """Automatic stop and start for the old engine, as an alternative. Assumed defaults."""
+
+    idle_before_stop_s: NonNegative = 300.0
+    start_s_of_full_load_fuel: NonNegative = 10.0
+
+
+class Solver(Record):
+    time_limit_s: Positive = 60.0
+
+
+class Study(Record):
+    """Every assumption of a sizing. ``Study()`` is a ChME3 with the built-in catalogs."""
+
+    locomotive: Locomotive = Field(default_factory=locomotive)
+    limits: Limits = Limits()
+    engine: tuple[Engine, ...] = ()
+    storage: tuple[Storage, ...] = ()
+    requirements: Requirements = Requirements()
+    economics: Economics = Field(default_factory=lambda: Economics.model_validate({}))
+    winter: Winter | None = None
+    control: Control | None = None
+    stop_start: StopStart = StopStart()
+    baseline: BaselineOptions = BaselineOptions()
+    input: ReadOptions = ReadOptions()
+    synthesis: SynthesisOptions = SynthesisOptions()
+    solver: Solver = Solver()
+
+    @field_validator("engine", "storage")
+    @classmethod
+    def _check_ids(cls, entries: tuple[Engine | Storage, ...]) -> tuple[Engine | Storage, ...]:
+        for name, count in Counter(entry.id for entry in entries).items():
+            if count > 1:
+                raise ValueError(f'{count} entries have the id "{name}". Give each its own.')
+        return entries
+
+    @model_validator(mode="after")
+    def _check_currency(self) -> Self:
+        money = self.economics
+        uses_built_in = not (self.engine and self.storage)
+        if uses_built_in and money.currency != "USD" and money.currency_per_usd is None:
+            raise ValueError(
+                f"economics.currency is {money.currency}, but the built-in catalogs are priced in "
+                "US dollars. Add economics.currency_per_usd, or your own engines and storage."
+            )
+        return self
+
+    @property
+    def engines(self) -> tuple[Engine, ...]:
+        """The study's own engines, or else the built-in ones, priced in its currency."""
+        return self.engine or tuple(
+            entry.model_copy(update={"price": self._from_usd(entry.price)})
+            for entry in built_in_engines()
+        )
+
+    @property
+    def storages(self) -> tuple[Storage, ...]:
+        """The study's own storage types, or else the built-in ones, priced in its currency."""
+        return self.storage or tuple(
+            entry.model_copy(update={"module_price": self._from_usd(entry.module_price)})
+            for entry in built_in_storage()
+        )
+
+    def _from_usd(self, price: float | None) -> float | None:
+        return price and price * (self.economics.currency_per_usd or 1.0)

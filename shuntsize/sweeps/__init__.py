@@ -1,0 +1,1 @@
+"""Many duties at once, and the few kits that cover a fleet."""

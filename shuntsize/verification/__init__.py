@@ -1,0 +1,1 @@
+"""Published methods against their papers, and against a locomotive's measurements."""
