@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from shuntsize import __version__
+from shuntsize.commands.inspect import inspect
 from shuntsize.errors import ShuntsizeError
 
 app = typer.Typer(
@@ -16,6 +17,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
+app.command()(inspect)
 
 
 def _print_version(asked: bool) -> None:

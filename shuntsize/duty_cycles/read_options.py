@@ -1,9 +1,62 @@
 """Overrides for what the reader would guess: the `[input]` table of a study."""
 
-from shuntsize.records import Record
+from typing import Annotated, Literal
+
+from pydantic import Field, ValidationInfo, field_validator
+
+from shuntsize.records import Name, Record
+
+Seconds = Annotated[float, Field(strict=True, ge=0.001, le=86_400)]
 
 
 class ReadOptions(Record):
-    """Each key replaces one guess of the reader."""
+    """Each key replaces one guess of the reader; ``docs/input-files.md`` describes them.
 
-    power_column: str | None = None
+    A column is given by its header or its number, from 1. "none" ignores what would be found.
+    """
+
+    encoding: Name | None = None
+    separator: Name | None = None
+    decimal: Literal[".", ","] | None = None
+    sheet: Name | None = None
+    header_row: Annotated[int, Field(strict=True, ge=0)] | None = None
+
+    time_column: Name | None = None
+    date_column: Name | None = None
+    power_column: tuple[Name, ...] = ()
+    """Several columns are added."""
+    voltage_column: Name | None = None
+    current_column: Name | None = None
+    fuel_column: Name | None = None
+    notch_column: Name | None = None
+    speed_column: Name | None = None
+    force_column: Name | None = None
+    running_column: Name | None = None
+    shift_column: Name | None = None
+    work_column: Name | None = None
+    duration_column: Name | None = None
+
+    power_unit: Literal["W", "kW", "MW", "hp"] | None = None
+    work_unit: Literal["kWh", "MWh", "MJ"] | None = None
+    fuel_kind: Literal["burned", "rate", "level", "counter"] | None = None
+    fuel_unit: Literal["kg", "l"] | None = None
+    fuel_density_kg_per_l: Annotated[float, Field(strict=True, ge=0.7, le=1)] | None = None
+
+    time_unit: Literal["ms", "s", "min", "h", "days"] | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    time_zone: Name | None = None
+    step_s: Seconds | None = None
+    shift_h: Annotated[float, Field(strict=True, gt=0, le=744)] | None = None
+    average_s: Seconds | None = None
+
+    @field_validator("power_column", mode="before")
+    @classmethod
+    def _one_or_several(cls, given: object) -> object:
+        columns = given if isinstance(given, list | tuple) else [given]
+        return [str(column) if type(column) is int else column for column in columns]
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _number_as_name(cls, given: object, info: ValidationInfo) -> object:
+        is_name = str(info.field_name).endswith(("_column", "sheet"))
+        return str(given) if is_name and type(given) is int else given

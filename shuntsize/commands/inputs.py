@@ -1,0 +1,92 @@
+"""What every command that reads a duty shares: the reader's flags, and loading the inputs."""
+
+import functools
+import inspect
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from shuntsize.duty_cycles.duty import Duty
+    from shuntsize.study.study import Study
+
+READ_FLAGS: dict[str, tuple[Any, str, str]] = {
+    "encoding": (str, "NAME", "The text's encoding, such as cp1251."),
+    "separator": (str, "CHAR", 'What separates columns: a character, "tab" or "space".'),
+    "decimal": (str, ".|,", "The decimal mark."),
+    "sheet": (str, "NAME", "The workbook's sheet."),
+    "header_row": (int, "ROW", "The header's first row; 0 if there is no header."),
+    "time_column": (str, "COLUMN", 'Time. A COLUMN is a header, a number from 1, or "none".'),
+    "date_column": (str, "COLUMN", "The date, if it is apart from the time."),
+    "power_column": (list[str], "COLUMN", "Power. Repeat it to add several columns."),
+    "voltage_column": (str, "COLUMN", "The generator's voltage."),
+    "current_column": (str, "COLUMN", "The generator's current."),
+    "fuel_column": (str, "COLUMN", "Measured fuel."),
+    "notch_column": (str, "COLUMN", "The controller's notch."),
+    "speed_column": (str, "COLUMN", "Speed."),
+    "force_column": (str, "COLUMN", "Tractive force."),
+    "running_column": (str, "COLUMN", "Whether the old engine runs."),
+    "shift_column": (str, "COLUMN", "A shift's name."),
+    "work_column": (str, "COLUMN", "A shift's work."),
+    "duration_column": (str, "COLUMN", "A shift's length."),
+    "power_unit": (str, "UNIT", "W, kW, MW or hp (metric)."),
+    "work_unit": (str, "UNIT", "kWh, MWh or MJ."),
+    "fuel_kind": (str, "KIND", "burned, rate (per hour), level (in the tank) or counter."),
+    "fuel_unit": (str, "UNIT", "kg or l."),
+    "fuel_density_kg_per_l": (float, "X", "Converts litres. Default: 0.84."),
+    "time_unit": (str, "UNIT", "Of times that are numbers: ms, s, min, h or days."),
+    "date_order": (str, "ORDER", "dmy, mdy or ymd."),
+    "time_zone": (str, "ZONE", "The clock's zone, such as Europe/Kyiv; UTC if it never changes."),
+    "step_s": (float, "S", "The step of a trace without times. Default: 120."),
+    "shift_h": (float, "H", "The length of a shift that states none. Default: 12."),
+    "average_s": (float, "S", "Average the trace to this step, keeping energy and fuel."),
+}
+"""The type, placeholder and help of the flag for each key of `ReadOptions`."""
+
+_PREFIX = "reading_"
+
+
+def with_read_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the reader's flags. It receives those that were set as ``reading``."""
+
+    @functools.wraps(command)
+    def run(**arguments: object) -> None:
+        flags = {key: arguments.pop(_PREFIX + key) for key in READ_FLAGS}
+        reading = {key: value for key, value in flags.items() if value not in (None, [])}
+        command(**arguments, reading=reading)
+
+    own = inspect.signature(command, eval_str=True).parameters
+    parameters = [
+        *(p.replace(kind=p.KEYWORD_ONLY) for name, p in own.items() if name != "reading"),
+        *(_flag(key, *declaration) for key, declaration in READ_FLAGS.items()),
+    ]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run
+
+
+def _flag(key: str, kind: Any, metavar: str, description: str) -> inspect.Parameter:
+    option = typer.Option(f"--{key.replace('_', '-')}", metavar=metavar, help=description)
+    return inspect.Parameter(
+        _PREFIX + key,
+        inspect.Parameter.KEYWORD_ONLY,
+        default=None,
+        annotation=Annotated[kind | None, option],
+    )
+
+
+def load_inputs(
+    paths: list[Path],
+    study_path: Path | None,
+    reading: dict[str, object],
+    overrides: Mapping[str, object] | None = None,
+) -> tuple["Duty", "Study"]:
+    """Return the duty and the study. The flags in ``reading`` beat the study's ``[input]``."""
+    from shuntsize.duty_cycles.reading import read_duty
+    from shuntsize.study.loading import load_study
+
+    flags = {f"input.{key}": value for key, value in reading.items()}
+    study = load_study(*filter(None, [study_path]), overrides={**(overrides or {}), **flags})
+    return read_duty(paths, study.input, rated_kw=study.locomotive.engine_kw), study
