@@ -1,0 +1,86 @@
+"""From the totals of shifts to a trace that has those totals."""
+
+import numpy as np
+
+from shuntsize.duty_cycles.duty import Duty, DutyCycle, ShiftReport
+from shuntsize.duty_cycles.synthesis.hump import HUMP
+from shuntsize.duty_cycles.synthesis.options import ShapeName, SynthesisOptions
+from shuntsize.duty_cycles.synthesis.phases import Shape, fill_shift, notch_powers_kw
+from shuntsize.errors import InputError
+from shuntsize.fuel_models.locomotives import Locomotive
+from shuntsize.messages import message
+from shuntsize.units import SECONDS_PER_HOUR
+
+SHAPES: dict[ShapeName, Shape] = {"hump": HUMP}
+
+MOST_SAMPLES = 40_000_000
+"""More than a year at one second, and about 1 GB."""
+
+
+def as_trace(duty: Duty, locomotive: Locomotive, options: SynthesisOptions) -> DutyCycle:
+    """Return a trace as it is, and for a shift report a synthetic trace with each shift's work.
+
+    The shifts run back to back in one segment, and a sample ends where each shift ends. Each shift
+    has its own random stream, so changing one shift of a report leaves the others as they were.
+    """
+    if isinstance(duty, DutyCycle):
+        return duty
+    _refuse_impossible_shifts(duty, locomotive)
+    _refuse_too_many_samples(duty, options.step_s)
+    notch_kw = notch_powers_kw(locomotive)
+    durations_s, powers_kw = [], []
+    for index, shift_s in enumerate(duty.duration_h * SECONDS_PER_HOUR):
+        random = np.random.default_rng([options.seed, index])
+        phases = fill_shift(SHAPES[options.shape], random, notch_kw, shift_s, duty.work_kwh[index])
+        # The last sample takes up the odd time, so that no sample is a sliver.
+        samples = max(round(shift_s / options.step_s), 1)
+        edges_s = np.append(np.arange(samples) * options.step_s, shift_s)
+        durations_s.append(np.diff(edges_s))
+        powers_kw.append(phases.mean_kw_between(edges_s))
+    duration_s = np.concatenate(durations_s)
+    warning = message(
+        'A shift report has totals only, so the power over time is synthetic (shape "{shape}", '
+        "seed {seed}), with each shift's work as reported. Size on a recorded trace before "
+        "you buy.",
+        shape=options.shape,
+        seed=options.seed,
+    )
+    return DutyCycle(
+        time_s=np.append(0.0, duration_s[:-1].cumsum()),
+        duration_s=duration_s,
+        power_kw=np.concatenate(powers_kw),
+        starts_segment=np.arange(duration_s.size) == 0,
+        synthetic=True,
+        shift_report=duty,
+        name=duty.name,
+        warnings=(*duty.warnings, warning),
+    )
+
+
+def _refuse_impossible_shifts(report: ShiftReport, locomotive: Locomotive) -> None:
+    if not report.shifts:
+        raise InputError(f"{report.name}: has no shifts. Add a row for each shift.")
+    for shift, work_kwh, hours in zip(
+        report.shifts, report.work_kwh, report.duration_h, strict=True
+    ):
+        if not (0 < hours < np.inf and work_kwh >= 0):
+            raise InputError(
+                f"{report.name}, shift {shift}: {work_kwh:g} kWh in {hours:g} h is impossible. "
+                "Give a duration above 0 and work of 0 or more."
+            )
+        if work_kwh > locomotive.peak_kw * hours:
+            raise InputError(
+                f"{report.name}, shift {shift}: {work_kwh:,.1f} kWh in {hours:g} h is a mean of "
+                f"{work_kwh / hours:,.1f} kW, but a {locomotive.model} gives at most "
+                f"{locomotive.peak_kw:,.1f} kW. Check that the work is in kWh and the duration in "
+                "hours, or describe the locomotive under [locomotive] in the study."
+            )
+
+
+def _refuse_too_many_samples(report: ShiftReport, step_s: float) -> None:
+    hours = float(report.duration_h.sum())
+    if hours * SECONDS_PER_HOUR / min(step_s, SECONDS_PER_HOUR) > MOST_SAMPLES:
+        raise InputError(
+            f"{report.name}: {hours:,.0f} h at a step of {step_s:g} s is more than "
+            f"{MOST_SAMPLES:,} samples. Take fewer shifts, or a longer step."
+        )
