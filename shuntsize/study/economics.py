@@ -9,8 +9,8 @@ from shuntsize.records import Name, NonNegative, Positive, Record
 ASSUMED_PRICES_USD = {
     "fuel_price_per_kg": 1.5,
     "conversion_price": 150_000.0,
-    "maintenance_per_engine_hour": 3.0,
-    "old_maintenance_per_engine_hour": 5.0,
+    "maintenance_per_engine_hour": 4.0,
+    "old_maintenance_per_engine_hour": 3.0,
     "old_overhaul_price": 60_000.0,
     "stop_start_price": 20_000.0,
 }
@@ -30,6 +30,7 @@ class Economics(Record):
     conversion_price: NonNegative
     """The rebuild, with the traction converter and electric auxiliaries, without the plant."""
     maintenance_per_engine_hour: NonNegative
+    """Of the new engine, its overhauls included."""
     old_maintenance_per_engine_hour: NonNegative
     old_overhaul_price: NonNegative
     old_overhaul_interval_h: Annotated[float, Field(strict=True, ge=100)] = 40_000.0

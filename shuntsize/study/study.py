@@ -57,12 +57,14 @@ class Control(Record):
     """The output of a running engine while there is room to charge. Default: its best point."""
     follow_kw: NonNegative | None = None
     """A running engine follows demand up to this before storage helps. Default: its rating."""
-    start_kw: NonNegative = 0.0
+    start_kw: NonNegative | None = None
     start_below_kwh: NonNegative = 0.0
-    """The engine starts early when demand is above ``start_kw`` and storage is below this."""
+    """Above ``start_kw`` of demand the engine does not stop, and starts if storage is below this."""
     stop_kw: NonNegative = 0.0
     stop_above_kwh: NonNegative | None = None
-    """It stops early when demand is at most ``stop_kw`` and storage is above this."""
+    """Up to ``stop_kw`` of demand the engine stops if storage is above this, not only when full."""
+    cover_s: Annotated[float, Field(strict=True, ge=1)] = 60.0
+    """It stops only if the energy above the reserve covers present demand for this long."""
     keep_running: Literal[0, 1] = 0
     """1: the engine runs whenever the locomotive is in service."""
 
