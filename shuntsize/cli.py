@@ -7,7 +7,9 @@ from typing import Annotated
 import typer
 
 from shuntsize import __version__
+from shuntsize.commands.fuel import fuel
 from shuntsize.commands.inspect import inspect
+from shuntsize.commands.synth import synth
 from shuntsize.errors import ShuntsizeError
 
 app = typer.Typer(
@@ -18,6 +20,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 app.command()(inspect)
+app.command()(fuel)
+app.command()(synth)
 
 
 def _print_version(asked: bool) -> None:

@@ -1,16 +1,25 @@
 """The locomotive as it is today: the `[locomotive]` table of a study."""
 
 from functools import cache
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from shuntsize.fuel_models.curve import FuelCurve
 from shuntsize.fuel_models.published import published_column
+from shuntsize.fuel_models.user_tables import (
+    SpecificFuelCurve,
+    TractionFuelTable,
+    check_one_each,
+    check_rising,
+    check_specific_fuel,
+)
 from shuntsize.records import (
     Efficiency,
+    Name,
     NonNegative,
+    Number,
     Positive,
     Sourced,
     did_you_mean,
@@ -20,30 +29,72 @@ from shuntsize.records import (
 GENERATOR_KW_PER_SHAFT_KW = 0.88
 """The old engine's auxiliaries take β = 0.12 of its shaft power (Demchenko 2013)."""
 
+_DEFAULT_MODEL = "ChME3"
+_ENGINE_KEYS = ("engine_kw", "idle_fuel_kg_per_h", "notch_kw", "notch_fuel_g_per_kwh")
+_HYBRID_KEYS = ("auxiliary_kw", "traction_converter_efficiency")
+
 
 class Locomotive(Sourced):
-    """A diesel shunter. A key that is left out takes the value of the built-in ``model``."""
+    """A diesel shunter. A key that is left out takes the value of the built-in ``model``.
 
-    model: str = "ChME3"
+    A ``model`` that is not built in must give its engine: rating, idle fuel and notches.
+    """
+
+    model: Name = _DEFAULT_MODEL
     engine_kw: Positive
     idle_fuel_kg_per_h: NonNegative
-    notch_kw: tuple[Positive, ...]
+    notch_kw: tuple[Positive, ...] = Field(min_length=1)
     """Shaft power at each notch."""
     notch_fuel_g_per_kwh: tuple[Positive, ...]
     auxiliary_kw: NonNegative
     """What the hybrid's compressor, fans and cab draw, all the time that it is in service."""
     traction_converter_efficiency: Efficiency
+    transition_fuel_kg: NonNegative = 0.0
+    """Burned at each change of notch. No value is published."""
+    notch_fuel_kg_per_h: tuple[Positive, ...] | None = None
+    """Method 2: hourly fuel at each notch."""
+    work_fuel_coefficients: tuple[Number, Number, Number] | None = None
+    """Method 4: a, b and c of a·v² + b·v + c, in kg per tf·km with v in km/h."""
+    specific_fuel_curve: tuple[SpecificFuelCurve, ...] = ()
+    """Method 1: a curve for each notch."""
+    traction_fuel: TractionFuelTable | None = None
 
     @model_validator(mode="before")
     @classmethod
     def _fill_from_model(cls, given: Any) -> Any:
         if not isinstance(given, dict):
             return given
-        name = str(given.get("model", "ChME3"))
-        if name not in _built_in():
-            raise ValueError(f'model "{name}" is unknown. {did_you_mean(name, list(_built_in()))}')
-        defaults = _built_in()[name]
-        return defaults | {"assumed": [k for k in defaults["assumed"] if k not in given]} | given
+        defaults = _defaults_for(given)
+        assumed = [key for key in defaults["assumed"] if key not in given]
+        own = [key for key in given if key != "model" and key not in Sourced.model_fields]
+        source = defaults["source"] + (f" From the study: {', '.join(own)}." if own else "")
+        return defaults | {"assumed": assumed, "source": source.strip()} | given
+
+    @model_validator(mode="after")
+    def _check_notches(self) -> Self:
+        check_rising("notch_kw", self.notch_kw)
+        check_specific_fuel("notch_fuel_g_per_kwh", self.notch_fuel_g_per_kwh)
+        by_notch = {
+            "notch_fuel_g_per_kwh": self.notch_fuel_g_per_kwh,
+            "notch_fuel_kg_per_h": self.notch_fuel_kg_per_h,
+            "specific_fuel_curve": self.specific_fuel_curve or None,
+            "traction_fuel.fuel_kg_per_h": self.traction_fuel and self.traction_fuel.fuel_kg_per_h,
+        }
+        for key, values in by_notch.items():
+            if values is not None:
+                check_one_each(key, values, "notch_kw", self.notch_kw)
+        if self.notch_kw[-1] > self.engine_kw:
+            raise ValueError(
+                f"notch_kw reaches {self.notch_kw[-1]:g}, above engine_kw = {self.engine_kw:g}. "
+                "Give the engine's rating as engine_kw."
+            )
+        top_kg_per_h = self.fuel_curve.fuel_kg_per_h[-1]
+        if self.idle_fuel_kg_per_h >= top_kg_per_h:
+            raise ValueError(
+                f"idle_fuel_kg_per_h = {self.idle_fuel_kg_per_h:g} is not below the "
+                f"{top_kg_per_h:.1f} kg/h of the top notch. Give it in kg an hour."
+            )
+        return self
 
     @property
     def fuel_curve(self) -> FuelCurve:
@@ -61,7 +112,7 @@ class Locomotive(Sourced):
         return self.notch_kw[-1] * GENERATOR_KW_PER_SHAFT_KW
 
 
-def locomotive(model: str = "ChME3") -> Locomotive:
+def locomotive(model: str = _DEFAULT_MODEL) -> Locomotive:
     """Return a built-in locomotive."""
     return Locomotive.model_validate({"model": model})
 
@@ -70,11 +121,37 @@ def built_in_locomotives() -> tuple[Locomotive, ...]:
     return tuple(locomotive(model) for model in _built_in())
 
 
+def _defaults_for(given: dict[str, Any]) -> dict[str, Any]:
+    name = str(given.get("model", _DEFAULT_MODEL))
+    if name not in _built_in():
+        if missing := [key for key in _ENGINE_KEYS if key not in given]:
+            raise ValueError(
+                f'model "{name}" is unknown. {did_you_mean(name, list(_built_in()))} '
+                f"For a locomotive of your own, add {', '.join(missing)}."
+            )
+        usual = {key: _built_in()[_DEFAULT_MODEL][key] for key in _HYBRID_KEYS}
+        return usual | {"assumed": _HYBRID_KEYS, "source": ""}
+    defaults = dict(_built_in()[name])
+    engine_kw = given.get("engine_kw")
+    is_rating = isinstance(engine_kw, int | float) and 0 < engine_kw < 1e12
+    if is_rating and engine_kw != defaults["engine_kw"]:
+        scale = given["engine_kw"] / defaults["engine_kw"]
+        defaults["notch_kw"] = [kw * scale for kw in defaults["notch_kw"]]
+        defaults["assumed"] = dict.fromkeys([*defaults["assumed"], "notch_kw"])
+    if given.get("notch_kw", defaults["notch_kw"]) != _built_in()[name]["notch_kw"]:
+        # The hourly table was measured at the built-in notches, and says nothing about others.
+        defaults.pop("notch_fuel_kg_per_h", None)
+    return defaults
+
+
 @cache
 def _built_in() -> dict[str, dict[str, Any]]:
     models = packaged_toml(__package__, "data/locomotives.toml")
+    chme3 = models["ChME3"]
     shaft_kw = published_column("notches", "chme3_diesel_kw")
     for entry in models.values():
-        entry["notch_kw"] = (shaft_kw * entry["engine_kw"] / models["ChME3"]["engine_kw"]).tolist()
+        entry["notch_kw"] = (shaft_kw * entry["engine_kw"] / chme3["engine_kw"]).tolist()
         entry["notch_fuel_g_per_kwh"] = published_column("notches", "chme3_fuel_g_per_kwh").tolist()
+    hourly_kg = published_column("notches", "chme3_hourly_fuel_kg_per_h")
+    chme3["notch_fuel_kg_per_h"] = hourly_kg.tolist()
     return models
