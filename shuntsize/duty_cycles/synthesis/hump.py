@@ -4,13 +4,10 @@ from functools import cache
 
 import numpy as np
 
-from shuntsize.duty_cycles.duty import SHIFT_H
 from shuntsize.duty_cycles.synthesis.phases import Phases, Shape
+from shuntsize.fuel_models.methods import KWH_PER_TF_KM, WHEEL_KW_PER_GENERATOR_KW
 from shuntsize.fuel_models.published import published_column
-from shuntsize.units import SECONDS_PER_HOUR, STANDARD_GRAVITY_M_PER_S2, FloatArray
-
-WHEEL_KW_PER_GENERATOR_KW = 0.98
-KWH_PER_TF_KM = STANDARD_GRAVITY_M_PER_S2 * 1000 / SECONDS_PER_HOUR
+from shuntsize.units import SECONDS_PER_HOUR, FloatArray
 
 _MINUTE_S = 60.0
 _HIGHEST_PUSHING_NOTCH = 4
@@ -50,8 +47,8 @@ def _draw_trains(random: np.random.Generator, count: int, notch_kw: FloatArray) 
     )
 
 
-def _typical_kw(_notch_kw: FloatArray) -> float:
-    return float(published_column("chme3_2567_shifts", "work_kwh").mean()) / SHIFT_H
+def _published_kwh(_notch_kw: FloatArray) -> FloatArray:
+    return published_column("chme3_2567_shifts", "work_kwh")
 
 
-HUMP = Shape(_draw_trains, _typical_kw, tick_s=_MINUTE_S)
+HUMP = Shape(_draw_trains, _published_kwh, tick_s=_MINUTE_S)

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from shuntsize.records import Positive, Record
 
-ShapeName = Literal["hump"]
+ShapeName = Literal["hump", "station", "twin", "switcher"]
 
 
 class SynthesisOptions(Record):

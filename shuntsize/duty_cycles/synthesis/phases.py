@@ -44,8 +44,8 @@ class Shape:
 
     draw: Callable[[np.random.Generator, int, FloatArray], Phases]
     """Draws so many spells of work, each after a pause, given the power of notches 0 to 8."""
-    typical_kw: Callable[[FloatArray], float]
-    """The published mean power over a shift, given the power of notches 0 to 8."""
+    published_kwh: Callable[[FloatArray], FloatArray]
+    """The work of the published 12-hour shifts, given the power of notches 0 to 8."""
     tick_s: float = 1.0
     """Pauses last whole ticks."""
 

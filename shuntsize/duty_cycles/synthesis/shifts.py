@@ -1,20 +1,31 @@
 """From the totals of shifts to a trace that has those totals."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from shuntsize.duty_cycles.duty import Duty, DutyCycle, ShiftReport
+from shuntsize.duty_cycles.duty import SHIFT_H, Duty, DutyCycle, ShiftReport
 from shuntsize.duty_cycles.synthesis.hump import HUMP
 from shuntsize.duty_cycles.synthesis.options import ShapeName, SynthesisOptions
 from shuntsize.duty_cycles.synthesis.phases import Shape, fill_shift, notch_powers_kw
+from shuntsize.duty_cycles.synthesis.station import STATION
+from shuntsize.duty_cycles.synthesis.switcher import SWITCHER
+from shuntsize.duty_cycles.synthesis.twin import TWIN
 from shuntsize.errors import InputError
 from shuntsize.fuel_models.locomotives import Locomotive
 from shuntsize.messages import message
-from shuntsize.units import SECONDS_PER_HOUR
+from shuntsize.units import SECONDS_PER_HOUR, FloatArray
 
-SHAPES: dict[ShapeName, Shape] = {"hump": HUMP}
+SHAPES: dict[ShapeName, Shape] = {
+    "hump": HUMP,
+    "station": STATION,
+    "twin": TWIN,
+    "switcher": SWITCHER,
+}
 
 MOST_SAMPLES = 40_000_000
 """More than a year at one second, and about 1 GB."""
+MOST_SHIFTS = 100_000
 
 
 def as_trace(duty: Duty, locomotive: Locomotive, options: SynthesisOptions) -> DutyCycle:
@@ -32,9 +43,7 @@ def as_trace(duty: Duty, locomotive: Locomotive, options: SynthesisOptions) -> D
     for index, shift_s in enumerate(duty.duration_h * SECONDS_PER_HOUR):
         random = np.random.default_rng([options.seed, index])
         phases = fill_shift(SHAPES[options.shape], random, notch_kw, shift_s, duty.work_kwh[index])
-        # The last sample takes up the odd time, so that no sample is a sliver.
-        samples = max(round(shift_s / options.step_s), 1)
-        edges_s = np.append(np.arange(samples) * options.step_s, shift_s)
+        edges_s = _sample_edges_s(shift_s, options.step_s)
         durations_s.append(np.diff(edges_s))
         powers_kw.append(phases.mean_kw_between(edges_s))
     duration_s = np.concatenate(durations_s)
@@ -55,6 +64,40 @@ def as_trace(duty: Duty, locomotive: Locomotive, options: SynthesisOptions) -> D
         name=duty.name,
         warnings=(*duty.warnings, warning),
     )
+
+
+def synthetic_duty(
+    locomotive: Locomotive, options: SynthesisOptions, shifts: int, work_kwh: float | None = None
+) -> DutyCycle:
+    """Return a made-up trace of 12-hour shifts, for a depot that has neither trace nor report.
+
+    The shifts differ in work as the published ones of the shape do. Their mean is ``work_kwh``,
+    by default the published mean.
+    """
+    if not 1 <= shifts <= MOST_SHIFTS:
+        raise InputError(f"{shifts} shifts cannot be made. Ask for 1 to {MOST_SHIFTS:,}.")
+    published_kwh = SHAPES[options.shape].published_kwh(notch_powers_kw(locomotive))
+    varied_kwh = np.resize(np.random.default_rng(options.seed).permutation(published_kwh), shifts)
+    mean_kwh = published_kwh.mean() if work_kwh is None else work_kwh
+    report = ShiftReport(
+        shifts=tuple(str(number + 1) for number in range(shifts)),
+        work_kwh=varied_kwh * mean_kwh / varied_kwh.mean(),
+        duration_h=np.full(shifts, SHIFT_H),
+        name=f"synthetic {options.shape} work",
+    )
+    return replace(as_trace(report, locomotive, options), shift_report=None, warnings=())
+
+
+def _sample_edges_s(shift_s: float, step_s: float) -> FloatArray:
+    """Divide a shift into steps.
+
+    The last sample but one takes up the odd time. So no sample is a sliver, and the last lasts a
+    whole step, which is what a reader of the written trace takes it to last.
+    """
+    samples = round(shift_s / step_s)
+    if samples < 2:
+        return np.array([0.0, shift_s])
+    return np.append(np.arange(samples - 1) * step_s, [shift_s - step_s, shift_s])
 
 
 def _refuse_impossible_shifts(report: ShiftReport, locomotive: Locomotive) -> None:

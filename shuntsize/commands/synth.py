@@ -1,0 +1,75 @@
+"""``shuntsize synth``."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from shuntsize.commands.common import AsJson, StudyPath, print_json, print_warnings
+from shuntsize.errors import InputError
+
+_SHIFTS_IN_A_WEEK = 14
+
+
+def synth(
+    report: Annotated[
+        Path | None,
+        typer.Argument(metavar="[REPORT]", help="A shift report to take each shift's work from."),
+    ] = None,
+    shape: Annotated[
+        str | None,
+        typer.Option("--shape", metavar="SHAPE", help="hump (default), station, twin or switcher."),
+    ] = None,
+    shifts: Annotated[
+        int | None, typer.Option(metavar="N", help="How many 12-hour shifts. Default: 14.")
+    ] = None,
+    work_kwh: Annotated[
+        float | None,
+        typer.Option(metavar="KWH", help="Mean work of a shift. Default: as published."),
+    ] = None,
+    step_s: Annotated[float | None, typer.Option(metavar="S", help="Default: 60.")] = None,
+    seed: Annotated[int | None, typer.Option(metavar="N", help="Default: 0.")] = None,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="The CSV file to write.")] = None,
+    study_path: StudyPath = None,
+    as_json: AsJson = False,
+) -> None:
+    """Make up a trace, for a depot that has recorded none yet."""
+    from shuntsize.commands.inputs import load_inputs
+    from shuntsize.duty_cycles.duty import ShiftReport
+    from shuntsize.duty_cycles.summary import summarise
+    from shuntsize.duty_cycles.synthesis.shifts import as_trace, synthetic_duty
+    from shuntsize.duty_cycles.synthesis.writing import write_synthetic_trace
+    from shuntsize.reports.synth_text import print_synthetic
+    from shuntsize.study.loading import load_study
+
+    flags = {"shape": shape, "step_s": step_s, "seed": seed}
+    overrides = {f"synthesis.{key}": value for key, value in flags.items() if value is not None}
+    if report is None:
+        study = load_study(*filter(None, [study_path]), overrides=overrides)
+        shifts = _SHIFTS_IN_A_WEEK if shifts is None else shifts
+        trace = synthetic_duty(study.locomotive, study.synthesis, shifts, work_kwh)
+        source = f"--shifts {shifts}" + ("" if work_kwh is None else f" --work-kwh {work_kwh}")
+    else:
+        if shifts is not None or work_kwh is not None:
+            raise InputError(f"{report}: gives the shifts. Leave out --shifts and --work-kwh.")
+        duty, study = load_inputs([report], study_path, {}, overrides)
+        if not isinstance(duty, ShiftReport):
+            raise InputError(f"{report}: is a trace already. Give it to `shuntsize size` as it is.")
+        trace, source = as_trace(duty, study.locomotive, study.synthesis), report.name
+
+    options = study.synthesis
+    if out is not None:
+        if out.resolve() in [path.resolve() for path in (report, study_path) if path]:
+            raise InputError(f"{out}: is an input, and would be lost. Choose another --out.")
+        command = (
+            f"shuntsize synth {source} --shape {options.shape} --step-s {options.step_s:g} "
+            f"--seed {options.seed}" + (f" --study {study_path.name}" if study_path else "")
+        )
+        write_synthetic_trace(trace, out, command)
+    print_warnings(trace.warnings)
+    summary = summarise(replace(trace, shift_report=None))
+    if as_json:
+        print_json(summary)
+    else:
+        print_synthetic(summary, options, out)
