@@ -8,9 +8,15 @@ from shuntsize.duty_cycles.synthesis.shifts import as_trace
 from shuntsize.errors import InputError
 from shuntsize.fuel_models.locomotives import Locomotive
 from shuntsize.messages import message
-from shuntsize.records import Record, did_you_mean
+from shuntsize.records import Record
 from shuntsize.study.study import Study
-from shuntsize.verification.models import FUEL_MODELS, Burn, FuelModel, NotApplicableError
+from shuntsize.verification.models import (
+    FUEL_MODELS,
+    Burn,
+    FuelModel,
+    NotApplicableError,
+    model_named,
+)
 from shuntsize.verification.shifts import measured_fuel_kg
 
 
@@ -52,7 +58,7 @@ def estimate_fuel(
     A named model that does not apply raises `InputError`, which says what it lacks.
     """
     study = study or Study()
-    chosen = FUEL_MODELS if model is None else (_model_named(model),)
+    chosen = FUEL_MODELS if model is None else (model_named(model),)
     trace = as_trace(duty, study.locomotive, study.synthesis)
     models, skipped = fuel_by_model(trace, study.locomotive, chosen)
     if not models:
@@ -105,10 +111,3 @@ def total_of(
         bias_percent=None if measured_kg is None else 100 * (fuel_kg / measured_kg - 1),
         note=" ".join(notes),
     )
-
-
-def _model_named(name: str) -> FuelModel:
-    by_id = {model.id: model for model in FUEL_MODELS}
-    if name not in by_id:
-        raise InputError(f'No fuel model is called "{name}". {did_you_mean(name, list(by_id))}')
-    return by_id[name]

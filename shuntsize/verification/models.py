@@ -12,6 +12,7 @@ from shuntsize.fuel_models import methods
 from shuntsize.fuel_models.locomotives import Locomotive
 from shuntsize.fuel_models.user_tables import SpecificFuelCurve
 from shuntsize.messages import message
+from shuntsize.records import did_you_mean
 from shuntsize.units import SECONDS_PER_HOUR, FloatArray
 
 TOP_SPEED_KM_PER_H = 100.0
@@ -164,6 +165,13 @@ FUEL_MODELS = (
     ),
     FuelModel("method-4-speed", message("Method 4, k by speed"), _method_4_by_speed),
 )
+
+
+def model_named(name: str) -> FuelModel:
+    by_id = {model.id: model for model in FUEL_MODELS}
+    if name not in by_id:
+        raise InputError(f'No fuel model is called "{name}". {did_you_mean(name, list(by_id))}')
+    return by_id[name]
 
 
 def _over_time(per_hour: FloatArray, trace: DutyCycle) -> FloatArray:

@@ -1,0 +1,46 @@
+"""Least squares with a floor under each coefficient, judged on the rows that it did not see."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from shuntsize.units import FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class LinearFit:
+    """Fuel as a weighted sum of terms, fitted to shifts."""
+
+    coefficients: FloatArray
+    refits: FloatArray
+    """Row i holds the coefficients fitted without shift i. Empty if there is only one shift."""
+    unseen_kg: FloatArray
+    """Each shift's fuel by the fit that left it out."""
+
+    def standard_error_kg(self, terms: FloatArray) -> float:
+        """Return the jackknife's standard error of the fuel for a duty with these terms."""
+        return float(np.sqrt((len(self.refits) - 1) * np.var(self.refits @ terms)))
+
+
+def fit_linear(terms: FloatArray, fuel_kg: FloatArray, floors: FloatArray) -> LinearFit:
+    """Fit ``fuel_kg`` to ``terms``, which has a row for each shift and a column for each floor."""
+    from scipy.optimize import nnls  # Slow to import, and most sizings fit nothing.
+
+    def solve(rows: FloatArray, targets_kg: FloatArray) -> FloatArray:
+        return np.asarray(floors + nnls(rows, targets_kg - rows @ floors)[0])
+
+    coefficients = solve(terms, fuel_kg)
+    if fuel_kg.size < 2:
+        return LinearFit(coefficients, np.empty((0, floors.size)), np.empty(0))
+    refits = np.array(
+        [solve(np.delete(terms, i, axis=0), np.delete(fuel_kg, i)) for i in range(fuel_kg.size)]
+    )
+    return LinearFit(coefficients, refits, (terms * refits).sum(axis=1))
+
+
+def mean_error_percent(model_kg: FloatArray, measured_kg: FloatArray) -> float | None:
+    """Return the mean of |model / measured − 1| over the shifts that burned any fuel."""
+    burned = measured_kg > 0
+    if not (model_kg.size and burned.any()):
+        return None
+    return float(100 * np.abs(model_kg[burned] / measured_kg[burned] - 1).mean())
