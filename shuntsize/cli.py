@@ -9,7 +9,9 @@ import typer
 from shuntsize import __version__
 from shuntsize.commands.fuel import fuel
 from shuntsize.commands.inspect import inspect
+from shuntsize.commands.norm import norm
 from shuntsize.commands.synth import synth
+from shuntsize.commands.verify import verify
 from shuntsize.errors import ShuntsizeError
 
 app = typer.Typer(
@@ -21,6 +23,8 @@ app = typer.Typer(
 )
 app.command()(inspect)
 app.command()(fuel)
+app.command()(verify)
+app.add_typer(norm)
 app.command()(synth)
 
 

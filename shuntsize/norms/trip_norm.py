@@ -1,0 +1,166 @@
+"""The fuel norm of a main-line trip (Diatel 2022, after ЦТ-0059); see docs/trip-norm.md."""
+
+import math
+from collections.abc import Mapping
+
+from shuntsize.errors import InputError
+from shuntsize.norms.factor_tables import FactorTable, Quantity, base_norm_2m62
+from shuntsize.norms.profile import equivalent_grade_per_mille
+from shuntsize.norms.trip import Factors, Trip
+from shuntsize.records import Record
+
+T_KM_PER_NORM = 10_000.0
+
+_NOTABLE_GRADE_PER_MILLE = 0.1
+
+
+class NormLine(Record):
+    """A factor or a term of the formula, and where its value comes from."""
+
+    symbol: str
+    meaning: str
+    value: float
+    origin: str
+
+
+class TripNorm(Record):
+    """What `norm trip` prints."""
+
+    speed_km_per_h: float
+    equivalent_grade_per_mille: float
+    coefficients: tuple[NormLine, ...]
+    """What was given, or read from a table."""
+    factors: tuple[NormLine, ...]
+    """Their product is the first term."""
+    terms: tuple[NormLine, ...]
+    """Their sum is the norm."""
+    norm_kg_per_10000_t_km: float
+    fuel_kg: float
+    fuel_l: float
+    warnings: tuple[str, ...]
+
+
+_SYMBOLS = {
+    "base_norm": "n0",
+    "locomotive": "k_loco",
+    "axle_load": "k_mu",
+    "grade": "alpha",
+    "grade_correction": "C_a",
+    "temperature": "k_t",
+    "condition": "k_condition",
+    "stop": "dn",
+    "idle_share": "k_x",
+    "idle_norm": "n_x",
+}
+
+
+def trip_norm(trip: Trip) -> TripNorm:
+    """Return the norm and the fuel of a trip, with a line for each factor."""
+    speed_km_per_h = trip.length_km / (trip.time_h - trip.standing_h)
+    grade = trip.equivalent_grade_per_mille or 0.0
+    if trip.profile:
+        grade = equivalent_grade_per_mille(trip.profile, trip.length_km)
+    quantities: dict[Quantity, float | None] = {
+        "speed_km_per_h": speed_km_per_h,
+        "train_t": trip.train_t,
+        "axle_load_t": trip.train_t / trip.axles if trip.axles else None,
+        "equivalent_grade_per_mille": grade,
+        "temperature_c": trip.temperature_c,
+    }
+    coefficients = {key: _coefficient(trip.factors, key, quantities) for key in _SYMBOLS}
+    k = {key: line.value for key, line in coefficients.items()}
+    factors = _factors(trip, k, grade)
+    terms = _terms(trip, k, math.prod(line.value for line in factors))
+    norm = sum(line.value for line in terms)
+    fuel_kg = norm * trip.length_km * trip.train_t / T_KM_PER_NORM
+    return TripNorm(
+        speed_km_per_h=speed_km_per_h,
+        equivalent_grade_per_mille=grade,
+        coefficients=tuple(coefficients.values()),
+        factors=factors,
+        terms=terms,
+        norm_kg_per_10000_t_km=norm,
+        fuel_kg=fuel_kg,
+        fuel_l=fuel_kg / trip.fuel_density_kg_per_l,
+        warnings=(*_left_out(trip, grade), *_descent_doubts(trip, grade)),
+    )
+
+
+def _coefficient(factors: Factors, key: str, trip: Mapping[Quantity, float | None]) -> NormLine:
+    given, name = getattr(factors, key), f"factors.{key}"
+    origin = "given" if key in factors.model_fields_set else "left out"
+    if given is None:
+        given, name, origin = base_norm_2m62(), f"{name}, the 2M62 table,", "published 2M62"
+    if isinstance(given, FactorTable):
+        origin += f" table, by {' and '.join(given.quantities)}"
+        given = given.read(trip, name)
+    if given < 0 and key != "axle_load":
+        raise InputError(f"{name} comes to {given:g}. It must be 0 or more.")
+    return NormLine(symbol=_SYMBOLS[key], meaning=key, value=given, origin=origin)
+
+
+def _factors(trip: Trip, k: Mapping[str, float], grade: float) -> tuple[NormLine, ...]:
+    resistance = sum(wagons.mass_share * wagons.resistance_change for wagons in trip.wagons)
+    factors = _lines(
+        ("n0", "base norm", k["base_norm"], "n0"),
+        (
+            "k_w",
+            "wagon types",
+            1 + k["locomotive"] * resistance,
+            "1 + k_loco * sum(share * change)",
+        ),
+        ("k_q", "axle load", 1 + k["axle_load"], "1 + k_mu"),
+        ("k_i", "profile", 1 + k["grade"] * k["grade_correction"] * grade, "1 + alpha * C_a * i_e"),
+        ("k_t", "temperature", k["temperature"], "k_t"),
+        ("k_condition", "engine's condition", k["condition"], "k_condition"),
+    )
+    for line in factors:
+        if line.value <= 0:
+            raise InputError(
+                f"{line.symbol} ({line.meaning}) comes to {line.value:g}, and the formula holds "
+                f"only above 0. Check {line.origin}."
+            )
+    return factors
+
+
+def _terms(trip: Trip, k: Mapping[str, float], traction: float) -> tuple[NormLine, ...]:
+    standing_share = trip.standing_h / trip.time_h
+    times = 2 if trip.standing_counted_twice else 1
+    return _lines(
+        ("", "traction", traction, "the product of the factors"),
+        ("z' dn", "stops", 100 * trip.stops / trip.length_km * k["stop"], "100 * stops / km * dn"),
+        ("k_x n_x", "idling on the move", k["idle_share"] * k["idle_norm"], "k_x * n_x"),
+        (
+            "theta k'_x n_x",
+            "idling at stops",
+            standing_share**times * trip.engine_running_share * k["idle_norm"],
+            f"standing share {standing_share:.3f}, counted "
+            + ("twice, as printed" if trip.standing_counted_twice else "once"),
+        ),
+    )
+
+
+def _lines(*rows: tuple[str, str, float, str]) -> tuple[NormLine, ...]:
+    return tuple(NormLine(symbol=s, meaning=m, value=v, origin=o) for s, m, v, o in rows)
+
+
+def _left_out(trip: Trip, grade: float) -> list[str]:
+    needs = {"grade": grade, "stop": trip.stops, "idle_norm": trip.standing_h}
+    return [
+        f"factors.{key} is left out, so the norm has nothing for {what}."
+        for (key, needed), what in zip(needs.items(), ("the grade", "stops", "idling"), strict=True)
+        if needed and key not in trip.factors.model_fields_set
+    ]
+
+
+def _descent_doubts(trip: Trip, grade: float) -> list[str]:
+    if trip.profile is None:
+        return []
+    unsigned = trip.profile.model_copy(update={"signed_descents": False})
+    by_energy = equivalent_grade_per_mille(unsigned, trip.length_km)
+    if abs(by_energy - grade) < _NOTABLE_GRADE_PER_MILLE:
+        return []
+    return [
+        f"As printed, braking on descents lowers the equivalent grade, to {grade:.2f} per mille. "
+        f"Counted as lost energy it gives {by_energy:.2f}: set profile.signed_descents = false."
+    ]
