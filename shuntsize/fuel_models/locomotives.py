@@ -74,11 +74,12 @@ class Locomotive(Sourced):
     def _check_notches(self) -> Self:
         check_rising("notch_kw", self.notch_kw)
         check_specific_fuel("notch_fuel_g_per_kwh", self.notch_fuel_g_per_kwh)
+        table = self.traction_fuel
         by_notch = {
             "notch_fuel_g_per_kwh": self.notch_fuel_g_per_kwh,
             "notch_fuel_kg_per_h": self.notch_fuel_kg_per_h,
             "specific_fuel_curve": self.specific_fuel_curve or None,
-            "traction_fuel.fuel_kg_per_h": self.traction_fuel and self.traction_fuel.fuel_kg_per_h,
+            "traction_fuel.fuel_kg_per_h": table.fuel_kg_per_h if table else None,
         }
         for key, values in by_notch.items():
             if values is not None:

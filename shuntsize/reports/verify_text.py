@@ -23,6 +23,7 @@ def print_checks(result: PublishedChecks) -> None:
             screen.print(table((status, "why"), notes, "ll"))
     count = Counter(check.status for check in result.checks)
     screen.print()
+    screen.print("Where a paper prints no result, the published value is worked from its figures.")
     screen.print(
         f"{len(result.checks)} checks: {count['reproduced']} reproduced, "
         f"{count['erratum']} errata, {count['failed']} failed."

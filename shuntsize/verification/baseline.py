@@ -62,7 +62,7 @@ def estimate_baseline(duty: DutyCycle, study: Study) -> Baseline:
     if measured_kg is not None:
         found = _measured(duty, study, measured_kg, notch_kg)
     elif study.baseline.shift_report is not None:
-        found = _calibrated(duty, study, study.baseline.shift_report, notch_kg)
+        found = _calibrated(duty, study, study.baseline.shift_report)
     else:
         found = _uncalibrated(notch_kg)
     if found.fuel_kg <= 0:
@@ -102,10 +102,10 @@ def _measured(duty: DutyCycle, study: Study, measured_kg: float, notch_kg: float
     )
 
 
-def _calibrated(duty: DutyCycle, study: Study, report: ShiftReport, notch_kg: float) -> Baseline:
+def _calibrated(duty: DutyCycle, study: Study, report: ShiftReport) -> Baseline:
     model = calibrated_model(report, study)
     calibration = model.calibration
-    fuel_kg, low_kg, high_kg = model.predict_kg(duty, notch_kg)
+    fuel_kg, low_kg, high_kg = model.predict_kg(duty)
     percent = study.baseline.gauge_error_percent
     lightest_kw, heaviest_kw = model.mean_kw_range
     warnings = report.warnings + calibration.warnings

@@ -1,12 +1,15 @@
 """Fitting the old locomotive's fuel to its measurements; see docs/verification.md."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from shuntsize.duty_cycles.duty import SHIFT_H, Duty, DutyCycle
 from shuntsize.duty_cycles.synthesis.shifts import as_trace
 from shuntsize.errors import InputError
+from shuntsize.fuel_models.curve import FuelCurve
 from shuntsize.fuel_models.locomotives import Locomotive
 from shuntsize.messages import message
 from shuntsize.records import Record
@@ -41,7 +44,7 @@ class Fit(Record):
     idle_kg_per_h: float = 0.0
     kg_per_kwh: float = 0.0
     notch_factor: float = 0.0
-    """Multiplies the notch model's fuel."""
+    """Multiplies the notch model's fuel: for a shift report, its line from idle to the top."""
     error_percent: float | None
     """Mean absolute error on a shift that the fit did not see."""
     description: str
@@ -77,6 +80,7 @@ class CalibratedModel:
 
     calibration: Calibration
     _fitted: tuple[tuple[_Form, LinearFit], ...]
+    _notch_kg: Callable[[DutyCycle], FloatArray]
     _fuel_kg: FloatArray
     _duration_h: FloatArray
     mean_kw_range: tuple[float, float]
@@ -87,8 +91,9 @@ class CalibratedModel:
         """Whether enough shifts were left out in turn to tell the fit's error."""
         return self._fuel_kg.size >= LEAST_SHIFTS
 
-    def predict_kg(self, trace: DutyCycle, notch_kg: float) -> tuple[float, float, float]:
-        """Return the fuel of a duty whose notch model gives ``notch_kg``, and its low and high."""
+    def predict_kg(self, trace: DutyCycle) -> tuple[float, float, float]:
+        """Return a duty's fuel, and the low and the high end of its range."""
+        notch_kg = self._notch_kg(trace).sum()
         quantities = _quantities(
             np.array([trace.duration_h]), np.array([trace.energy_kwh]), np.array([notch_kg])
         )
@@ -136,7 +141,8 @@ def calibrated_model(duty: Duty, study: Study) -> CalibratedModel:
         middles_h = periods.duration_h.cumsum() - periods.duration_h / 2
         shift_of = np.searchsorted(shifts.duration_h.cumsum(), middles_h)
         keep = ~np.isin(shift_of, [suspect.index for suspect in suspects])
-    notch_kg = periods.totals(notch_model(trace, locomotive).fuel_kg)[keep]
+    basis = partial(_notch_kg if trace.shift_report is None else _notch_line_kg, locomotive)
+    notch_kg = periods.totals(basis(trace))[keep]
     fuel_kg, duration_h = periods.fuel_kg[keep], periods.duration_h[keep]
     if not (fuel_kg.sum() > 0 and notch_kg.sum() > 0):
         raise InputError(
@@ -149,13 +155,27 @@ def calibrated_model(duty: Duty, study: Study) -> CalibratedModel:
         fits=tuple(described for described, _, _ in ranked),
         periods=fuel_kg.size,
         period="hour" if by_hour else "shift",
-        condition=fuel_kg.sum() / notch_kg.sum(),
+        condition=fuel_kg.sum() / periods.totals(_notch_kg(locomotive, trace))[keep].sum(),
         suspect_shifts=suspects,
         warnings=_warnings(shifts, suspects, study, fuel_kg.size),
     )
     mean_kw = periods.work_kwh[keep] / duration_h
     fitted = tuple((form, fit) for _, form, fit in ranked)
-    return CalibratedModel(calibration, fitted, fuel_kg, duration_h, (mean_kw.min(), mean_kw.max()))
+    return CalibratedModel(
+        calibration, fitted, basis, fuel_kg, duration_h, (mean_kw.min(), mean_kw.max())
+    )
+
+
+def _notch_kg(locomotive: Locomotive, trace: DutyCycle) -> FloatArray:
+    return notch_model(trace, locomotive).fuel_kg
+
+
+def _notch_line_kg(locomotive: Locomotive, trace: DutyCycle) -> FloatArray:
+    # A line needs totals only. With the full curve, the factor would absorb the report's synthetic
+    # shape, and be wrong by up to a tenth on a recorded one.
+    curve = locomotive.fuel_curve
+    line = FuelCurve(curve.power_kw[[0, -1]], curve.fuel_kg_per_h[[0, -1]])
+    return line.burned_kg(trace.power_kw, trace.duration_s)
 
 
 def _quantities(

@@ -179,7 +179,8 @@ def _over_time(per_hour: FloatArray, trace: DutyCycle) -> FloatArray:
 
 
 def _transitions_kg(notch: FloatArray, trace: DutyCycle, locomotive: Locomotive) -> FloatArray:
-    return methods.notch_changes(notch, trace.starts_segment) * locomotive.transition_fuel_kg
+    changes = methods.notch_changes(notch, trace.starts_segment)
+    return np.where(changes, locomotive.transition_fuel_kg, 0.0)
 
 
 def _notch(trace: DutyCycle, locomotive: Locomotive) -> tuple[FloatArray, tuple[str, ...]]:

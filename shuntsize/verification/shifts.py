@@ -54,8 +54,8 @@ def measured_fuel_kg(trace: DutyCycle, locomotive: Locomotive) -> float | None:
     if fuel_kg is None:
         return None
     least_kg = trace.energy_kwh * MJ_PER_KWH / DIESEL_MJ_PER_KG
-    flat_out_kg = trace.duration_h * float(locomotive.fuel_curve.hourly_kg(trace.power_kw).max())
-    flat_out_kg = max(flat_out_kg, trace.duration_h * locomotive.fuel_curve.fuel_kg_per_h[-1])
+    full_kw = max(trace.peak_kw, locomotive.peak_kw)
+    flat_out_kg = trace.duration_h * float(locomotive.fuel_curve.hourly_kg(full_kw))
     if fuel_kg <= least_kg:
         cause = f"too little to run an engine that gave {trace.energy_kwh:,.1f} kWh"
     elif not fuel_kg <= MOST_PLAUSIBLE_CONDITION * flat_out_kg:

@@ -4,7 +4,15 @@ from collections.abc import Callable
 
 from shuntsize.errors import ShuntsizeError
 from shuntsize.records import Record
-from shuntsize.verification.checks import fuel_formulas, hump_shifts, hump_trains, storage
+from shuntsize.verification.checks import (
+    fuel_formulas,
+    half_runs,
+    hump_shifts,
+    hump_trains,
+    storage,
+    trip_norm,
+    twin_unit,
+)
 from shuntsize.verification.checks.check import Check
 
 _TOPICS: dict[str, Callable[[], list[Check]]] = {
@@ -12,6 +20,9 @@ _TOPICS: dict[str, Callable[[], list[Check]]] = {
     "24 shifts": hump_shifts.checks,
     "17 trains": hump_trains.checks,
     "Fuel formulas": fuel_formulas.checks,
+    "Twin units": twin_unit.checks,
+    "Half-runs": half_runs.checks,
+    "Trip norm": trip_norm.checks,
 }
 
 

@@ -1,0 +1,131 @@
+import numpy as np
+import pytest
+
+from shuntsize.duty_cycles.duty import DutyCycle, ShiftReport
+from shuntsize.duty_cycles.reading import read_duty
+from shuntsize.duty_cycles.synthesis.shifts import as_trace
+from shuntsize.errors import InputError
+from shuntsize.study.loading import load_study, study_from
+from shuntsize.study.study import Study
+from shuntsize.verification.baseline import estimate_baseline
+
+
+def hours(power_kw, **columns):
+    return DutyCycle.from_samples(power_kw, step_s=3600, **columns)
+
+
+def traced(path):
+    study = Study()
+    return as_trace(read_duty(path), study.locomotive, study.synthesis)
+
+
+def calibrated_on(work_kwh, fuel_kg, **options):
+    count = len(work_kwh)
+    report = ShiftReport(tuple(map(str, range(count))), work_kwh, np.full(count, 12.0), fuel_kg)
+    return study_from({"baseline": {"shift_report": report, **options}})
+
+
+def test_the_real_shifts_show_each_model_beside_the_measured_fuel(examples):
+    baseline = estimate_baseline(traced(examples / "chme3_2567_shifts.csv"), Study())
+    models = {each.model: each for each in baseline.models}
+    assert (baseline.source, baseline.fuel_kg) == ("measured", 4720)
+    assert models["method-3"].fuel_kg == pytest.approx(0.28 * 17111.6)
+    assert models["method-3-printed"].bias_percent == pytest.approx(56, abs=0.5)
+    assert "synthetic" in models["notch"].note
+    assert "derived" in models["method-2"].note
+    assert baseline.condition == pytest.approx(4720 / models["notch"].fuel_kg)
+    assert baseline.low_kg == pytest.approx(0.97 * 4720)
+    assert baseline.high_kg == pytest.approx(1.03 * (4720 - 203 + 0.2125 * 1026.9 - 86 + 108))
+
+
+def test_without_fuel_the_notch_model_is_used_and_called_uncertain():
+    baseline = estimate_baseline(hours([0, 79.2]), Study())
+    assert (baseline.source, baseline.fuel_kg) == ("model", pytest.approx(36.27))
+    assert baseline.condition is None
+    assert "uncertain" in baseline.warnings[0]
+    assert "shift_report" in baseline.warnings[0]
+
+
+def test_the_uncalibrated_range_holds_both_locomotives_with_published_fuel(examples):
+    station = traced(examples / "station_trace.csv")
+    hump = traced(examples / "chme3_2567_shifts.csv")
+    for trace, measured_kg in ((station, 191.82 * station.duration_h / 12), (hump, 4720)):
+        baseline = estimate_baseline(DutyCycle.from_samples(trace.power_kw, trace.time_s), Study())
+        assert baseline.low_kg < measured_kg < baseline.high_kg
+
+
+def test_a_study_that_names_a_report_calibrates_a_trace_without_fuel(examples):
+    hump = traced(examples / "chme3_2567_shifts.csv")
+    study = load_study(examples / "calibrated_study.toml")
+    baseline = estimate_baseline(DutyCycle.from_samples(hump.power_kw, hump.time_s), study)
+    assert baseline.source == "calibrated"
+    assert baseline.fuel_kg == pytest.approx(4720, rel=0.01)
+    assert not any("outside" in warning for warning in baseline.warnings)
+
+
+@pytest.mark.parametrize("shape", ["hump", "station"])
+def test_a_calibration_on_totals_does_not_absorb_their_synthetic_shape(examples, shape):
+    study = load_study(examples / "calibrated_study.toml", overrides={"synthesis.shape": shape})
+    steady = hours([17111.6 / 288] * 288)
+    assert estimate_baseline(steady, study).fuel_kg == pytest.approx(4720, rel=0.01)
+
+
+def test_work_unlike_the_calibrated_shifts_gets_a_wider_range_and_a_warning(examples):
+    study = load_study(examples / "calibrated_study.toml")
+    alike, lighter = (estimate_baseline(hours([kw] * 240), study) for kw in (60, 10))
+    assert lighter.high_kg / lighter.low_kg > 1.5 * alike.high_kg / alike.low_kg
+    assert "outside" in lighter.warnings[-1]
+
+
+def test_the_calibrated_range_holds_the_true_fuel_about_as_often_as_it_claims():
+    random = np.random.default_rng(0)
+    held = 0
+    for _ in range(60):
+        work_kwh = random.uniform(300, 900, 10)
+        fuel_kg = 130 + 0.2 * work_kwh + random.normal(0, 15, 10)
+        study = calibrated_on(work_kwh, fuel_kg, gauge_error_percent=0)
+        baseline = estimate_baseline(hours([0, 100] * 24), study)
+        true_kg = (130 + 0.2 * 600 + random.normal(0, 15, 4)).sum()
+        held += baseline.low_kg < true_kg < baseline.high_kg
+        assert baseline.high_kg / baseline.low_kg < 1.5
+    assert held >= 54
+
+
+def test_two_shifts_give_an_assumed_range_and_not_a_confident_one():
+    study = calibrated_on(np.zeros(2), np.array([120.0, 120.0]), gauge_error_percent=0)
+    baseline = estimate_baseline(hours([0] * 12), study)
+    assert (baseline.low_kg, baseline.fuel_kg, baseline.high_kg) == pytest.approx((102, 120, 138))
+
+
+def test_measured_fuel_beats_a_calibration(examples):
+    study = load_study(examples / "calibrated_study.toml")
+    baseline = estimate_baseline(hours([0, 79.2], fuel_kg=[10, 30]), study)
+    assert (baseline.source, baseline.fuel_kg) == ("measured", 40)
+    assert "not used" in baseline.warnings[-1]
+
+
+def test_a_trace_above_the_top_notch_has_a_baseline_and_a_warning():
+    baseline = estimate_baseline(hours([880]), Study())
+    assert baseline.fuel_kg == pytest.approx(1000 * 0.21357)
+    assert "761 kW" in baseline.warnings[0]
+    assert "method-2" in {each.model for each in baseline.skipped}
+
+
+@pytest.mark.parametrize(
+    ("power_kw", "fuel_kg"),
+    [([0, 0], [0, 0]), ([0, 100], [0, 0]), ([0, 100], [0.009, 0.03]), ([0, 100], [3000, 2970])],
+    ids=["zeros at idle", "zeros", "tonnes", "a tank level"],
+)
+def test_fuel_that_no_engine_can_burn_is_refused(power_kw, fuel_kg):
+    with pytest.raises(InputError, match="--fuel-column none"):
+        estimate_baseline(hours(power_kw, fuel_kg=fuel_kg), Study())
+
+
+def test_a_modelled_baseline_of_nothing_is_refused():
+    with pytest.raises(InputError, match="no fuel to save"):
+        estimate_baseline(hours([0, 0]), study_from({"locomotive": {"idle_fuel_kg_per_h": 0}}))
+
+
+def test_a_report_without_fuel_cannot_calibrate():
+    with pytest.raises(InputError, match=r"baseline\.shift_report.*no fuel"):
+        calibrated_on(np.array([500.0]), None)
