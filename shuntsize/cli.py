@@ -7,9 +7,11 @@ from typing import Annotated
 import typer
 
 from shuntsize import __version__
+from shuntsize.commands.catalog import catalog, init
 from shuntsize.commands.fuel import fuel
 from shuntsize.commands.inspect import inspect
 from shuntsize.commands.norm import norm
+from shuntsize.commands.sizing import frontier, simulate, size
 from shuntsize.commands.synth import synth
 from shuntsize.commands.verify import verify
 from shuntsize.errors import ShuntsizeError
@@ -21,7 +23,12 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
+app.command()(size)
+app.command()(simulate)
 app.command()(inspect)
+app.command()(frontier)
+app.command()(catalog)
+app.command()(init)
 app.command()(fuel)
 app.command()(verify)
 app.add_typer(norm)

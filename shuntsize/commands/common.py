@@ -1,7 +1,9 @@
 """Arguments and output that the commands share."""
 
+import json
 import sys
 from collections.abc import Iterable
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -23,10 +25,16 @@ StudyPath = Annotated[
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 
 
+class Language(StrEnum):
+    en = "en"
+    uk = "uk"
+
+
+Lang = Annotated[Language, typer.Option("--lang", help="The language of the report and workbook.")]
+
+
 def print_json(document: "BaseModel") -> None:
     """Print a document as JSON. It is ASCII, so it survives any console's code page."""
-    import json
-
     print(json.dumps(document.model_dump(mode="json"), indent=2, allow_nan=False))
 
 

@@ -59,7 +59,7 @@ class Control(Record):
     """A running engine follows demand up to this before storage helps. Default: its rating."""
     start_kw: NonNegative | None = None
     start_below_kwh: NonNegative = 0.0
-    """Above ``start_kw`` of demand the engine does not stop, and starts if storage is below this."""
+    """Above ``start_kw`` of demand the engine never stops, and starts if storage is below this."""
     stop_kw: NonNegative = 0.0
     stop_above_kwh: NonNegative | None = None
     """Up to ``stop_kw`` of demand the engine stops if storage is above this, not only when full."""

@@ -1,0 +1,122 @@
+"""`size`, `simulate` and `frontier`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from shuntsize.commands.common import (
+    AsJson,
+    DutyPaths,
+    Lang,
+    Language,
+    StudyPath,
+    print_json,
+    print_warnings,
+)
+from shuntsize.commands.inputs import load_inputs, with_read_options
+from shuntsize.errors import InfeasibleError
+
+if TYPE_CHECKING:
+    from shuntsize.sizing.result import Result
+
+OutFolder = Annotated[
+    Path | None,
+    typer.Option(
+        "--out",
+        metavar="DIR",
+        file_okay=False,
+        help="Write result.json, dispatch.csv, report.html and result.xlsx here.",
+    ),
+]
+Full = Annotated[
+    bool, typer.Option("--full", help="Add the slower analyses, such as every sensitivity.")
+]
+
+
+class Catalog(StrEnum):
+    study = "study"
+    kne = "kne"
+
+
+@with_read_options
+def size(
+    paths: DutyPaths,
+    reading: dict[str, object],
+    study: StudyPath = None,
+    out: OutFolder = None,
+    full: Full = False,
+    lang: Lang = Language.en,
+    as_json: AsJson = False,
+) -> None:
+    """Find the engine and storage that burn the least fuel."""
+    duty, assumptions = load_inputs(paths, study, reading)
+    from shuntsize.sizing import pipeline
+
+    _deliver(pipeline.size(duty, assumptions, full=full), out, lang, as_json)
+
+
+@with_read_options
+def simulate(
+    paths: DutyPaths,
+    reading: dict[str, object],
+    engine: Annotated[str, typer.Option(metavar="ID", help="The engine, as `catalog` lists it.")],
+    storage: Annotated[str | None, typer.Option(metavar="ID", help="The storage type.")] = None,
+    modules: Annotated[int | None, typer.Option(metavar="N", help="How many modules.")] = None,
+    study: StudyPath = None,
+    out: OutFolder = None,
+    full: Full = False,
+    lang: Lang = Language.en,
+    as_json: AsJson = False,
+) -> None:
+    """Replay a design of your own choice."""
+    duty, assumptions = load_inputs(paths, study, reading)
+    from shuntsize.sizing import pipeline
+
+    result = pipeline.simulate(
+        duty, assumptions, engine=engine, storage=storage, modules=modules, full=full
+    )
+    _deliver(result, out, lang, as_json)
+    if result.design.shortfalls:
+        raise InfeasibleError(
+            "\n  ".join(["The design cannot do the job.", *result.design.shortfalls])
+        )
+
+
+@with_read_options
+def frontier(
+    paths: DutyPaths,
+    reading: dict[str, object],
+    engine_kw: Annotated[
+        list[float] | None,
+        typer.Option(metavar="KW", help="Repeat for each power. Default: 24, from mean to peak."),
+    ] = None,
+    catalog: Annotated[
+        Catalog, typer.Option(help="Whose limits to show: the study's storage, or the paper's.")
+    ] = Catalog.study,
+    study: StudyPath = None,
+    as_json: AsJson = False,
+) -> None:
+    """Give the published curve of storage against engine power."""
+    from shuntsize.reports.frontier_text import print_frontier
+    from shuntsize.sizing.frontier import frontier
+
+    duty, assumptions = load_inputs(paths, study, reading)
+    curve = frontier(duty, assumptions, engine_kw=engine_kw or None, catalog=catalog.value)
+    print_warnings(curve.warnings)
+    (print_json if as_json else print_frontier)(curve)
+
+
+def _deliver(result: "Result", out: Path | None, lang: Language, as_json: bool) -> None:
+    if out is not None:
+        from shuntsize.reports.outputs import write_result
+
+        write_result(result, out, lang=lang.value)
+    print_warnings(result.warnings)
+    if as_json:
+        print_json(result)
+    else:
+        from shuntsize.reports.result_text import print_result
+
+        print_result(result, out)

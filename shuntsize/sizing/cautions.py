@@ -1,0 +1,125 @@
+"""The warnings that a sizing adds to those of its duty and its baseline."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from shuntsize.messages import message
+from shuntsize.sizing.highs import Status
+from shuntsize.sizing.hold_out import HoldOut
+from shuntsize.sizing.limits import exceeded_limits
+from shuntsize.sizing.problem import Problem
+from shuntsize.sizing.replay import Trial
+from shuntsize.units import SECONDS_PER_HOUR
+
+_WEAK_SHARE_OF_OLD_POWER = 0.5
+_WEAK_OVER_S = 900.0
+_FEWEST_STEPS_OF_STORAGE = 2
+_DEAREST_FUEL_USD_PER_KG = 10.0
+_SHORTEST_TYPICAL_H = 12.0
+
+
+def about_problem(problem: Problem) -> Iterator[str]:
+    economics = problem.study.economics
+    if not problem.is_priced:
+        yield message(
+            "Some catalog entries have no price, so designs are not ranked by money. Give every "
+            "engine a price and every storage type a module_price."
+        )
+    elif economics.currency == "USD" and economics.fuel_price_per_kg > _DEAREST_FUEL_USD_PER_KG:
+        yield message(
+            "A fuel price of {price:g} per kg does not look like US dollars, which the default "
+            "prices are in. Set economics.currency and economics.currency_per_usd.",
+            price=economics.fuel_price_per_kg,
+        )
+    if problem.duty.duration_h < _SHORTEST_TYPICAL_H * 0.99:
+        yield message(
+            "The duty is only {hours:.1f} h long, less than one shift. The design and the yearly "
+            "figures hold only if it is typical.",
+            hours=problem.duty.duration_h,
+        )
+
+
+def about_design(trial: Trial) -> Iterator[str]:
+    problem, plant, replay = trial.problem, trial.plant, trial.ordinary
+    storage, old_kw = plant.storage, problem.study.locomotive.peak_kw
+    name = f"{plant.engine.id} + {plant.modules} × {storage.id}" if storage else plant.engine.id
+    for use in exceeded_limits(plant, problem.study.limits):
+        yield message(
+            "{design} exceeds limits.{limit}: it takes {used:g} of {allowed:g}.",
+            design=name,
+            **use.model_dump(),
+        )
+    held_kw = replay.season.traction_kw(
+        plant.power_held_kw(_WEAK_OVER_S / SECONDS_PER_HOUR, plant.usable_kwh)
+    )
+    has_requirement = problem.requirements.peak_kw or problem.requirements.sustained_kw
+    if held_kw < _WEAK_SHARE_OF_OLD_POWER * old_kw and not has_requirement:
+        yield message(
+            "{design} can do much less than the old locomotive: it holds {held:.0f} kW for 15 "
+            "minutes, against {old:.0f} kW. If the duty lacks the heaviest job, set "
+            "[requirements].",
+            design=name,
+            held=held_kw,
+            old=old_kw,
+        )
+    if storage is None:
+        return
+    if storage.caveat:
+        yield storage.caveat
+    if problem.winter and not storage.has_data_at(problem.winter.temperature_c or 0.0):
+        yield message(
+            "Winter is unchecked for {storage}, which has no data at {temperature:g} °C. Give its "
+            "cold_temperature_c and the fractions that go with it.",
+            storage=storage.id,
+            temperature=problem.winter.temperature_c,
+        )
+    peak_kw = replay.season.peak_demand_kw
+    if plant.engine.start_delay_s and peak_kw > plant.discharge_kw and replay.settings.keep_running:
+        yield message(
+            "The engine of {design} never stops, because storage alone could not carry the duty's "
+            "peak during the start delay.",
+            design=name,
+        )
+    step_s = problem.duty.step_s
+    if plant.usable_kwh * SECONDS_PER_HOUR < _FEWEST_STEPS_OF_STORAGE * step_s * peak_kw:
+        yield message(
+            "The {step:g} s step is too coarse for {design}: the duty's peak would empty its "
+            "storage within two samples, and peaks between samples are not seen. Record a finer "
+            "trace, or set [requirements].",
+            step=step_s,
+            design=name,
+        )
+
+
+def about_dispatch(dispatch: pd.DataFrame) -> Iterator[str]:
+    short = dispatch["unserved_kw"] > 0
+    if short.any():
+        yield message(
+            "Demand is unserved for {seconds:.0f} s in all, first at {time:.0f} s from the start.",
+            seconds=dispatch["duration_s"][short].sum(),
+            time=dispatch["time_s"][short].iloc[0],
+        )
+
+
+def about_solver(status: Status) -> Iterator[str]:
+    if status == "time_limit":
+        yield message(
+            "The solver hit its time limit, so the lower bound may be weaker than it could be. The "
+            "design still comes from replays. Raise solver.time_limit_s."
+        )
+    elif status != "optimal":
+        yield message(
+            "The solver found no optimum, so the lower bound may be weaker than it could be. The "
+            "design still comes from replays. Check the catalogs for extreme figures."
+        )
+
+
+def about_hold_out(test: HoldOut | None) -> Iterator[str]:
+    if test is not None and test.unserved_kwh:
+        yield message(
+            "Sized on the earlier shifts alone, the design leaves {energy:.1f} kWh unserved in the "
+            "later ones, first in shift {shift}. Record more shifts, or raise [requirements].",
+            energy=test.unserved_kwh,
+            shift=test.first_short_shift,
+        )
