@@ -1,0 +1,132 @@
+"""The words and numbers of a report in one language, from the catalogs in ``locales``."""
+
+import math
+import re
+from functools import cache
+from importlib import resources
+from string import Formatter
+
+from babel import Locale
+from babel.messages.pofile import read_po
+from babel.numbers import get_decimal_symbol, get_group_symbol
+
+from shuntsize.errors import InputError
+
+LANGUAGES = ("en", "uk")
+STORED = "stored"
+"""The catalogs' context for the templates of `shuntsize.messages.message`."""
+UNKNOWN = "–"
+ROUGH_DIGITS = 3
+
+_NUMBER = r"[-+]?\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]\d+)?%?"
+_PLURAL_FORMS = {"en": ("one", "other"), "uk": ("one", "few", "many")}
+
+
+def marked(text: str) -> str:
+    """Mark a constant for the catalogs. It is translated where it is used."""
+    return text
+
+
+class Translator:
+    """Call it with a literal English template to translate and fill it. Get one by `translator`.
+
+    Name it ``tr``, which is what the extraction of the catalogs looks for. It returns plain text.
+    """
+
+    def __init__(self, lang: str) -> None:
+        self.lang = lang
+        self._locale = Locale(lang)
+        self.decimal: str = get_decimal_symbol(self._locale)
+        self.group: str = get_group_symbol(self._locale)
+        self._symbols = str.maketrans({".": self.decimal, ",": self.group, "-": "−"})
+        self._texts: dict[str, tuple[str, ...]] = {}
+        self._stored: list[tuple[re.Pattern[str], set[str], str]] = []
+        if lang != "en":
+            self._read_catalog()
+
+    def __call__(self, template: str, /, **values: object) -> str:
+        return self._texts.get(template, (template,))[0].format(**values)
+
+    def plural(self, one: str, many: str, count: int, /, **values: object) -> str:
+        """Return the form that goes with a whole number, which fills the field ``{count}``."""
+        forms, lang = (self._texts[one], self.lang) if one in self._texts else ((one, many), "en")
+        category = Locale(lang).plural_form(count)
+        return forms[_PLURAL_FORMS[lang].index(category)].format(count=self.number(count), **values)
+
+    def stored(self, text: str) -> str:
+        """Translate sentences that `message` made. What matches no template stays in English."""
+        for pattern, numeric, translation in self._stored:
+            if found := pattern.fullmatch(text):
+                values = {
+                    field: value.translate(self._symbols)
+                    if field in numeric
+                    else self.stored(value)
+                    for field, value in found.groupdict().items()
+                }
+                rest = values.pop("_rest")
+                return f"{translation.format(**values)} {rest}".rstrip()
+        return text
+
+    def number(self, value: float | None, digits: int = 0, *, sign: bool = False) -> str:
+        """Return a number with ``digits`` decimals, or a dash if it is unknown."""
+        if value is None:
+            return UNKNOWN
+        rounded = _round_half_up(value, digits)
+        plus = "+" if sign and rounded else ""
+        return f"{rounded:{plus}z,.{max(digits, 0)}f}".translate(self._symbols)
+
+    def rough(self, value: float | None, *, sign: bool = False) -> str:
+        """Return an estimate, to three significant digits and at most two decimals."""
+        if not value:
+            return self.number(value)
+        digits = ROUGH_DIGITS - 1 - math.floor(math.log10(abs(value)))
+        return self.number(value, min(digits, 2), sign=sign)
+
+    def exact(self, value: float) -> str:
+        """Return an input as it was written, without trailing zeros."""
+        return f"{value:z,.6f}".rstrip("0").rstrip(".").translate(self._symbols)
+
+    def percent(self, value: float | None, digits: int = 1, *, sign: bool = False) -> str:
+        return UNKNOWN if value is None else f"{self.number(value, digits, sign=sign)}%"
+
+    def _read_catalog(self) -> None:
+        with resources.files(__package__).joinpath("locales", f"{self.lang}.po").open("rb") as file:
+            entries = [entry for entry in read_po(file) if entry.id and not entry.fuzzy]
+        # The longest first, so that a template which opens another does not take its text.
+        for entry in sorted(entries, key=lambda entry: -len(entry.id)):
+            english = entry.id if isinstance(entry.id, str) else entry.id[0]
+            forms = (entry.string,) if isinstance(entry.string, str) else tuple(entry.string or ())
+            if not all(forms):
+                continue
+            if entry.context == STORED:
+                self._stored.append((*_pattern_of(english), forms[0]))
+            else:
+                self._texts[english] = forms
+
+
+@cache
+def translator(lang: str = "en") -> Translator:
+    if lang not in LANGUAGES:
+        raise InputError(f'The language "{lang}" is unknown. Choose from: {", ".join(LANGUAGES)}.')
+    return Translator(lang)
+
+
+def _round_half_up(value: float, digits: int) -> float:
+    """Round as the page's script does, so that a figure does not change when it is redrawn."""
+    scale = 10.0**digits
+    return math.copysign(math.floor(abs(value) * scale + 0.5) / scale, value)
+
+
+def _pattern_of(template: str) -> tuple[re.Pattern[str], set[str]]:
+    """Return what matches a filled template and any sentences after it, and its number fields."""
+    pattern, seen, numeric = "", set(), set()
+    for literal, field, spec, _ in Formatter().parse(template):
+        pattern += re.escape(literal)
+        if field in seen:
+            pattern += f"(?P={field})"
+        elif field:
+            seen.add(field)
+            numeric |= {field} if spec else set()
+            pattern += f"(?P<{field}>{_NUMBER if spec else '.*?'})"
+    rest = r"(?: |$)(?P<_rest>.*)" if template.endswith(".") else "(?P<_rest>)"
+    return re.compile(pattern + rest, re.DOTALL), numeric

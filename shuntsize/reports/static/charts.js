@@ -1,0 +1,34 @@
+// Mounts the page's charts. `charts` holds each figure by name; other scripts may change one.
+"use strict";
+
+const charts = JSON.parse(document.getElementById("chart-data").textContent);
+const PRINT_WIDTH_PX = 680; // A4, less the margins in page.css.
+
+const shownCharts = () => [...document.querySelectorAll(".chart")].filter((box) => box.offsetParent);
+
+function drawChart(box, width = box.clientWidth) {
+  const { data, layout } = charts[box.dataset.chart];
+  layout.width = width;
+  Plotly.react(box, data, { ...layout }, { displayModeBar: false, showTips: false });
+}
+
+// Draws the charts that are in view and are new, or were drawn at another width.
+function drawCharts(width) {
+  for (const box of shownCharts()) {
+    if (box.layout?.width !== (width ?? box.clientWidth)) drawChart(box, width);
+  }
+}
+
+// Browsers lay a page out for paper after this event, so the width cannot be measured.
+let closedDetails = [];
+addEventListener("beforeprint", () => {
+  closedDetails = [...document.querySelectorAll("details:not([open], .screen-only)")];
+  for (const details of closedDetails) details.open = true;
+  drawCharts(PRINT_WIDTH_PX);
+});
+addEventListener("afterprint", () => {
+  for (const details of closedDetails) details.open = false;
+  drawCharts();
+});
+addEventListener("resize", () => matchMedia("print").matches || drawCharts());
+addEventListener("load", () => drawCharts());

@@ -1,0 +1,94 @@
+"""A workbook of plain tables: real numbers, units in the headers, and text that stays text."""
+
+import io
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from xlsxwriter import Workbook
+
+_NARROWEST, _WIDEST = 11, 64
+"""Column widths, in characters."""
+_LINE_POINTS = 15
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A number with its own decimals, for a column that holds several quantities."""
+
+    value: float | None
+    digits: int
+
+
+Cell = str | float | Figure | None
+
+
+@dataclass(frozen=True)
+class Column:
+    header: str
+    """With the unit."""
+    digits: int | None = None
+    """The decimals to show; the cell keeps them all. None for text, or numbers as they are."""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Cell]]
+
+
+def workbook_bytes(sheets: Iterable[Sheet]) -> bytes:
+    """Return the content of an ``.xlsx`` file."""
+    content = io.BytesIO()
+    with Workbook(content, {"in_memory": True}) as book:
+        for sheet in sheets:
+            _add_sheet(book, sheet)
+    return content.getvalue()
+
+
+def _add_sheet(book: Any, sheet: Sheet) -> None:
+    page = book.add_worksheet(sheet.name)
+    text = book.add_format({"text_wrap": True, "valign": "top"})
+    numbers: dict[int | None, Any] = {}
+    header_lines = 1
+    for x, column in enumerate(sheet.columns):
+        width = max(_NARROWEST, len(column.header) // 2 + 3, *map(len, column.header.split()))
+        for y, row in enumerate(sheet.rows, start=1):
+            cell = row[x]
+            value, digits = (
+                (cell.value, cell.digits) if isinstance(cell, Figure) else (cell, column.digits)
+            )
+            if isinstance(value, str):
+                page.write_string(y, x, value, text)  # Never as a formula or a link.
+                width = max(width, len(value))
+            elif value is not None:
+                if digits not in numbers:
+                    numbers[digits] = book.add_format(_number_format(digits))
+                page.write_number(y, x, value, numbers[digits])
+                width = max(width, len(f"{value:,.{digits or 0}f}"))
+        width = min(width, _WIDEST)
+        page.set_column(x, x, width + 2)
+        page.write_string(0, x, column.header, book.add_format(_header_format(column)))
+        header_lines = max(header_lines, len(column.header) // width + 1)
+    page.set_row(0, _LINE_POINTS * (header_lines + 1))
+    page.freeze_panes(1, 1)
+    page.repeat_rows(0)
+    page.set_landscape()
+    page.fit_to_pages(1, 0)
+
+
+def _number_format(digits: int | None) -> dict[str, str]:
+    pattern = "General" if digits is None else f"#,##0.{'0' * digits}".rstrip(".")
+    return {"num_format": pattern, "valign": "top"}
+
+
+def _header_format(column: Column) -> dict[str, object]:
+    return {
+        "bold": True,
+        "text_wrap": True,
+        "bottom": 1,
+        "bg_color": "#EEF1F4",
+        "valign": "vcenter",
+        "align": "left" if column.digits is None else "right",
+    }
