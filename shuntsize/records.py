@@ -1,6 +1,8 @@
 """Frozen, validated values, and how they are read from TOML with errors that say what to mend."""
 
+import codecs
 import difflib
+import re
 import tomllib
 import typing
 from collections.abc import Mapping, Sequence
@@ -19,6 +21,14 @@ NonNegative = Annotated[float, Field(strict=True, ge=0, le=1e12)]
 Fraction = Annotated[float, Field(strict=True, ge=0, le=1)]
 Efficiency = Annotated[float, Field(strict=True, gt=0, le=1)]
 Name = Annotated[str, Field(min_length=1)]
+
+MAX_TOML_BYTES = 5_000_000
+
+_WINDOWS_PATH = re.compile(r'"[^"\n]*\.(?:csv|tsv|txt|prn|dat|xls[xm]?|ods|toml)"', re.IGNORECASE)
+_BACKSLASH = re.compile(r"\\\\|\\(?!u[0-9a-fA-F]{4})")
+_TEXT_OR_COMMENT = re.compile(
+    r'"{3}[\s\S]*?"{3}|"(?:\\.|[^"\\\n])*"|' r"'{3}[\s\S]*?'{3}|'[^'\n]*'|#.*"
+)
 
 
 class Record(BaseModel):
@@ -44,13 +54,56 @@ def packaged_toml(package: str, name: str) -> dict[str, Any]:
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    """Return the tables of a user's TOML file."""
+    """Return the tables of a user's TOML file, as a Windows editor may have saved it."""
     try:
-        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-        raise InputError(f"{path}: is not valid TOML: {error}. Mend that line.") from error
+        with path.open("rb") as file:
+            data = file.read(MAX_TOML_BYTES + 1)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", error)
+        raise InputError(f"{path}: cannot be read ({cause}). Check the path.") from error
+    if len(data) > MAX_TOML_BYTES:
+        raise InputError(f"{path}: is too large for a TOML file. Check the path.")
+    lines = _WINDOWS_PATH.sub(_escaped, _decoded(data)).splitlines()
+    code = _TEXT_OR_COMMENT.sub(lambda text: "\n" * text[0].count("\n"), "\n".join(lines))
+    for number, line in enumerate(code.split("\n"), start=1):
+        _refuse_decimal_comma(line, f"{path}, line {number}")
+    try:
+        return tomllib.loads("\n".join(lines))
+    except (ValueError, RecursionError) as error:
+        at = re.search(r"at line (\d+)", str(error))
+        line = (lines[int(at[1]) - 1] if at else lines[-1]).strip()
+        raise InputError(
+            f"{path}: is not valid TOML: {error}. Mend the line {line[:80]!r}. Text goes in "
+            'straight quotes, as in id = "small"; a number has no unit or spaces, as in 1200.5.'
+        ) from error
+
+
+def _decoded(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = data.decode("utf-16", "replace")
+    else:
+        try:
+            text = data.decode("utf-8-sig")
+        except UnicodeDecodeError:
+            text = data.decode("cp1251", "replace")  # What Notepad calls ANSI, in Ukraine.
+    return text.replace("\xa0", " ").removesuffix("\x1a")
+
+
+def _escaped(path: re.Match[str]) -> str:
+    """Return a quoted path in which a backslash is itself, so that \\new holds no line break."""
+    return _BACKSLASH.sub(r"\\\\", path[0])
+
+
+def _refuse_decimal_comma(code: str, place: str) -> None:
+    """Refuse 0,97, and also [3,5, 10,2], which TOML would take for four numbers."""
+    comma = re.search(r"(?<![\w.])\d+,\d+(?![\w.])", code)
+    is_list = "[" in code or "=" not in code
+    if comma and (not is_list or re.search(r"\d(, +|; *)-?\d", code)):
+        raise InputError(
+            f"{place}: {comma[0]} has a decimal comma, which TOML does not allow. Write "
+            f"{comma[0].replace(',', '.')}, with a point; write thousands with no separator, and "
+            "put a space after each comma of a list."
+        )
 
 
 def validated(kind: type[RecordT], data: Mapping[str, Any], where: str) -> RecordT:
@@ -87,6 +140,9 @@ def _describe(kind: type[BaseModel], problem: Mapping[str, Any]) -> str:
             return f"{prefix}this is a list of tables. Write [[{location[-1]}]], in two brackets."
         case "model_type":
             return f"{prefix}this is a table. Write [{location[-1]}] with its keys below it."
+        case "float_type" if re.fullmatch(r"-?\d+,\d+", text := str(problem["input"])):
+            number = text.replace(",", ".")
+            return f'{prefix}"{text}" has a decimal comma. Write {number}, without quotes.'
     expected = problem["msg"].replace("Input should be", "It should be")
     return f"{prefix}{problem['input']!r} is not allowed. {expected}."
 

@@ -85,8 +85,18 @@ def load_inputs(
 ) -> tuple["Duty", "Study"]:
     """Return the duty and the study. The flags in ``reading`` beat the study's ``[input]``."""
     from shuntsize.duty_cycles.reading import read_duty
+
+    study = study_with_flags(study_path, reading, overrides)
+    return read_duty(paths, study.input, rated_kw=study.locomotive.engine_kw), study
+
+
+def study_with_flags(
+    study_path: Path | None,
+    reading: dict[str, object],
+    overrides: Mapping[str, object] | None = None,
+) -> "Study":
+    """Return the study, with the reader's flags in its ``[input]``."""
     from shuntsize.study.loading import load_study
 
     flags = {f"input.{key}": value for key, value in reading.items()}
-    study = load_study(*filter(None, [study_path]), overrides={**(overrides or {}), **flags})
-    return read_duty(paths, study.input, rated_kw=study.locomotive.engine_kw), study
+    return load_study(*filter(None, [study_path]), overrides={**(overrides or {}), **flags})

@@ -1,20 +1,25 @@
 """``shuntsize inspect``."""
 
 from shuntsize.commands.common import AsJson, DutyPaths, StudyPath, print_json, print_warnings
-from shuntsize.commands.inputs import load_inputs, with_read_options
+from shuntsize.commands.inputs import study_with_flags, with_read_options
 
 
 @with_read_options
 def inspect(
     paths: DutyPaths,
-    study: StudyPath = None,
+    study_path: StudyPath = None,
     as_json: AsJson = False,
     *,
     reading: dict[str, object],
 ) -> None:
     """Summarise a trace or a shift report, and show how it was read."""
-    from shuntsize.duty_cycles.summary import summarise
+    from shuntsize.duty_cycles.reading.inspection import inspect_duty
+    from shuntsize.reports.inspect_text import print_inspection
 
-    duty, _ = load_inputs(paths, study, reading)
-    print_warnings(duty.warnings)
-    print_json(summarise(duty))
+    study = study_with_flags(study_path, reading)
+    found = inspect_duty(paths, study.input, rated_kw=study.locomotive.engine_kw)
+    if as_json:
+        print_json(found)
+    else:
+        print_inspection(found)
+    print_warnings(found.warnings)

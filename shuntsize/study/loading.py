@@ -5,14 +5,24 @@ from pathlib import Path
 from typing import Any
 
 from shuntsize.duty_cycles.duty import ShiftReport
+from shuntsize.duty_cycles.read_options import ReadOptions
 from shuntsize.duty_cycles.reading import read_duty
 from shuntsize.errors import InputError
-from shuntsize.records import did_you_mean, read_toml, validated
+from shuntsize.records import Record, did_you_mean, read_toml, validated
+from shuntsize.study.catalog_files import read_catalog
 from shuntsize.study.study import Study
 
 Tables = dict[str, Any]
 
-_LISTS = ("engine", "storage")
+_CATALOGS = {"engines": "engine", "storage": "storage"}
+"""Each key of ``[catalogs]``, and the list of the study that its file becomes."""
+
+
+class CatalogFiles(Record):
+    """The `[catalogs]` table of a study file."""
+
+    engines: str | Path | None = None
+    storage: str | Path | None = None
 
 
 def load_study(*paths: str | Path, overrides: Mapping[str, object] | None = None) -> Study:
@@ -24,24 +34,26 @@ def load_study(*paths: str | Path, overrides: Mapping[str, object] | None = None
     """
     tables: Tables = {}
     for path in map(Path, paths):
-        tables = _merged(tables, _with_files_read(read_toml(path), path.parent, str(path)))
+        tables = _merged(tables, _with_catalogs(read_toml(path), path.parent, str(path)))
     where = " + ".join(map(str, paths)) or "study"
-    study = validated(Study, tables, where)
-    if not overrides:
-        return study
+    entry_changes: Tables = {}
     changes: Tables = {}
-    for key, value in overrides.items():
-        if key.partition(".")[0] in _LISTS and "." in key:
-            tables = _with_entry_changed(tables, key, value, where)
+    for key, value in (overrides or {}).items():
+        if key.partition(".")[0] in _CATALOGS.values() and "." in key:
+            entry_changes[key] = value
         else:
             changes = _merged(changes, _nested(key, value))
-    changes = _with_files_read(changes, Path(), "options")
-    return validated(Study, _merged(tables, changes), "options")
+    if overrides:
+        where = f"{where} with its options" if paths else "options"
+    tables = _with_report(_merged(tables, _with_catalogs(changes, Path(), where)), where)
+    for key, value in entry_changes.items():
+        tables = _with_entry_changed(tables, key, value, where)
+    return validated(Study, tables, where)
 
 
 def study_from(tables: Mapping[str, Any]) -> Study:
     """Return the study of tables laid out as in a file. Paths start at the working folder."""
-    return validated(Study, _with_files_read(tables, Path(), "study"), "study")
+    return validated(Study, _with_report(_with_catalogs(tables, Path(), "study"), "study"), "study")
 
 
 def _merged(under: Mapping[str, Any], over: Mapping[str, Any]) -> Tables:
@@ -75,18 +87,39 @@ def _with_entry_changed(tables: Tables, dotted_key: str, value: object, where: s
     return tables | {kind: entries}
 
 
-def _with_files_read(given: Mapping[str, Any], folder: Path, where: str) -> Tables:
+def _with_catalogs(given: Mapping[str, Any], folder: Path, where: str) -> Tables:
+    """Return the tables with their catalog files read, and their other paths from ``folder``."""
     tables = _merged({}, given)
+    files = validated(CatalogFiles, tables.pop("catalogs", {}), f"{where}, [catalogs]")
+    for key, kind in _CATALOGS.items():
+        if (path := getattr(files, key)) is None:
+            continue
+        if kind in tables:
+            raise InputError(f"{where}: has both [[{kind}]] and catalogs.{key}. Remove one.")
+        tables[kind] = read_catalog(_located(path, folder), kind)
     baseline = tables.get("baseline")
-    if isinstance(baseline, dict) and isinstance(baseline.get("shift_report"), str | Path):
-        path = _located(baseline["shift_report"], folder)
-        baseline["shift_report"] = report = read_duty(path)
-        if not isinstance(report, ShiftReport):
-            raise InputError(
-                f"{where}, baseline.shift_report: {path} is a trace. Give a report of work and "
-                "fuel by shift."
-            )
+    if isinstance(baseline, dict) and isinstance(baseline.get("shift_report"), str):
+        baseline["shift_report"] = _located(baseline["shift_report"], folder)
     return tables
+
+
+def _with_report(tables: Tables, where: str) -> Tables:
+    """Return the tables with the baseline's shift report read."""
+    baseline = tables.get("baseline")
+    if not (isinstance(baseline, dict) and isinstance(path := baseline.get("shift_report"), Path)):
+        return tables
+    study = validated(Study, tables | {"baseline": baseline | {"shift_report": None}}, where)
+    # The other keys of [input] describe the duty's files, not this one.
+    options = ReadOptions(
+        fuel_density_kg_per_l=study.input.fuel_density_kg_per_l, shift_h=study.input.shift_h
+    )
+    report = read_duty(path, options, rated_kw=study.locomotive.engine_kw)
+    if not isinstance(report, ShiftReport):
+        raise InputError(
+            f"{where}, baseline.shift_report: {path} is a trace. Give a report of work and fuel "
+            "by shift."
+        )
+    return tables | {"baseline": baseline | {"shift_report": report}}
 
 
 def _located(path: str | Path, folder: Path) -> Path:

@@ -1,48 +1,98 @@
-"""Plain traces and shift reports to a duty."""
+"""Files to a duty: bytes to cells, cells to columns, columns to a trace or a shift report."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
-import numpy as np
-
-from shuntsize.duty_cycles.duty import SHIFT_H, Duty, DutyCycle, ShiftReport
+from shuntsize.duty_cycles.averaging import average_duty
+from shuntsize.duty_cycles.duty import Duty
 from shuntsize.duty_cycles.read_options import ReadOptions
+from shuntsize.duty_cycles.reading.body import Body, read_body
+from shuntsize.duty_cycles.reading.columns import Layout, NoDutyError, find_layout
+from shuntsize.duty_cycles.reading.log import Log
+from shuntsize.duty_cycles.reading.shifts import build_report
+from shuntsize.duty_cycles.reading.trace import build_trace
 from shuntsize.errors import InputError
+from shuntsize.fuel_models.locomotives import locomotive
+from shuntsize.messages import message
+from shuntsize.tables.opening import ALL_SHEETS, open_tables, reading_errors
+from shuntsize.tables.table import Table
 
 DUTY_SUFFIXES = (".csv", ".tsv", ".txt", ".prn", ".dat", ".xlsx", ".xlsm", ".xls", ".ods")
+"""The files of a folder that are taken for duties. A file that is named may have any suffix."""
+
+Paths = str | Path | Sequence[str | Path]
+
+
+class Reading(NamedTuple):
+    duty: Duty
+    layouts: list[Layout]
+    log: Log
 
 
 def read_duty(
-    paths: str | Path | Sequence[str | Path],
-    options: ReadOptions | None = None,
-    *,
-    rated_kw: float = 993.0,
+    paths: Paths, options: ReadOptions | None = None, *, rated_kw: float | None = None
 ) -> Duty:
-    """Return the trace or shift report that the files hold."""
-    import pandas as pd
+    """Return the trace or shift report that one locomotive's files hold, joined in time order.
 
-    files = [Path(p) for p in ([paths] if isinstance(paths, str | Path) else paths)]
-    name = " + ".join(file.name for file in files)
-    try:
-        frame = pd.concat([pd.read_csv(file, comment="#") for file in files])
-        fuel_kg = frame["fuel_kg"].to_numpy(float) if "fuel_kg" in frame else None
-        if "work_kwh" in frame:
-            hours = frame["duration_h"] if "duration_h" in frame else [SHIFT_H] * len(frame)
-            work_kwh = frame["work_kwh"].to_numpy(float)
-            shifts = tuple(map(str, frame["shift"]))
-            return ShiftReport(shifts, work_kwh, np.array(hours, dtype=float), fuel_kg, name)
-        if "time" in frame:
-            times = pd.to_datetime(frame["time"])
-            frame["time_s"] = (times - times.iloc[0]).dt.total_seconds()
-        optional = ("fuel_kg", "notch", "speed_km_per_h", "tractive_force_kn")
-        with files[0].open("rb") as first:
-            synthetic = first.readline().startswith(b"# synthetic")
-        return DutyCycle.from_samples(
-            frame["power_kw"],
-            frame["time_s"],
-            name=name,
-            synthetic=synthetic,
-            **{key: frame[key] for key in optional if key in frame},
+    ``rated_kw`` is the old engine's rating, by default a ChME3's; a power far above it is refused.
+    What was assumed or mended is in the duty's ``warnings``. Bad input raises `InputError`.
+    """
+    return read_files(paths, options, rated_kw).duty
+
+
+def read_files(paths: Paths, options: ReadOptions | None, rated_kw: float | None) -> Reading:
+    """Return the duty, with all that was understood on the way."""
+    options, rated_kw, log = options or ReadOptions(), rated_kw or locomotive().engine_kw, Log()
+    files = [Path(path) for path in ([paths] if isinstance(paths, str | Path) else paths)]
+    if not files:
+        raise InputError("No file was named. Name a trace or a shift report.")
+    layouts = [layout for file in files for layout in _layouts(file, options)]
+    if len(by_kind := {layout.is_report: layout.table for layout in layouts}) > 1:
+        raise InputError(
+            f"{by_kind[True].place} is a shift report and {by_kind[False].place} is a trace, so "
+            "they cannot be joined. Name files of one kind."
         )
-    except (OSError, ValueError, KeyError) as error:
-        raise InputError(f"{name}: cannot be read ({error}). Check the file.") from error
+    bodies = [_body(layout, options, log) for layout in layouts]
+    name = " + ".join(file.name for file in files)
+    is_synthetic = any(_is_marked_synthetic(layout.table) for layout in layouts)
+    if layouts[0].is_report:
+        report = build_report(bodies, name, options, rated_kw, log)
+        if is_synthetic:
+            log.warn(message("{file} is marked synthetic: its totals are made up.", file=name))
+        return Reading(replace(report, warnings=tuple(log.warnings)), layouts, log)
+    trace = build_trace(bodies, name, options, rated_kw, log)
+    trace = replace(trace, synthetic=is_synthetic, warnings=tuple(log.warnings))
+    if options.average_s:
+        trace = average_duty(trace, options.average_s)
+    return Reading(trace, layouts, log)
+
+
+def _layouts(file: Path, options: ReadOptions) -> list[Layout]:
+    """Return the layout of a text, or of the sheets that hold the duty."""
+    layouts, refusals = [], []
+    for table in open_tables(file, options.encoding, options.separator, options.sheet):
+        try:
+            layouts.append(find_layout(table, options))
+        except NoDutyError as refusal:
+            refusals.append(str(refusal))
+    if not layouts:
+        raise InputError("\n".join(refusals))
+    layouts = [layout for layout in layouts if layout.header.rows] or layouts
+    if len(layouts) > 1 and options.sheet != ALL_SHEETS:
+        sheets = " and ".join(f'"{layout.table.sheet}"' for layout in layouts)
+        raise InputError(
+            f"{file}: the sheets {sheets} each hold a duty. Pick one with --sheet, or join them "
+            f"with --sheet {ALL_SHEETS}."
+        )
+    return layouts
+
+
+def _body(layout: Layout, options: ReadOptions, log: Log) -> Body:
+    with reading_errors(layout.table.path):
+        return read_body(layout, options.decimal, log)
+
+
+def _is_marked_synthetic(table: Table) -> bool:
+    return table.head[0].cells[0].lower().startswith(("# synthetic", "#synthetic"))

@@ -1,0 +1,229 @@
+"""The rows below the header to parsed columns, without totals and repeated headings."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from operator import itemgetter
+
+import numpy as np
+
+from shuntsize.duty_cycles.reading.columns import OPTIONAL_ROLES, Column, Layout
+from shuntsize.duty_cycles.reading.header import is_column_numbering, roles_in
+from shuntsize.duty_cycles.reading.log import Log
+from shuntsize.duty_cycles.reading.vocabulary import cell_words, is_unit, normal, opens_with
+from shuntsize.messages import message
+from shuntsize.tables.numbers import (
+    BAD,
+    BLANK,
+    GOOD,
+    NUMBER,
+    Parsed,
+    decimal_marks,
+    parse_numbers,
+    parser_with_words,
+    settled,
+)
+from shuntsize.tables.stamps import parse_stamps
+from shuntsize.tables.table import Block, quoted, trimmed
+from shuntsize.units import BoolArray, FloatArray, IntArray
+
+_BLANK, _HEADING, _TOTALS = "skipped: blank", "skipped: a heading", "skipped: totals"
+_TEXT, _NO_TIME = "skipped: text", "dropped: no time"
+_NOT_FINITE = re.compile(r"[-+]?(nan|inf|infinity|∞)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Body:
+    """The rows of a table that hold samples or shifts."""
+
+    layout: Layout
+    rows: IntArray
+    parsed: dict[Column, Parsed]
+    decimal: str | None
+
+    def numbers(self, column: Column) -> FloatArray:
+        """Return a column's values, with NaN where it has none."""
+        marks = {self.decimal} if self.decimal else decimal_marks(self.parsed[column])
+        if not marks:
+            others = (parsed for parsed in self.parsed.values() if parsed.dtype == NUMBER)
+            marks = set().union(*map(decimal_marks, others))
+        return settled(self.parsed[column], self.rows, self.layout.table, marks)
+
+    def refuse(self, is_wrong: BoolArray, values: FloatArray, problem: str) -> None:
+        """Refuse the first wrong row, if any. ``{}`` in ``problem`` stands for its value."""
+        if is_wrong.any():
+            at = int(is_wrong.argmax())
+            problem = problem.replace("{}", f"{values[at]:.10g}", 1)
+            raise self.layout.table.error(problem, self.rows[at])
+
+
+def read_body(layout: Layout, decimal: str | None, log: Log) -> Body:
+    sorter = _RowSorter(layout)
+    rows: list[IntArray] = []
+    pieces: dict[Column, list[Parsed]] = defaultdict(list)
+    for block in layout.table.blocks():
+        start = int(np.searchsorted(block.numbers, layout.header.last_row, side="right"))
+        if start == len(block.rows):
+            continue
+        block = _evened(Block(block.numbers[start:], block.rows[start:]), layout)
+        parsed = {c: _parse(c, list(map(itemgetter(c.index), block.rows))) for c in layout.columns}
+        is_kept = sorter.kept(block, parsed)
+        rows.append(block.numbers[is_kept])
+        for column, values in parsed.items():
+            pieces[column].append(values if is_kept.all() else values[is_kept])
+    if not sum(map(len, rows)):
+        raise layout.table.error("has no samples below its header. Export the data again.")
+    sorter.write(log)
+    whole = {column: np.concatenate(pieces.pop(column)) for column in layout.columns}
+    return Body(layout, np.concatenate(rows), whole, decimal)
+
+
+def _parse(column: Column, cells: Sequence[str]) -> Parsed:
+    if column.role == "shift":
+        return np.array([(trimmed(cell), GOOD) for cell in cells], [("text", "O"), ("state", "i1")])
+    if column.holds_stamps:
+        return parse_stamps(cells)
+    if words := cell_words(column.role):
+        return parser_with_words(words)(cells)
+    return parse_numbers(cells)
+
+
+def _evened(block: Block, layout: Layout) -> Block:
+    """Return the block with short rows filled, refusing a row whose cells may have slipped."""
+    table, header = layout.table, layout.header
+    needed = 1 + max(column.index for column in layout.columns)
+    width = max(len(row.cells) for row in header.rows or header.sample[:1])
+    lengths = set(map(len, block.rows))
+    if table.separator in (",", "space") and lengths != {width}:
+        for number, row in zip(block.numbers, block.rows, strict=True):
+            is_long = any(cell.strip().isdecimal() for cell in row[width:])
+            is_odd = table.separator == "space" and (len(row) > width or 1 < len(row) < width)
+            if (is_long or is_odd) and row[0].strip()[:1].isdigit():
+                raise table.error(
+                    f"has {len(row)} cells where {width} are expected, so a value is missing, or "
+                    "is split at a decimal comma or a space. Save the file with semicolons "
+                    "between its columns, or mend this row.",
+                    number,
+                )
+    if min(lengths) >= needed:
+        return block
+    return Block(block.numbers, [row + [""] * (needed - len(row)) for row in block.rows])
+
+
+class _RowSorter:
+    """Tells samples from the other rows of a table, and refuses a row that is neither."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self.time = None if layout.is_report else layout.one("time")
+        self.strict = [
+            column
+            for column in layout.columns
+            if column.role not in OPTIONAL_ROLES
+            and not (layout.is_report and column.role in ("date", "time", "end"))
+        ]
+        above = (*layout.header.titles, *layout.header.rows)
+        self.headings = {_words(row.cells) for row in above}
+        self.skipped: dict[str, list[int]] = defaultdict(list)
+        self.last_heading = 0
+
+    def kept(self, block: Block, parsed: dict[Column, Parsed]) -> BoolArray:
+        has_value = np.any([parsed[c]["state"] >= GOOD for c in self.layout.main], axis=0)
+        is_usual = np.all([parsed[c]["state"] != BAD for c in self.strict], axis=0)
+        is_timed = np.zeros(len(block.rows), bool)
+        if self.time:
+            times = parsed[self.time]
+            is_timed = times["state"] >= GOOD
+            if self.time.holds_stamps:
+                is_timed &= np.isfinite(times["clock_s"])
+            is_usual &= is_timed
+        else:
+            is_usual &= has_value & (len(self.layout.header.names) == 1)
+        is_kept = np.ones(len(block.rows), bool)
+        for at in np.flatnonzero(~is_usual):
+            number, cells = int(block.numbers[at]), [trimmed(cell) for cell in block.rows[at]]
+            states = {column: int(parsed[column]["state"][at]) for column in parsed}
+            reason = None if is_timed[at] else self._furniture(number, cells, bool(has_value[at]))
+            if reason := reason or self._unusable(number, cells, states, bool(has_value[at])):
+                self.skipped[reason].append(number)
+                is_kept[at] = False
+        return is_kept
+
+    def write(self, log: Log) -> None:
+        file = self.layout.table.name
+        for reason, numbers in self.skipped.items():
+            rows = "" if reason == _BLANK else log.rows(file, numbers, reason)
+            if reason == _NO_TIME:
+                log.warn(
+                    message(
+                        "{file}: row {rows} has no time, and was dropped.", file=file, rows=rows
+                    )
+                )
+
+    def _furniture(self, number: int, cells: list[str], has_value: bool) -> str | None:
+        """Return why a row is part of the page and not of the data, if it is."""
+        if not any(cells):
+            return _BLANK
+        if _words(cells) in self.headings:
+            is_numbering = is_column_numbering(cells, 0)
+            if not is_numbering or self.last_heading == number - 1:
+                self.last_heading = number
+                return _HEADING
+        # A remark to the right of a sample may open with "max" or "total", and is no label.
+        labels = cells[: self.layout.main[-1].index + 1] if has_value else cells
+        if any(opens_with("totals", cell) for cell in labels if not cell[:1].isdigit()):
+            return _TOTALS
+        if cells[0].startswith("# ") or (not has_value and opens_with("page", "".join(cells))):
+            return _TEXT
+        if not has_value:
+            self._refuse_other_header(number, cells)
+        return None
+
+    def _refuse_other_header(self, number: int, cells: list[str]) -> None:
+        main = {column.role for column in self.layout.main}
+        roles = roles_in(cells)
+        if roles & main and (len(roles) > 1 or any(map(is_unit, cells))):
+            raise self.layout.table.error(
+                "a header starts here that differs from the first, so the columns or units below "
+                "may differ too. Save each part as a file of its own, and name all the files.",
+                number,
+            )
+
+    def _unusable(
+        self, number: int, cells: list[str], states: dict[Column, int], has_value: bool
+    ) -> str | None:
+        """Return why a row cannot be used, if so; refuse it if it is a sample with a fault."""
+        bad = [column for column in self.strict if states[column] == BAD]
+        is_finite = not any(_NOT_FINITE.fullmatch(cells[column.index]) for column in bad)
+        if self.time and states[self.time] < GOOD and not has_value and is_finite:
+            date = self.layout.one("date")
+            if date and states[date] >= GOOD and not bad:
+                return None  # It gives the date of the rows below.
+            return _NO_TIME if cells[self.time.index][:1].isdigit() else _TEXT
+        if not (self.time or has_value) and all(states[c] == BLANK for c in self.layout.main):
+            has_number = any(cell[:1].isdigit() for cell in cells)
+            return None if has_number and not bad else _TEXT
+        if bad:
+            raise self._fault(number, bad[0], cells[bad[0].index])
+        return _NO_TIME if self.time and states[self.time] == BLANK else None
+
+    def _fault(self, number: int, column: Column, cell: str) -> Exception:
+        if column.holds_stamps:
+            problem = "is not a date or time such as 04.03.2025 23:30 or 2025-03-04T23:30:00"
+        elif column.role == "running":
+            problem = "is not 1, 0, on or off"
+        else:
+            problem = "is not a number"
+        return self.layout.table.error(
+            f"{column.role} {quoted(cell)} {problem}. Mend the cell in column {column.index + 1}, "
+            f"or delete the row. If that is the wrong column, give --{column.role}-column.",
+            number,
+        )
+
+
+def _words(cells: list[str]) -> tuple[str, ...]:
+    words = [normal(cell) for cell in cells]
+    while words and not words[-1]:
+        words.pop()
+    return tuple(words)

@@ -1,0 +1,269 @@
+"""Which column holds what, and whether they make a trace or a shift report."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from shuntsize.duty_cycles.read_options import ReadOptions
+from shuntsize.duty_cycles.reading.header import Header, find_header
+from shuntsize.duty_cycles.reading.vocabulary import (
+    as_role,
+    cell_words,
+    may_tell_running,
+    normal,
+)
+from shuntsize.errors import InputError
+from shuntsize.tables.numbers import GOOD, parse_number, parse_numbers
+from shuntsize.tables.stamps import is_stamp, parse_stamps
+from shuntsize.tables.table import Table, quoted
+from shuntsize.units import SECONDS_PER_HOUR
+
+PLAIN_NAMES = (
+    "time",
+    "time_s",
+    "power_kw",
+    "fuel_kg",
+    "notch",
+    "speed_km_per_h",
+    "tractive_force_kn",
+    "shift",
+    "work_kwh",
+    "duration_h",
+)
+"""The columns of the plain forms. Each beats any other column of its role."""
+
+OPTIONAL_ROLES = ("notch", "speed", "force")
+
+_NAMED_ROLES = [
+    key[: -len("_column")] for key in ReadOptions.model_fields if key.endswith("_column")
+]
+_FUEL_KINDS_BY_TRUST = ("burned", "counter", "rate", "level", None)
+_TANK_KINDS = ("start", "refuel", "end")
+_MOST_NAMES_SHOWN = 30
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    name: str
+    role: str
+    unit: str | None
+    fuel_kind: str | None
+    holds_stamps: bool
+
+    @property
+    def label(self) -> str:
+        return quoted(self.name) if self.name else f"column {self.index + 1}"
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A table, with the columns that will be read."""
+
+    table: Table
+    header: Header
+    columns: list[Column]
+    is_report: bool
+
+    def all(self, *roles: str) -> list[Column]:
+        return [column for column in self.columns if column.role in roles]
+
+    def one(self, role: str) -> Column | None:
+        return next(iter(self.all(role)), None)
+
+    @property
+    def main(self) -> list[Column]:
+        """The columns without which a row is no sample or shift."""
+        return self.all("power", "voltage", "current", "work")
+
+
+class NoDutyError(InputError):
+    """The table is about something else, as the other sheets of a workbook may be."""
+
+
+def find_layout(table: Table, options: ReadOptions) -> Layout:
+    header = find_header(table, options.header_row)
+    found = _Candidates(table, header, options)
+    power = found.power()
+    is_report = bool(found.of("work")) and not options.power_column
+    is_report = is_report and bool(options.work_column or not found.are_samples(bool(power)))
+    if not (power or is_report):
+        raise NoDutyError(f"{table.place}: {_no_power(header)}")
+    if not header.sample:
+        raise NoDutyError(f"{table.place}: has a header but no samples. Export the data again.")
+    return Layout(table, header, found.report() if is_report else found.trace(), is_report)
+
+
+def _no_power(header: Header) -> str:
+    if not header.sample:
+        return "has no samples: no row holds numbers. Check the file, or give --separator."
+    return (
+        f"no column holds power. The columns are {_listed(header)}. Name the power column with "
+        "--power-column, or a shift report's work with --work-column."
+    )
+
+
+def _listed(header: Header) -> str:
+    names = [quoted(name) if name else str(i + 1) for i, name in enumerate(header.names)]
+    return ", ".join(names[:_MOST_NAMES_SHOWN]) + ", ..." * (len(names) > _MOST_NAMES_SHOWN)
+
+
+class _Candidates:
+    """The columns that could play each role: those the user named, or else those that fit."""
+
+    def __init__(self, table: Table, header: Header, options: ReadOptions) -> None:
+        self.table, self.header, self.options = table, header, options
+        self.named: dict[str, list[int]] = {}
+        for role in _NAMED_ROLES:
+            if given := getattr(options, f"{role}_column"):
+                names = [given] if isinstance(given, str) else given
+                indices = (self._index(name, role) for name in names if name.lower() != "none")
+                self.named[role] = list(dict.fromkeys(indices))
+        taken = {index for indices in self.named.values() for index in indices}
+        self.roles = {i: self._role(i) for i in range(len(header.names)) if i not in taken}
+
+    def of(self, role: str) -> list[Column]:
+        if role in self.named:
+            return [self._column(index, role) for index in self.named[role]]
+        columns = [self._column(i, role) for i, found in self.roles.items() if found == role]
+        plain = [column for column in columns if column.name.lower() in PLAIN_NAMES]
+        return plain or [c for c in columns if self.header.cells(c.index)] or columns
+
+    def power(self) -> list[Column]:
+        electrical = [self.of("voltage"), self.of("current")]
+        is_asked = "voltage" in self.named or "current" in self.named
+        if all(electrical) and "power" not in self.named and (is_asked or not self.of("power")):
+            return electrical[0] + electrical[1]
+        return self.of("power") or self._only_numbers()
+
+    def are_samples(self, has_power: bool) -> bool:
+        """Return whether the rows follow one another faster than shifts do."""
+        for column in self.of("time"):
+            cells = self.header.cells(column.index)
+            if column.holds_stamps:
+                times = parse_stamps(cells)["clock_s"]
+                steps = np.abs(np.diff(times[np.isfinite(times)]))
+                return bool(steps.size and 0 < np.median(steps) <= SECONDS_PER_HOUR)
+            if column.unit != "h":
+                return has_power or not self.of("shift")
+        return has_power and not self.of("shift")
+
+    def trace(self) -> list[Column]:
+        power = self.power()
+        if power[0].role != "power":
+            power = self._single("voltage") + self._single("current")
+        elif len(power) > 1 and "power" not in self.named:
+            raise self.table.error(
+                f"{' and '.join(c.label for c in power)} each hold power. Pick one with "
+                "--power-column, or repeat that option to add them."
+            )
+        optional = [column for role in OPTIONAL_ROLES for column in self.of(role)[:1]]
+        return [*self._when(), *power, *self._fuel(), *self._single("running"), *optional]
+
+    def report(self) -> list[Column]:
+        fuel = self._fuel(("burned", None))
+        if "fuel" not in self.named:
+            by_kind = {column.fuel_kind: column for column in self.of("fuel")}
+            if "start" in by_kind and "end" in by_kind and not fuel:
+                fuel = [by_kind[kind] for kind in _TANK_KINDS if kind in by_kind]
+        in_hours = [c for c in self.of("time") if c.unit == "h" and not c.holds_stamps]
+        duration = self._single("duration") or [self._column(c.index, "duration") for c in in_hours]
+        when = [[c for c in self.of(role) if c.holds_stamps] for role in ("date", "time", "end")]
+        firsts = [columns[0] for columns in (self.of("shift"), duration, *when) if columns]
+        return [*firsts, *self._single("work"), *fuel]
+
+    def _when(self) -> list[Column]:
+        times, dates = self.of("time"), self.of("date")[:1]
+        if len(times) > 1:
+            stamped = [column for column in times if column.holds_stamps]
+            dated = [column for column in stamped if self._has(column, "date")]
+            times = [c for c in dated if self._has(c, "clock_s")] or stamped or times
+        if not times and dates and "time" not in self.named:
+            times, dates = [self._column(dates[0].index, "time")], []
+        return dates + self._single("time", times) if times else []
+
+    def _fuel(self, kinds: tuple[str | None, ...] = _FUEL_KINDS_BY_TRUST) -> list[Column]:
+        columns = self.of("fuel")
+        if "fuel" in self.named:
+            return columns
+        for kind in kinds:
+            if alike := [column for column in columns if column.fuel_kind == kind]:
+                return self._single("fuel", [c for c in alike if c.unit in ("kg", "kg/h")] or alike)
+        return []
+
+    def _single(self, role: str, columns: list[Column] | None = None) -> list[Column]:
+        columns = self.of(role) if columns is None else columns
+        if len(columns) > 1:
+            raise self.table.error(
+                f"{' and '.join(c.label for c in columns)} could each be the {role} column. "
+                f"Pick one with --{role}-column."
+            )
+        return columns
+
+    def _only_numbers(self) -> list[Column]:
+        """Return the one column of numbers, beside a count of rows, of a table with no header."""
+        if self.header.rows or "power" in self.named:
+            return []
+        values = {i: parse_numbers(self.header.cells(i))["value"] for i in self.roles}
+        numeric = [i for i in values if not self.roles[i] and np.isfinite(values[i]).any()]
+        if len(numeric) == 2 and all(b - a == 1 for a, b in pairwise(values[numeric[0]])):
+            numeric.pop(0)
+        return [self._column(numeric[0], "power")] if len(numeric) == 1 else []
+
+    def _role(self, index: int) -> str | None:
+        role, name = self.header.meanings[index].role, self.header.names[index]
+        cells = self.header.cells(index)
+        if role in (None, "work") and may_tell_running(name) and cells:
+            flags = {"0", "1", *cell_words("running")}
+            is_flag = [
+                c.lower().rstrip(".") in flags or parse_number(c)[0] in (0, 1) for c in cells
+            ]
+            if sum(is_flag) > 0.9 * len(cells):
+                return "running"
+        if role in (None, "time", "date") and self._holds_stamps(index, bool(role)):
+            column = self._column(index, "time")
+            is_date = not self._has(column, "clock_s")
+            found = "date" if is_date or (role == "date" and self._is_midnight(column)) else "time"
+            is_named = any(meaning.role == found for meaning in self.header.meanings)
+            return found if role or not is_named else None
+        return role
+
+    def _holds_stamps(self, index: int, is_time: bool) -> bool:
+        def counts(cell: str) -> bool:
+            is_compact_date = is_time and cell.startswith("20")
+            return is_stamp(cell) and (is_compact_date or parse_number(cell)[1] < GOOD)
+
+        cells = self.header.cells(index)
+        return sum(map(counts, cells)) > len(cells) / 2
+
+    def _has(self, column: Column, part: str) -> bool:
+        values = parse_stamps(self.header.cells(column.index))[part]
+        return bool((values > 0 if part == "date" else np.isfinite(values)).any())
+
+    def _is_midnight(self, column: Column) -> bool:
+        return not (parse_stamps(self.header.cells(column.index))["clock_s"] > 0).any()
+
+    def _column(self, index: int, role: str) -> Column:
+        name = self.header.names[index]
+        _, unit, fuel_kind = as_role(name, role)
+        if name.lower() == "fuel_kg":
+            fuel_kind = "burned"
+        is_time = role in ("time", "date", "end", "duration")
+        stamps = is_time and self._holds_stamps(index, unit is None)
+        return Column(index, name, role, unit, fuel_kind, stamps)
+
+    def _index(self, wanted: str, role: str) -> int:
+        names = [normal(name) for name in self.header.names]
+        if wanted.isdecimal() and len(wanted) < 5 and 1 <= int(wanted) <= len(names):
+            return int(wanted) - 1
+        words = normal(wanted)
+        matches = [i for i, name in enumerate(names) if name == words]
+        matches = matches or [i for i, name in enumerate(names) if f" {words} " in f" {name} "]
+        if len(matches) == 1:
+            return matches[0]
+        raise NoDutyError(
+            f"{self.table.place}: {'several columns are' if matches else 'no column is'} called "
+            f"{quoted(wanted)}. The columns are {_listed(self.header)}. Give --{role}-column one "
+            "of these, or its number from 1."
+        )

@@ -1,0 +1,93 @@
+"""Power columns to kW that this locomotive could have given."""
+
+import numpy as np
+
+from shuntsize.duty_cycles.reading.body import Body
+from shuntsize.duty_cycles.reading.columns import Column
+from shuntsize.duty_cycles.reading.log import Log
+from shuntsize.duty_cycles.reading.vocabulary import unit_factor
+from shuntsize.messages import message
+from shuntsize.units import FloatArray
+
+# Assumed shares of the old engine's rating.
+SENSOR_OFFSET = 0.02
+SUSPECT_ABOVE = 1.1
+IMPOSSIBLE_ABOVE = 2.0
+SUSPECT_PEAK_BELOW = 0.002
+
+_USUAL_UNITS = {
+    "power": "kW",
+    "voltage": "V",
+    "current": "A",
+    "work": "kWh",
+    "fuel": "kg",
+    "speed": "km/h",
+    "force": "kN",
+    "duration": "h",
+}
+
+
+def unit_of(column: Column, given: str | None, file: str, log: Log) -> str:
+    """Return the unit that was given, or the header's, or else the usual one with a warning."""
+    unit = given or column.unit or _USUAL_UNITS[column.role]
+    if not (given or column.unit):
+        log.warn(
+            message(
+                "{file}: column {number} states no unit, so {unit} is assumed.",
+                file=file,
+                number=column.index + 1,
+                unit=unit,
+            )
+        )
+    return unit
+
+
+def in_usual_unit(body: Body, column: Column, given: str | None, log: Log) -> FloatArray:
+    unit = unit_of(column, given, body.layout.table.name, log)
+    values = body.numbers(column)
+    body.refuse(np.abs(values) > 1e15, values, f"{column.role} {{}} is absurd. Mend that cell.")
+    return values * unit_factor(column.role, unit)
+
+
+def read_power_kw(body: Body, unit: str | None, rated_kw: float, log: Log) -> FloatArray:
+    """Return each row's power, or NaN where it has none."""
+    layout, file = body.layout, body.layout.table.name
+    if columns := layout.all("power"):
+        power_kw: FloatArray = np.sum([in_usual_unit(body, c, unit, log) for c in columns], axis=0)
+    else:
+        volts, amperes = (in_usual_unit(body, column, None, log) for column in layout.main)
+        power_kw = volts * amperes / 1000
+    body.refuse(
+        power_kw > IMPOSSIBLE_ABOVE * rated_kw,
+        power_kw,
+        f"the power, {{}} kW, is far above the locomotive's {rated_kw:g} kW. If the column is in "
+        "another unit, give --power-unit (W, kW, MW or hp). Otherwise mend the row, or set "
+        "locomotive.engine_kw in the study.",
+    )
+    body.refuse(
+        power_kw < -SENSOR_OFFSET * rated_kw,
+        power_kw,
+        "the power, {} kW, is too far below 0 for a sensor's offset, and a generator takes no "
+        "power back. Mend the row, or delete it.",
+    )
+    if (is_negative := power_kw < 0).any():
+        rows = log.rows(file, body.rows[is_negative], "mended: small negative power read as 0")
+        log.warn(
+            message(
+                "{file}: small negative values of power were read as 0 (row {rows}).",
+                file=file,
+                rows=rows,
+            )
+        )
+    peak_kw = float(np.fmax.reduce(power_kw))
+    if peak_kw > SUSPECT_ABOVE * rated_kw or 0 < peak_kw < SUSPECT_PEAK_BELOW * rated_kw:
+        log.warn(
+            message(
+                "{file}: a peak of {peak} kW is unlikely for a locomotive of {rated} kW. "
+                "Check the unit of power (--power-unit).",
+                file=file,
+                peak=f"{peak_kw:.4g}",
+                rated=f"{rated_kw:g}",
+            )
+        )
+    return np.maximum(power_kw, 0.0) + 0.0  # Adding 0 turns -0 into 0.

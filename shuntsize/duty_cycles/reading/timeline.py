@@ -1,0 +1,136 @@
+"""The samples of one or more tables, onto one rising line of time."""
+
+import numpy as np
+
+from shuntsize.duty_cycles.read_options import ReadOptions
+from shuntsize.duty_cycles.reading.clock_changes import across_midnight, find_changes, zones_named
+from shuntsize.duty_cycles.reading.log import Log
+from shuntsize.duty_cycles.reading.samples import Samples
+from shuntsize.duty_cycles.reading.times import DAY_S, Clock, gap_limit_s
+from shuntsize.errors import InputError
+from shuntsize.messages import message
+
+LONGEST_GAP_YEARS = 5
+_SAME_POWER_KW = 0.06
+"""Two exports of one sample may round it differently."""
+
+
+def on_one_timeline(
+    parts: list[Samples], clocks: list[Clock], options: ReadOptions, log: Log
+) -> Samples:
+    """Return the samples in order of time, each time once."""
+    zones = zones_named(options.time_zone)
+    if len(set(clocks)) > 1:
+        kinds = ", ".join(f"{p.tables[0].place} ({c})" for p, c in zip(parts, clocks, strict=True))
+        raise InputError(
+            f"These files count time in different ways, and cannot be put in order: {kinds}. "
+            "Export them alike, or size each by itself."
+        )
+    clock = clocks[0]
+    parts = [_oldest_first(part, log) for part in parts]
+    if clock == "time of day":
+        parts = [p.with_columns(time=across_midnight(p["time"], p["power"])) for p in parts]
+    starts = [part["time"][0] for part in parts]
+    if clock == "time of day" or (clock == "elapsed" and len(set(starts)) < len(starts)):
+        parts = _in_given_order(parts, clock, log)
+    samples = Samples.joined(sorted(parts, key=lambda part: part["time"][0]))
+    if clock in ("local", "time of day") and options.time_zone != "UTC":
+        changes = find_changes(samples["time"], samples["power"], zones, is_dated=clock == "local")
+        samples = _with_steady_clock(samples, changes, log)
+    samples = _each_time_once(samples, log)
+    _refuse_absurd_gap(samples)
+    return samples
+
+
+def _oldest_first(part: Samples, log: Log) -> Samples:
+    steps = np.diff(part["time"])
+    if (steps < 0).sum() <= (steps > 0).sum():
+        return part
+    log.notes.append(f"{part.tables[0].name} has its newest row first.")
+    return part.taken(slice(None, None, -1))
+
+
+def _in_given_order(parts: list[Samples], clock: Clock, log: Log) -> list[Samples]:
+    placed = parts[:1]
+    for part in parts[1:]:
+        before, time_s = placed[-1]["time"], part["time"]
+        if clock == "time of day":
+            overlap_s = min(before[-1] - before[0], DAY_S / 8)
+            shift_s = (np.floor((before[-1] - overlap_s - time_s[0]) / DAY_S) + 1) * DAY_S
+        else:
+            shift_s = (
+                before.max() + 2 * max(gap_limit_s(before), gap_limit_s(time_s)) - time_s.min()
+            )
+        placed.append(part.with_columns(time=time_s + shift_s))
+        log.warn(message("The files have no dates, so they were joined in the order given."))
+    return placed
+
+
+def _with_steady_clock(samples: Samples, changes: dict[int, float], log: Log) -> Samples:
+    if not changes:
+        return samples
+    added_s = np.zeros(samples.origin.size)
+    for at, change_s in changes.items():
+        added_s[at] = change_s
+        step_s = samples["time"][at] - samples["time"][at - 1]
+        if step_s * change_s > 0 or step_s + change_s <= 0:
+            continue  # An overlapping export starts here, before the change.
+        for fields in samples.noted(np.array([at]), "mended: the clock changed by an hour", log):
+            log.warn(
+                message(
+                    "{file}: the clock went back an hour at row {rows}; time was read as running "
+                    "on. If the clock never changes, give --time-zone UTC.",
+                    **fields,
+                )
+                if change_s > 0
+                else message(
+                    "{file}: the clock went forward an hour at row {rows}; time was read as "
+                    "running on. If that hour is a gap, give --time-zone UTC.",
+                    **fields,
+                )
+            )
+    return samples.with_columns(time=samples["time"] + np.cumsum(added_s))
+
+
+def _each_time_once(samples: Samples, log: Log) -> Samples:
+    time_s = samples["time"]
+    if (np.diff(time_s) > 0).all():
+        return samples
+    is_late = np.insert(time_s[1:] < np.maximum.accumulate(time_s)[:-1], 0, False)
+    order = np.lexsort((np.isnan(samples["power"]), time_s))
+    samples = samples.taken(order)
+    is_repeat = np.insert(np.diff(samples["time"]) < 1e-4, 0, False)
+    repeats = np.flatnonzero(is_repeat)
+    differences = np.abs(samples["power"][repeats] - samples["power"][repeats - 1])
+    if (conflicts := repeats[differences > _SAME_POWER_KW]).size:
+        raise _conflict(samples, int(conflicts[0]))
+    for fields in samples.noted(is_repeat, "dropped: repeats another row", log):
+        log.warn(message("{file}: {count} repeated rows were dropped (row {rows}).", **fields))
+    for fields in samples.noted(is_late[order] & ~is_repeat, "mended: put in order of time", log):
+        log.warn(
+            message("{file}: row {rows} was out of order, and was moved to its time.", **fields)
+        )
+    return samples.taken(~is_repeat)
+
+
+def _conflict(samples: Samples, at: int) -> InputError:
+    (table, row), (other_table, other_row) = samples.place(at - 1), samples.place(at)
+    if table is other_table:
+        rows = f"{table.place}, rows {min(row, other_row)} and {max(row, other_row)}"
+    else:
+        rows = f"{table.place}, row {row} and {other_table.place}, row {other_row}"
+    return InputError(
+        f"{rows}: one time has two powers, {samples['power'][at - 1]:g} and "
+        f"{samples['power'][at]:g} kW. Delete the wrong row, and keep each locomotive in its own "
+        "duty. If the times have lost their seconds, give --time-column none and --step-s."
+    )
+
+
+def _refuse_absurd_gap(samples: Samples) -> None:
+    years = np.diff(samples["time"]) / (365.25 * DAY_S)
+    if (years > LONGEST_GAP_YEARS).any():
+        at = int(years.argmax())
+        table, row = samples.place(at if at < years.size / 2 - 0.5 else at + 1)
+        raise table.error(
+            f"this time is {years[at]:,.0f} years from the others. Mend it, or delete the row.", row
+        )

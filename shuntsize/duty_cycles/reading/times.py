@@ -1,0 +1,229 @@
+"""Date and time columns to seconds, and the order of day and month."""
+
+import datetime
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from shuntsize.duty_cycles.duty import GAP_LONGER_THAN_S, GAP_LONGER_THAN_STEPS
+from shuntsize.duty_cycles.read_options import ReadOptions
+from shuntsize.duty_cycles.reading.body import Body
+from shuntsize.duty_cycles.reading.columns import Column
+from shuntsize.duty_cycles.reading.log import Log
+from shuntsize.duty_cycles.reading.vocabulary import unit_factor
+from shuntsize.messages import message
+from shuntsize.tables.stamps import NO_OFFSET, date_of, date_text, is_slashed
+from shuntsize.units import BoolArray, FloatArray, IntArray
+
+DAY_S = 86_400.0
+FIRST_YEAR, LAST_YEAR = 1990, 2099
+"""A date outside these years comes from a clock that was never set, or from a slip."""
+
+_EPOCH = datetime.date(1970, 1, 1)
+_FIRST_S = (datetime.date(FIRST_YEAR, 1, 1) - _EPOCH).days * DAY_S
+_LAST_S = (datetime.date(LAST_YEAR + 1, 1, 1) - _EPOCH).days * DAY_S
+_EXCEL_DAYS_AT_EPOCH = 25_569
+_ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_ABSURD = f"is not a date from {FIRST_YEAR} to {LAST_YEAR}. Mend it, or delete the row."
+
+Clock = Literal["universal", "local", "time of day", "elapsed"]
+
+
+@dataclass(frozen=True)
+class Times:
+    """A table's times. Dated ones are in seconds from 1970."""
+
+    clock: Clock
+    by_order: dict[str, FloatArray]
+    """The times under each order of day and month that fits; the key is "" if none matters."""
+    is_slashed: bool = False
+
+
+def gap_limit_s(time_s: FloatArray) -> float:
+    """Return the longest step that is not a gap."""
+    steps = np.abs(np.diff(time_s))
+    usual = float(np.median(steps[steps > 0])) if (steps > 0).any() else 0.0
+    return max(GAP_LONGER_THAN_S, GAP_LONGER_THAN_STEPS * usual)
+
+
+def carried_down(is_given: BoolArray) -> IntArray:
+    """Return, for each row, the nearest row at or above it that is given; at the top, the first."""
+    return np.maximum.accumulate(np.where(is_given, np.arange(is_given.size), is_given.argmax()))
+
+
+def read_times(body: Body, time: Column, options: ReadOptions, is_sample: BoolArray) -> Times:
+    """Return the times of the rows that are samples. The other rows may give their dates."""
+    date = body.layout.one("date")
+    if not time.holds_stamps:
+        clock, seconds = _from_numbers(body, time, options, has_date=date is not None)
+        if clock != "time of day" or date is None:
+            return Times(clock, {"": seconds[is_sample]})
+        return _dated(body, date, seconds, options, is_sample)
+    stamps = body.parsed[time]
+    seconds = np.nan_to_num(stamps["clock_s"])
+    if not stamps["date"].any() and (date is None or date == time):
+        return Times("time of day", {"": _undated(body, time, options)[is_sample]})
+    dates = time if stamps["date"].any() else date or time
+    times = _dated(body, dates, seconds, options, is_sample)
+    has_offset = stamps["offset_min"] != NO_OFFSET
+    if not has_offset.any():
+        return times
+    body.refuse(
+        ~has_offset & is_sample,
+        seconds,
+        "this time has no offset from UTC, but others have. Write all the times alike.",
+    )
+    offset_s = stamps["offset_min"][is_sample] * 60.0
+    by_order = {order: local_s - offset_s for order, local_s in times.by_order.items()}
+    return Times("universal", by_order, times.is_slashed)
+
+
+def settle_date_order(bodies: list[Body], times: list[Times], log: Log) -> list[FloatArray]:
+    """Return each table's times under the order of day and month that makes most sense of all."""
+    orders = [o for o in _ORDER_NAMES if any(o in t.by_order for t in times if len(t.by_order) > 1)]
+    readings = {
+        order: [t.by_order.get(order, next(iter(t.by_order.values()))) for t in times]
+        for order in orders or [""]
+    }
+    if not orders:
+        return readings[""]
+    joined = {order: np.concatenate(parts) for order, parts in readings.items()}
+    gaps = {order: _gap_count(time_s) for order, time_s in joined.items()}
+    best = [order for order in orders if gaps[order] == min(gaps.values())]
+    table = next(b for b, t in zip(bodies, times, strict=True) if len(t.by_order) > 1).layout.table
+    first = joined[best[0]]
+    rivals = [o for o in best[1:] if not np.allclose(np.diff(joined[o]), np.diff(first), atol=1e-3)]
+    if not rivals or not any(t.is_slashed for t in times):
+        log.notes.append(f"Dates were read {_ORDER_NAMES[best[0]]} (--date-order).")
+        return readings[best[0]]
+    sequence = np.argsort(first, kind="stable")
+    for rival in rivals:
+        if (np.argsort(joined[rival], kind="stable") != sequence).any():
+            raise table.error(
+                f"its dates may be {_ORDER_NAMES[best[0]]} or {_ORDER_NAMES[rival]}, and the "
+                f"samples' order depends on it. Give --date-order {best[0]} or {rival}."
+            )
+    order = min(best, key=lambda order: np.ptp(joined[order]))
+    log.warn(
+        message(
+            "{file}: the dates may be day first or month first, which changes only the length of "
+            "the gaps. They were read as {order}; --date-order sets this.",
+            file=table.name,
+            order=order,
+        )
+    )
+    return readings[order]
+
+
+def _gap_count(time_s: FloatArray) -> int:
+    in_order = np.sort(time_s, kind="stable")
+    return int((np.diff(in_order) > gap_limit_s(in_order)).sum())
+
+
+def _undated(body: Body, column: Column, options: ReadOptions) -> FloatArray:
+    stamps = body.parsed[column]
+    seconds: FloatArray = stamps["clock_s"]
+    unit = options.time_unit or column.unit
+    is_short = ~stamps["has_seconds"]
+    # Under "time, min", 12:30 may be either; it is then as doubtful as under no unit.
+    if unit == "s" or options.time_unit == "min":
+        return np.where(is_short, seconds / 60, seconds)
+    if unit != "h":
+        body.refuse(
+            is_short & (seconds > DAY_S),
+            seconds,
+            "this time may be hours and minutes, or minutes and seconds. "
+            "Give --time-unit h or --time-unit min.",
+        )
+    return seconds
+
+
+def _from_numbers(
+    body: Body, column: Column, options: ReadOptions, *, has_date: bool
+) -> tuple[Clock, FloatArray]:
+    values = body.numbers(column)
+    body.refuse(np.abs(values) > 1e15, values, "the time {} is absurd. Mend it, or delete the row.")
+    given = values[np.isfinite(values)]
+    usual = float(np.median(given)) if given.size else 0.0
+    unit = options.time_unit or column.unit
+    is_whole = bool((given == np.round(given)).all())
+    for dated_unit, zero in (("s", 0), ("ms", 0), ("days", _EXCEL_DAYS_AT_EPOCH)):
+        factor = unit_factor("time", dated_unit)
+        fits = unit == dated_unit or (unit is None and not (zero and is_whole))
+        if fits and _FIRST_S <= (usual - zero) * factor < _LAST_S:
+            seconds = (values - zero) * factor
+            body.refuse((seconds < _FIRST_S) | (seconds >= _LAST_S), values, f"{{}} {_ABSURD}")
+            return ("local", _snapped(seconds)) if zero else ("universal", seconds)
+    if has_date and unit in (None, "days") and ((given >= 0) & (given <= 1)).all():
+        return "time of day", _snapped(values * DAY_S)
+    if unit is None:
+        raise body.layout.table.error(
+            f"the times in {column.label} are numbers with no unit, and may be seconds or minutes. "
+            "Give --time-unit s, min, h, ms or days."
+        )
+    seconds = values * unit_factor("time", unit)
+    is_coarse = unit in ("min", "h", "days")
+    return "time of day" if has_date else "elapsed", _snapped(seconds) if is_coarse else seconds
+
+
+def _snapped(seconds: FloatArray) -> FloatArray:
+    """Return whole seconds if the times differ from them only as five decimals of a day do."""
+    whole = np.round(seconds)
+    is_rounding = not (np.abs(seconds - whole) > 0.44).any()
+    keeps_steps = ((np.diff(whole) == 0) == (np.diff(seconds) == 0)).all()
+    return whole if is_rounding and keeps_steps else np.round(seconds, 3)
+
+
+def _dated(
+    body: Body, column: Column, clock_s: FloatArray, options: ReadOptions, is_sample: BoolArray
+) -> Times:
+    """Return local times. A date that is written once holds for the rows below it."""
+    if column.holds_stamps:
+        written = body.parsed[column]["date"]
+    else:
+        written = np.nan_to_num(np.floor(body.numbers(column)))
+    if not written.any():
+        raise body.layout.table.error(f"{column.label} holds no dates. Give --date-column none.")
+    if not written.all():
+        source = carried_down(written != 0)
+        midnights = np.cumsum(np.insert(np.diff(clock_s) < -DAY_S / 2, 0, False) & is_sample)
+        clock_s = clock_s + (midnights - midnights[source]) * DAY_S
+        written = written[source]
+    if not column.holds_stamps:
+        day_s = (written - _EXCEL_DAYS_AT_EPOCH) * DAY_S
+        body.refuse((day_s < _FIRST_S) | (day_s >= _LAST_S), written, f"{{}} {_ABSURD}")
+        return Times("local", {"": (day_s + clock_s)[is_sample]})
+    starts = np.flatnonzero(np.diff(written, prepend=0))
+    lengths = np.diff(starts, append=written.size)
+    dates = written[starts].tolist()
+    by_order = {
+        order: (np.repeat(day_s, lengths) + clock_s)[is_sample]
+        for order, day_s in _days(body, dates, body.rows[starts], options).items()
+    }
+    return Times("local", by_order, any(map(is_slashed, dates)))
+
+
+def _days(
+    body: Body, dates: list[int], rows: IntArray, options: ReadOptions
+) -> dict[str, FloatArray]:
+    """Return the start of each date, under each order that gives other valid dates."""
+
+    def start_s(packed: int, order: str) -> float:
+        date = date_of(packed, order)
+        is_sane = date is not None and FIRST_YEAR <= date.year <= LAST_YEAR
+        return (date - _EPOCH).days * DAY_S if date and is_sane else np.nan
+
+    tried: dict[str, FloatArray] = {}
+    for order in [options.date_order] if options.date_order else _ORDER_NAMES:
+        known = {packed: start_s(packed, order) for packed in set(dates)}
+        day_s = np.array([known[packed] for packed in dates])
+        if not any(np.array_equal(day_s, other) for other in tried.values()):
+            tried[order] = day_s
+    if valid := {order: day_s for order, day_s in tried.items() if not np.isnan(day_s).any()}:
+        return valid
+    at = max(int(np.isnan(day_s).argmax()) for day_s in tried.values())
+    raise body.layout.table.error(
+        f"{date_text(dates[at])} {_ABSURD} If day and month are swapped, give --date-order.",
+        rows[at],
+    )

@@ -1,0 +1,187 @@
+"""The parsed columns of one or more tables to a trace."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from shuntsize.duty_cycles.duty import RECORDER_STEP_S, DutyCycle
+from shuntsize.duty_cycles.read_options import ReadOptions
+from shuntsize.duty_cycles.reading.body import Body
+from shuntsize.duty_cycles.reading.columns import OPTIONAL_ROLES
+from shuntsize.duty_cycles.reading.fuel import burned_kg, read_fuel, warn_of_fuel_in_gaps
+from shuntsize.duty_cycles.reading.log import Log
+from shuntsize.duty_cycles.reading.power import SENSOR_OFFSET, in_usual_unit, read_power_kw
+from shuntsize.duty_cycles.reading.samples import Samples
+from shuntsize.duty_cycles.reading.timeline import on_one_timeline
+from shuntsize.duty_cycles.reading.times import (
+    Times,
+    carried_down,
+    gap_limit_s,
+    read_times,
+    settle_date_order,
+)
+from shuntsize.errors import InputError
+from shuntsize.messages import message
+from shuntsize.tables.numbers import BAD, GOOD
+from shuntsize.units import BoolArray, FloatArray
+
+
+def build_trace(
+    bodies: list[Body], name: str, options: ReadOptions, rated_kw: float, log: Log
+) -> DutyCycle:
+    """Return the trace of the tables. Its warnings are in ``log``."""
+    parts, times = zip(*(_samples(body, options, rated_kw, log) for body in bodies), strict=True)
+    settled = settle_date_order(bodies, list(times), log)
+    timed = [part.with_columns(time=time_s) for part, time_s in zip(parts, settled, strict=True)]
+    samples = on_one_timeline(timed, [each.clock for each in times], options, log)
+    samples = _with_power(_with_running(samples, rated_kw, log), bodies[0], log)
+    duty = DutyCycle.from_samples(
+        samples["power"],
+        samples["time"],
+        step_s=options.step_s or RECORDER_STEP_S,
+        name=name,
+        notch=samples.columns.get("notch"),
+        speed_km_per_h=samples.columns.get("speed"),
+        tractive_force_kn=samples.columns.get("force"),
+    )
+    if duty.power_kw.size == 1 and options.step_s is None:
+        _warn_of_assumed_step(name, log)
+    fuel = [body.layout.one("fuel") for body in bodies]
+    if len({column and (column.fuel_kind or "burned") for column in fuel}) > 1:
+        log.warn(message("The files do not all give fuel in the same way, so it is not used."))
+    elif fuel[0]:
+        duty = replace(duty, fuel_kg=burned_kg(samples, duty, fuel[0], options, rated_kw, log))
+    return _while_running(duty, samples, log) if "running" in samples.columns else duty
+
+
+def _samples(body: Body, options: ReadOptions, rated_kw: float, log: Log) -> tuple[Samples, Times]:
+    layout = body.layout
+    columns = {"power": read_power_kw(body, options.power_unit, rated_kw, log)}
+    if fuel := layout.one("fuel"):
+        columns["fuel"] = read_fuel(body, fuel, options, log)
+    if running := layout.one("running"):
+        columns["running"] = body.numbers(running)
+    samples = Samples([layout.table], body.rows, columns | _optional_columns(body, log))
+    if not (time := layout.one("time")):
+        return samples, _even_times(body, options, log)
+    parsed = body.parsed[time]
+    has_clock = np.isfinite(parsed["clock_s"]) if time.holds_stamps else parsed["state"] >= GOOD
+    is_sample = has_clock | np.isfinite(columns["power"])
+    if not is_sample.any():
+        raise _no_power(body)
+    times = read_times(body, time, options, is_sample)
+    return samples if is_sample.all() else samples.taken(is_sample), times
+
+
+def _optional_columns(body: Body, log: Log) -> dict[str, FloatArray]:
+    """Return the notch, speed and force. Sizing can do without them, so a fault refuses nothing."""
+    columns, file = {}, body.layout.table.name
+    for column in body.layout.all(*OPTIONAL_ROLES):
+        states = body.parsed[column]["state"]
+        if (states == BAD).any():
+            log.warn(
+                message(
+                    "{file}: column {number} is not used, because row {rows} holds no number.",
+                    file=file,
+                    number=column.index + 1,
+                    rows=log.rows(file, body.rows[states == BAD], f"not a number: {column.role}"),
+                )
+            )
+        elif (is_given := states >= GOOD).any():
+            is_notch = column.role == "notch"
+            values = body.numbers(column) if is_notch else in_usual_unit(body, column, None, log)
+            columns[column.role] = values[carried_down(is_given)]
+            if not is_given.all():
+                log.rows(file, body.rows[~is_given], f"mended: {column.role} as in the row above")
+    return columns
+
+
+def _even_times(body: Body, options: ReadOptions, log: Log) -> Times:
+    file = body.layout.table.name
+    if options.step_s is None:
+        _warn_of_assumed_step(file, log)
+    blank = np.setdiff1d(np.arange(body.rows[0], body.rows[-1]), body.rows)
+    if blank.size:
+        log.warn(
+            message(
+                "{file}: row {rows} holds no sample, and is taken to last no time.",
+                file=file,
+                rows=log.rows(file, blank, "skipped: no sample"),
+            )
+        )
+    time_s = np.arange(body.rows.size, dtype=np.float64) * (options.step_s or RECORDER_STEP_S)
+    return Times("elapsed", {"": time_s})
+
+
+def _warn_of_assumed_step(file: str, log: Log) -> None:
+    log.warn(
+        message(
+            "{file} does not show its step, so a step of {step} s is assumed; --step-s sets it.",
+            file=file,
+            step=f"{RECORDER_STEP_S:g}",
+        )
+    )
+
+
+def _with_running(samples: Samples, rated_kw: float, log: Log) -> Samples:
+    """Return the samples with ``running`` as 0 or 1, and no power wherever it is 0."""
+    if "running" not in samples.columns:
+        return samples
+    stated = samples["running"]
+    is_stopped = stated[carried_down(np.isfinite(stated))] == 0
+    is_working = is_stopped & (samples["power"] > SENSOR_OFFSET * rated_kw)
+    for fields in samples.noted(is_working, "mended: gives power, so the engine runs", log):
+        log.warn(
+            message(
+                "{file}: row {rows} gives power with the engine stopped; it was read as running.",
+                **fields,
+            )
+        )
+    is_stopped &= ~is_working
+    power_kw = np.where(is_stopped, 0.0, samples["power"])
+    return samples.with_columns(running=1.0 - is_stopped, power=power_kw)
+
+
+def _with_power(samples: Samples, first: Body, log: Log) -> Samples:
+    """Return the samples that have a power. The one before a dropped row holds through it."""
+    has_power = np.isfinite(samples["power"])
+    if has_power.all():
+        return samples
+    if not has_power.any():
+        raise _no_power(first)
+    for fields in samples.noted(~has_power, "dropped: no power", log):
+        log.warn(message("{file}: row {rows} has no power, and was dropped.", **fields))
+    kept, fuel = samples.taken(has_power), first.layout.one("fuel")
+    if "fuel" not in samples.columns or not fuel or fuel.fuel_kind != "burned":
+        return kept
+    holder = np.cumsum(has_power) - 1
+    is_held = np.diff(kept["time"], append=np.inf) <= gap_limit_s(kept["time"])
+    is_added = ~has_power & (holder >= 0) & is_held[holder]
+    added_kg = np.bincount(holder[is_added], samples["fuel"][is_added], kept.origin.size)
+    return kept.with_columns(fuel=kept["fuel"] + added_kg)
+
+
+def _no_power(body: Body) -> InputError:
+    return body.layout.table.error(
+        f"has no samples: {body.layout.main[0].label} is blank in every row. Export the data "
+        "again, or name another column with --power-column."
+    )
+
+
+def _while_running(duty: DutyCycle, samples: Samples, log: Log) -> DutyCycle:
+    """Return the duty with a gap wherever the old engine was stopped, however briefly."""
+    runs: BoolArray = samples["running"] > 0
+    if not runs.any():
+        raise samples.tables[0].error(
+            "has no samples with the engine running. If that is wrong, give --running-column none."
+        )
+    list(samples.noted(~runs, "read as a gap: the engine is stopped", log))
+    if duty.fuel_kg is not None:
+        warn_of_fuel_in_gaps(float(duty.fuel_kg[~runs].sum()), duty.name, log)
+    arrays: dict[str, Any] = {
+        key: value[runs] for key, value in vars(duty).items() if isinstance(value, np.ndarray)
+    }
+    arrays["time_s"] -= arrays["time_s"][0]
+    arrays["starts_segment"] |= np.insert(~runs[:-1], 0, True)[runs]
+    return replace(duty, **arrays)

@@ -1,0 +1,12 @@
+"""The largest files that are read. A year at 1 Hz is 31.5 million rows, and about 1 GB of text."""
+
+MAX_TEXT_BYTES = 8 * 10**9
+MAX_ROWS = 100_000_000
+MAX_COLUMNS = 1_000
+MAX_LINE_CHARACTERS = 100_000
+
+MAX_WORKBOOK_BYTES = 500 * 10**6
+"""Both as it is on disk and unpacked."""
+MAX_WORKBOOK_CELLS = 20_000_000
+MAX_WORKBOOK_MEMORY_BYTES = 3 * 10**9
+MAX_WORKBOOK_TIME_S = 300

@@ -1,0 +1,57 @@
+"""A file of any supported kind to its tables."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from shuntsize.errors import InputError
+from shuntsize.records import did_you_mean
+from shuntsize.tables.table import Table
+from shuntsize.tables.text import text_table
+from shuntsize.tables.workbook import SIGNATURES, sheet_tables
+
+ALL_SHEETS = "all"
+
+
+def open_tables(
+    path: Path, encoding: str | None = None, separator: str | None = None, sheet: str | None = None
+) -> list[Table]:
+    """Return a file's tables that are not empty. Its content decides its kind, not its name."""
+    with reading_errors(path):
+        if path.is_dir():
+            raise InputError(f"{path}: is a folder. Name the files in it.")
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path}: is not an ordinary file. Save the data to a file first.")
+        with path.open("rb") as file:
+            is_workbook = file.read(4) in SIGNATURES
+        if not is_workbook:
+            tables = [text_table(path, encoding, separator)]
+        elif sheet in (None, ALL_SHEETS):
+            tables = sheet_tables(path, with_hidden=False)
+        else:
+            tables = [_named(sheet_tables(path, with_hidden=True), str(sheet), path)]
+        if not (tables := [table for table in tables if table.head]):
+            raise InputError(f"{path}: the file is empty. Export the data again.")
+        return tables
+
+
+@contextmanager
+def reading_errors(path: Path) -> Iterator[None]:
+    """Turn the system's refusal to read ``path`` into a message."""
+    try:
+        yield
+    except (OSError, UnicodeError) as error:
+        raise InputError(
+            f"{path}: cannot be read ({getattr(error, 'strerror', None) or error}). "
+            "Check the path, and close the file if another program holds it."
+        ) from error
+
+
+def _named(tables: list[Table], sheet: str, path: Path) -> Table:
+    names = [str(table.sheet) for table in tables]
+    for table, name in zip(tables, names, strict=True):
+        if name.strip().casefold() == sheet.strip().casefold():
+            return table
+    if sheet.isdecimal() and 1 <= int(sheet) <= len(tables):
+        return tables[int(sheet) - 1]
+    raise InputError(f'{path}: has no sheet "{sheet}". {did_you_mean(sheet, names)}')

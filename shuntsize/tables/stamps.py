@@ -1,0 +1,178 @@
+"""Dates and times of day as they are written, before the order of day and month is known.
+
+Cells that differ only in their digits have one shape. A shape is matched once, and its fields are
+then cut from all of its cells together, so every form is as fast as any other.
+"""
+
+import datetime
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cache, lru_cache
+
+import numpy as np
+
+from shuntsize.tables.numbers import BAD, BLANK, GOOD, Parsed, is_blank, parse_number
+from shuntsize.tables.table import trimmed
+from shuntsize.units import IntArray
+
+STAMP = np.dtype(
+    [
+        ("date", "i4"),
+        ("clock_s", "f8"),
+        ("has_seconds", "?"),
+        ("offset_min", "i2"),
+        ("state", "i1"),
+    ]
+)
+"""``date`` is 0 and ``clock_s`` is NaN where the cell has none."""
+
+NO_OFFSET = -(2**15)
+
+# A date is packed into the decimal digits K AA BB CCCC: its kind, then its three fields.
+_DAY_MONTH_YEAR, _DOTTED, _SLASHED = 1, 2, 3
+_ZEROS = str.maketrans("123456789\xa0\u202f", "000000000  ")
+_LONGEST = 64
+_WORD = r"[^\W\d_]{3,}"
+_DATES = (
+    r"(?P<year>0000)[-./](?P<month>00?)[-./](?P<day>00?)",
+    r"(?P<first>00?)(?P<mark>[-./])(?P<second>00?)(?P=mark)(?P<year>0000|00)",
+    rf"(?P<day>00?)[-./ ](?P<name>{_WORD})\.?,?[-./ ](?P<year>0000|00)",
+    rf"(?P<name>{_WORD})\.? (?P<day>00?),? (?P<year>0000)",
+)
+_HALF_AND_ZONE = (
+    r"(?: ?(?P<half>[ap])\.?m\.?)?"
+    r" ?(?P<utc>z|utc|gmt)?(?: ?(?P<sign>[-+])(?P<zone_h>00?)(?::?(?P<zone_min>00))?)?"
+)
+_FRACTION = r"(?:[.,](?P<fraction>0{1,9}))?"
+_CLOCK = rf"(?P<h>0{{1,5}}):(?P<min>00?)(?::(?P<s>00?){_FRACTION})?{_HALF_AND_ZONE}"
+_CLOCK_AFTER_DATE = rf"(?P<h>00?)[-:.](?P<min>00?)(?:[-:.](?P<s>00?){_FRACTION})?{_HALF_AND_ZONE}"
+_FORMS = (
+    *(rf"(?:{_WORD},? )??{d}(?: ?[гр]\.?)?(?:(?:t|_|,? +){_CLOCK_AFTER_DATE})?" for d in _DATES),
+    _CLOCK,
+    rf"(?P<h>00?):(?P<min>00)(?::(?P<s>00))?,? +{_DATES[1]}",
+    rf"(?P<min>00?):(?P<s>00){_FRACTION}",
+    r"(?P<year>0000)(?P<month>00)(?P<day>00)"
+    rf"(?:[t_ ]?(?P<h>00)(?P<min>00)(?P<s>00)?{_HALF_AND_ZONE})?",
+)
+
+
+def is_stamp(cell: str) -> bool:
+    return _form(cell.translate(_ZEROS)) is not None
+
+
+def is_value(cell: str) -> bool:
+    """Return whether a cell is a number, a date or a time."""
+    return parse_number(cell)[1] >= GOOD or is_stamp(trimmed(cell))
+
+
+def parse_stamps(cells: Sequence[str]) -> Parsed:
+    """Return the `STAMP` of each cell."""
+    parsed = np.full(len(cells), np.array((0, np.nan, False, NO_OFFSET, BAD), STAMP))
+    shapes = "\n".join(cells).translate(_ZEROS)
+    first = shapes.partition("\n")[0]
+    if shapes + "\n" == (first + "\n") * len(cells) and (form := _form(first)):
+        _fill(parsed, slice(None), cells, form)
+        return parsed
+    cells = list(map(trimmed, cells))
+    by_shape = defaultdict(list)
+    for index, cell in enumerate(cells):
+        by_shape[cell.translate(_ZEROS)].append(index)
+    for shape, indices in by_shape.items():
+        if form := _form(shape):
+            _fill(parsed, indices, [cells[index] for index in indices], form)
+        elif is_blank(shape):
+            parsed["state"][indices] = BLANK
+    return parsed
+
+
+def date_of(packed: int, order: str) -> datetime.date | None:
+    """Return a stamp's date with its fields in ``order`` (dmy, mdy or ymd), if that is a date."""
+    kind, first, second, third = _unpacked(packed)
+    fields = dict(
+        zip("dmy" if kind == _DAY_MONTH_YEAR else order, (first, second, third), strict=True)
+    )
+    year = fields["y"]
+    if kind != _DAY_MONTH_YEAR and year < 100:
+        year += 1900 if year >= 69 else 2000  # The POSIX rule for two-digit years.
+    try:
+        return datetime.date(year, fields["m"], fields["d"])
+    except ValueError:
+        return None
+
+
+def date_text(packed: int) -> str:
+    kind, first, second, third = _unpacked(packed)
+    if kind == _DAY_MONTH_YEAR:
+        return f"{third:04}-{second:02}-{first:02}"
+    return ("." if kind == _DOTTED else "/").join(f"{n:02}" for n in (first, second, third))
+
+
+def is_slashed(packed: int) -> bool:
+    """Return whether a date is written as both Europe and America write theirs."""
+    return _unpacked(packed)[0] == _SLASHED
+
+
+def _unpacked(packed: int) -> tuple[int, int, int, int]:
+    return packed // 10**8, packed // 10**6 % 100, packed // 10**4 % 100, packed % 10**4
+
+
+@lru_cache(maxsize=4096)
+def _form(shape: str) -> re.Match[str] | None:
+    if len(shape) > _LONGEST or shape.count("0") < 2:
+        return None
+    for pattern in _FORMS:
+        if form := re.fullmatch(pattern, shape, re.IGNORECASE):
+            name = form.groupdict().get("name")
+            return None if name and name[:3].lower() not in _months() else form
+    return None
+
+
+@cache
+def _months() -> dict[str, int]:
+    """Return the months' numbers by the first three letters of their names."""
+    from babel.dates import get_month_names
+
+    return {
+        name[:3].lower(): number
+        for language in ("en", "ru", "uk")
+        for context in ("format", "stand-alone")
+        for number, name in get_month_names("wide", context, language).items()
+    }
+
+
+def _fill(parsed: Parsed, at: slice | list[int], cells: Sequence[str], form: re.Match[str]) -> None:
+    digits = np.frombuffer("".join(cells).encode("utf-32-le"), "<i4").reshape(len(cells), -1)
+    has = {name: text for name, text in form.groupdict().items() if text}
+
+    def field(name: str) -> IntArray:
+        start, end = form.span(name) if name in has else (0, 0)
+        places = 10 ** np.arange(end - start, dtype=np.int64)[::-1]
+        values: IntArray = (digits[:, start:end] - ord("0")) @ places
+        return values
+
+    if "first" in has:
+        kind = _DOTTED if has["mark"] == "." else _SLASHED
+        parsed["date"][at] = (
+            kind * 10**4 + field("first") * 100 + field("second")
+        ) * 10**4 + field("year")
+    elif "year" in has:
+        month = _months()[has["name"][:3].lower()] if "name" in has else field("month")
+        year = field("year") + (2000 if len(has["year"]) == 2 else 0)
+        parsed["date"][at] = (_DAY_MONTH_YEAR * 10**4 + field("day") * 100 + month) * 10**4 + year
+    hours, minutes, seconds = field("h"), field("min"), field("s")
+    is_good = (minutes < 60) & (seconds <= 60)
+    if "half" in has:
+        is_good &= hours <= 12
+        hours = hours % 12 + (12 if has["half"].lower() == "p" else 0)
+    if "min" in has:
+        fraction = field("fraction") / 10 ** len(has.get("fraction", ""))
+        clock_s = hours * 3600 + minutes * 60 + seconds + fraction
+        is_good &= (clock_s <= 86_400) | ("year" not in has)
+        parsed["clock_s"][at] = clock_s
+        parsed["has_seconds"][at] = "s" in has
+    if "sign" in has or "utc" in has:
+        offset_min = field("zone_h") * 60 + field("zone_min")
+        is_good &= offset_min <= 14 * 60
+        parsed["offset_min"][at] = -offset_min if has.get("sign") == "-" else offset_min
+    parsed["state"][at] = np.where(is_good, GOOD, BAD)

@@ -1,0 +1,80 @@
+"""A table of text cells, whatever file it came from."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+from shuntsize.errors import InputError
+from shuntsize.units import IntArray
+
+BLOCK_ROWS = 4096
+HEAD_ROWS = 300
+
+_PADDING = " \t\r\n\0\x1a\xa0\u2007\u2009\u202f\u200b\u200e\u200f\ufeff"
+_QUOTED_CHARACTERS = 60
+
+
+class Block(NamedTuple):
+    """Some rows, with their numbers as an editor or a spreadsheet shows them."""
+
+    numbers: IntArray
+    rows: list[list[str]]
+
+
+class Row(NamedTuple):
+    number: int
+    cells: list[str]
+
+
+@dataclass(frozen=True)
+class Table:
+    """A text file or one sheet. Its rows come in blocks, so that few are in memory at once."""
+
+    path: Path
+    blocks: Callable[[], Iterator[Block]]
+    encoding: str | None = None
+    separator: str | None = None
+    sheet: str | None = None
+
+    @property
+    def name(self) -> str:
+        """The table's name in a result, which holds no folders."""
+        return self.path.name if self.sheet is None else f"{self.path.name} [{self.sheet}]"
+
+    @property
+    def place(self) -> str:
+        return str(self.path) if self.sheet is None else f'{self.path}, sheet "{self.sheet}"'
+
+    @cached_property
+    def head(self) -> list[Row]:
+        """The first rows, from which the layout is found."""
+        return list(islice(self.rows(), HEAD_ROWS))
+
+    def rows(self) -> Iterator[Row]:
+        """Yield the rows that are not blank, with their cells trimmed."""
+        for block in self.blocks():
+            for number, row in zip(block.numbers, block.rows, strict=True):
+                if any(cells := [trimmed(cell) for cell in row]):
+                    yield Row(int(number), cells)
+
+    def error(self, problem: str, row: int | None = None) -> InputError:
+        return InputError(f"{self.place}{'' if row is None else f', row {row}'}: {problem}")
+
+
+def trimmed(cell: str) -> str:
+    """Return a cell without padding, or the marks with which a spreadsheet keeps it as text."""
+    cell = cell.strip(_PADDING)
+    if cell.startswith('="') and cell.endswith('"'):
+        return cell[2:-1].strip(_PADDING)
+    if cell.startswith("'"):
+        return cell[1:].removesuffix("'")
+    return cell
+
+
+def quoted(cell: str) -> str:
+    """Return a user's cell for a message: short, on one line, and safe for a terminal."""
+    text = "".join(c if c.isprintable() else "?" for c in " ".join(cell[:1000].split()))
+    return f'"{text}"' if len(text) <= _QUOTED_CHARACTERS else f'"{text[:_QUOTED_CHARACTERS]}..."'

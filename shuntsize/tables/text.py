@@ -1,0 +1,161 @@
+"""Delimited text to a table."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from functools import partial
+from itertools import chain, compress, islice
+from pathlib import Path
+
+import numpy as np
+
+from shuntsize.errors import InputError
+from shuntsize.tables import limits
+from shuntsize.tables.encodings import guess_encoding
+from shuntsize.tables.separators import NAMED, Splitter, guess_separator, space_splitter
+from shuntsize.tables.stamps import is_value
+from shuntsize.tables.table import BLOCK_ROWS, HEAD_ROWS, Block, Table
+from shuntsize.units import IntArray
+
+_SAMPLE_BYTES = 2**16
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_SAVE_AGAIN = "Open it in a spreadsheet, and save it as xlsx or CSV."
+
+
+def text_table(path: Path, encoding: str | None, separator: str | None) -> Table:
+    """Return the table of a text file, guessing its encoding and separator unless given."""
+    _check_size(path)
+    encoding = encoding or guess_encoding(_both_ends(path))
+    lines = _first_lines(path, encoding)
+    separator = NAMED.get(separator, separator) if separator else guess_separator(lines)
+    if separator == "space":
+        blocks = partial(_split_blocks, path, encoding, space_splitter(lines))
+    elif separator == "none":
+        blocks = partial(_split_blocks, path, encoding, lambda line: [line.strip('"\n')])
+    elif len(separator) == 1 and separator not in '"\r\n':
+        blocks = partial(_delimited_blocks, path, encoding, separator)
+    else:
+        raise InputError(f'{path}: give --separator one character, "tab", "space" or "none".')
+    return Table(path, blocks, encoding, separator)
+
+
+def _check_size(path: Path) -> None:
+    size = path.stat().st_size
+    if size > limits.MAX_TEXT_BYTES:
+        raise InputError(
+            f"{path}: is larger than the limit of {limits.MAX_TEXT_BYTES / 1e9:g} GB. "
+            "Export a shorter period."
+        )
+    if size <= limits.MAX_ROWS:
+        return
+    rows = 0
+    with path.open("rb") as file:
+        while rows <= limits.MAX_ROWS and (piece := file.read(2**20)):
+            if not (line_ends := piece.count(b"\n") or piece.count(b"\r")):
+                return  # Reading will refuse so long a line.
+            rows += line_ends
+    if rows > limits.MAX_ROWS:
+        raise InputError(
+            f"{path}: has more than the limit of {limits.MAX_ROWS:,} rows. Export a shorter period."
+        )
+
+
+def _both_ends(path: Path) -> bytes:
+    """Return the start and the end, where the words of a header and of totals are."""
+    with path.open("rb") as file:
+        start = file.read(_SAMPLE_BYTES)
+        file.seek(max(len(start), path.stat().st_size // 4 * 4 - _SAMPLE_BYTES))
+        return start + file.read()
+
+
+def _first_lines(path: Path, encoding: str) -> list[str]:
+    try:
+        written = (line for line in _lines(path, encoding) if line.strip())
+        lines = [line[:2000].rstrip("\n") for line in islice(written, HEAD_ROWS)]
+    except (LookupError, UnicodeError) as error:
+        raise InputError(
+            f'{path}: cannot be read as "{encoding}". Give --encoding a name such as utf-8, '
+            "utf-16-le, cp1251 or cp866."
+        ) from error
+    text = "\n".join(lines).rstrip("\0")
+    if len(_CONTROL.findall(text)) > len(text) / 50 or text.startswith("%PDF"):
+        raise InputError(
+            f"{path}: is neither text nor a workbook. Export the data as CSV or xlsx; if it is "
+            "text, name its encoding with --encoding."
+        )
+    if re.match(r"\s*<(\?xml|!doctype|html|table|meta)", text, re.IGNORECASE):
+        raise InputError(f"{path}: is a web page or XML, not a table. {_SAVE_AGAIN}")
+    return lines
+
+
+def _lines(path: Path, encoding: str) -> Iterator[str]:
+    return chain.from_iterable(_pieces(path, encoding))
+
+
+def _pieces(path: Path, encoding: str) -> Iterator[io.StringIO]:
+    """Yield runs of whole lines. A broken byte becomes a character that no number holds."""
+    longest = limits.MAX_LINE_CHARACTERS
+    with path.open(encoding=encoding, errors="replace") as file:
+        while piece := file.read(longest // 4):
+            rest = file.readline(longest)
+            if len(rest) + len(piece) - piece.rfind("\n") > longest:
+                raise InputError(
+                    f"{path}: has a line longer than the limit of {longest:,} characters. "
+                    "Export a table with one sample on each line."
+                )
+            yield io.StringIO(piece + rest)
+
+
+def _split_blocks(path: Path, encoding: str, split: Splitter) -> Iterator[Block]:
+    lines, done = _lines(path, encoding), 0
+    while rows := list(map(split, islice(lines, BLOCK_ROWS))):
+        yield _block(path, done + 1 + np.arange(len(rows)), rows)
+        done += len(rows)
+
+
+def _delimited_blocks(path: Path, encoding: str, separator: str) -> Iterator[Block]:
+    reader = csv.reader(_lines(path, encoding), delimiter=separator, skipinitialspace=True)
+    done, size = 0, 16  # A small first block finds an overwide table before it fills the memory.
+    try:
+        while rows := list(islice(reader, size)):
+            numbers = done + 1 + np.arange(len(rows))
+            if reader.line_num - done > len(rows):
+                numbers = _numbers_with_line_breaks(path, rows, done + 1, separator)
+            yield _block(path, numbers, rows)
+            done, size = reader.line_num, BLOCK_ROWS
+    except csv.Error as error:
+        raise InputError(
+            f"{path}: a quotation mark between rows {done + 1} and {reader.line_num} is never "
+            "closed. Remove it."
+        ) from error
+
+
+def _numbers_with_line_breaks(path: Path, rows: list[list[str]], first: int, mark: str) -> IntArray:
+    """Return the line on which each row starts, refusing a quotation that swallows other rows."""
+    numbers = []
+    for row in rows:
+        numbers.append(first)
+        inner = [line for cell in row for line in cell.split("\n")[1:]]
+        if any(sum(map(is_value, line.split(mark))) >= 2 for line in inner):
+            raise InputError(
+                f"{path}, row {first}: a quotation mark is not closed, and hides the rows below. "
+                "Remove it."
+            )
+        first += 1 + len(inner)
+    return np.array(numbers)
+
+
+def _block(path: Path, numbers: IntArray, rows: list[list[str]]) -> Block:
+    if max(map(len, rows)) > limits.MAX_COLUMNS:
+        # A spreadsheet may pad each row with thousands of empty cells.
+        if any(any(row[limits.MAX_COLUMNS :]) for row in rows):
+            raise InputError(
+                f"{path}: has more than the limit of {limits.MAX_COLUMNS:,} columns. "
+                "Export only the columns that are needed."
+            )
+        rows = [row[: limits.MAX_COLUMNS] for row in rows]
+    is_written = list(map(any, rows))
+    if all(is_written):
+        return Block(numbers, rows)
+    return Block(numbers[np.array(is_written)], list(compress(rows, is_written)))
