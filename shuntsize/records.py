@@ -140,6 +140,8 @@ def _describe(kind: type[BaseModel], problem: Mapping[str, Any]) -> str:
             return f"{prefix}this is a list of tables. Write [[{location[-1]}]], in two brackets."
         case "model_type":
             return f"{prefix}this is a table. Write [{location[-1]}] with its keys below it."
+        case "is_instance_of":
+            return f"{prefix}{problem['input']!r} is not allowed. Give a file's path, in quotes."
         case "float_type" if re.fullmatch(r"-?\d+,\d+", text := str(problem["input"])):
             number = text.replace(",", ".")
             return f'{prefix}"{text}" has a decimal comma. Write {number}, without quotes.'

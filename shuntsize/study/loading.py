@@ -90,6 +90,9 @@ def _with_entry_changed(tables: Tables, dotted_key: str, value: object, where: s
 def _with_catalogs(given: Mapping[str, Any], folder: Path, where: str) -> Tables:
     """Return the tables with their catalog files read, and their other paths from ``folder``."""
     tables = _merged({}, given)
+    known = [*Study.model_fields, "catalogs"]
+    if unknown := [str(key) for key in tables if key not in known]:
+        raise InputError(f"{where}, {unknown[0]}: unknown key. {did_you_mean(unknown[0], known)}")
     files = validated(CatalogFiles, tables.pop("catalogs", {}), f"{where}, [catalogs]")
     for key, kind in _CATALOGS.items():
         if (path := getattr(files, key)) is None:

@@ -37,10 +37,12 @@ def guess_encoding(sample: bytes) -> str:
     broken = as_utf8.count("\ufffd")
     if len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) >= 2 * broken:
         return "utf-8"
-    words = b"".join(re.findall(rb"[\x80-\xff]{2,}", sample))
+    words = b" ".join(re.findall(rb"[\x80-\xff]{2,}", sample))
 
     def score(code_page: str) -> float:
-        letters = words.decode(code_page, "replace").lower()
-        return _CODE_PAGES[code_page] * sum(_LETTER_SCORES.get(letter, -3) for letter in letters)
+        text = words.decode(code_page, "replace")
+        points = sum(_LETTER_SCORES.get(letter, -3) for letter in text.lower() if letter != " ")
+        # KOI8 and Windows swap the cases, so each turns the other's "Word" into "wORD".
+        return _CODE_PAGES[code_page] * points - 9 * len(re.findall("[а-я][А-Я]{2}", text))
 
     return max(_CODE_PAGES, key=score)

@@ -171,7 +171,8 @@ class _RowSorter:
                 self.last_heading = number
                 return _HEADING
         # A remark to the right of a sample may open with "max" or "total", and is no label.
-        labels = cells[: self.layout.main[-1].index + 1] if has_value else cells
+        labels = cells[: self.layout.main[-1].index] if has_value else cells
+        labels = labels + [cells[c.index] for c in self.layout.all("date", "time", "shift")]
         if any(opens_with("totals", cell) for cell in labels if not cell[:1].isdigit()):
             return _TOTALS
         if cells[0].startswith("# ") or (not has_value and opens_with("page", "".join(cells))):

@@ -30,7 +30,7 @@ class Meaning(NamedTuple):
 
 def normal(text: str) -> str:
     """Return a text's words in one case and one alphabet, with single spaces."""
-    text = unicodedata.normalize("NFKC", text[:200])
+    text = unicodedata.normalize("NFKC", text[:200].replace("_", " "))
     text = re.sub(r"(?<=[a-zа-яі]{3})(?=[A-ZА-ЯІ])", " ", text).casefold()
     words = re.findall(r"[^\W\d_]+(?:(?<=\b[mм])3)?|\d+|%", text)
     return " ".join(word for word in words if word != "per").translate(_LOOK_ALIKES)
