@@ -5,6 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from shuntsize.duty_cycles.reading.fuel import DIESEL_KG_PER_L
 from shuntsize.norms.factor_tables import Factor
 from shuntsize.norms.profile import Profile
 from shuntsize.records import Fraction, NonNegative, Number, Positive, Record, read_toml, validated
@@ -59,7 +60,7 @@ class Trip(Record):
     """Of the standing time."""
     axles: Annotated[int, Field(strict=True, gt=0, le=10_000)] | None = None
     temperature_c: Number | None = None
-    fuel_density_kg_per_l: Annotated[float, Field(strict=True, ge=0.7, le=1)] = 0.84
+    fuel_density_kg_per_l: Annotated[float, Field(strict=True, ge=0.7, le=1)] = DIESEL_KG_PER_L
     standing_counted_twice: Annotated[bool, Field(strict=True)] = True
     """As printed, the standing share is in both Θ and k'_x."""
     equivalent_grade_per_mille: Number | None = None
