@@ -15,7 +15,7 @@ _SHIFTS_IN_A_WEEK = 14
 def synth(
     report: Annotated[
         Path | None,
-        typer.Argument(metavar="[REPORT]", help="A shift report to take each shift's work from."),
+        typer.Argument(metavar="REPORT", help="A shift report to take each shift's work from."),
     ] = None,
     shape: Annotated[
         str | None,

@@ -56,3 +56,12 @@ def test_an_impossible_request_writes_nothing(cli, tmp_path, arguments, complain
     run = cli("synth", *arguments, "--out", tmp_path / "made.csv")
     assert run.status == 2 and complaint in run.err
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("shape", ["hump", "station", "twin", "switcher"])
+def test_each_shape_sizes_without_further_work(cli, tmp_path, shape):
+    cli("synth", "--shape", shape, "--shifts", 2, "--out", tmp_path / "made.csv")
+    run = cli("size", tmp_path / "made.csv", "--json")
+    assert run.status == 0 and run.json["duty"]["synthetic"]
+    assert run.json["design"]["unserved_kwh"] == 0
+    assert run.json["design"]["fuel_kg"] >= run.json["proof"]["lower_bound_kg"] > 0
