@@ -1,5 +1,6 @@
 """Solving a Pyomo model with HiGHS, within a time limit, without raising if it has no answer."""
 
+import math
 import time
 from typing import Any, Literal
 
@@ -22,6 +23,8 @@ class Solver:
     def __init__(self, time_limit_s: float) -> None:
         self._left_s = time_limit_s
         self._highs = Highs()
+        self.bound: float | None = None
+        """What the last solve proved that the objective cannot beat."""
 
     def solve(self, model: Any) -> tuple[Status, bool]:
         """Return how the solve ended, and whether a solution was loaded into the model."""
@@ -37,6 +40,8 @@ class Solver:
             raise_exception_on_nonoptimal_result=False,
         )
         self._left_s -= time.monotonic() - started_s
+        bound = results.objective_bound
+        self.bound = bound if bound is not None and math.isfinite(bound) else None
         found = results.incumbent_objective is not None
         if found:
             results.solution_loader.load_vars()

@@ -1,5 +1,8 @@
 """Choosing the controller's settings, from the duty, the study and the plant alone."""
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
 
 from shuntsize.sizing.compiled import compiled
@@ -10,7 +13,7 @@ from shuntsize.sizing.problem import Season
 from shuntsize.study.study import Control
 from shuntsize.units import SECONDS_PER_HOUR, FloatArray
 
-_SWEEPS = 2
+_GUESSES_FOLLOWED = 2
 _WORTHWHILE = 1e-5
 """A setting changes only for a gain of this share of the fuel."""
 
@@ -66,47 +69,67 @@ def tuned_settings(season: Season, plant: Plant, deepest_kwh: float) -> Settings
     )
     safe = Control(reserve_kwh=reserve_kwh, keep_running=1 if cannot_wait_for_engine else 0)
     thermostat = fixed_settings(season, plant, safe)
+    guesses = np.array([thermostat, *_guesses(plant, thermostat)])
+    moves = np.array([_as_row(move) for move in _moves(plant, thermostat)])
+    ceiling = [plant.usable_kwh if name.endswith("kwh") else np.inf for name in Settings._fields]
     best = _descend(
-        season.excerpt,
-        curve_points(plant),
-        ratings(plant),
-        np.array(thermostat),
-        *_trials(plant, thermostat),
+        season.excerpt, curve_points(plant), ratings(plant), guesses, moves, np.array(ceiling)
     )
     return Settings(*best.tolist())
 
 
-def _trials(plant: Plant, thermostat: Settings) -> tuple[FloatArray, FloatArray]:
-    """Return first guesses, and then changes to try in turn. NaN leaves a setting as it is."""
+class _Move(NamedTuple):
+    """Set one setting to a value, or with ``relative`` add the value to it."""
+
+    setting: str
+    value: float
+    relative: bool = False
+
+
+def _guesses(plant: Plant, thermostat: Settings) -> Iterator[Settings]:
+    """Run the engine through the heavy spells, so that less energy passes through storage."""
+    rated_kw, spare_kwh = plant.engine.rated_kw, plant.usable_kwh - thermostat.reserve_kwh
+    for run_kw in (0.5 * rated_kw, thermostat.run_kw):
+        for start, stop in ((0.15, 0.3), (0.65, 0.1), (0.9, 0.1)):
+            yield thermostat._replace(
+                run_kw=run_kw,
+                follow_kw=0.75 * rated_kw,
+                start_kw=start * rated_kw,
+                start_below_kwh=thermostat.reserve_kwh + 0.9 * spare_kwh,
+                stop_kw=stop * rated_kw,
+                stop_above_kwh=thermostat.reserve_kwh + 0.3 * spare_kwh,
+            )
+
+
+def _moves(plant: Plant, thermostat: Settings) -> Iterator[_Move]:
+    """A coarse grid for each setting in turn, then small steps either way."""
     rated_kw, reserve_kwh = plant.engine.rated_kw, thermostat.reserve_kwh
+    spare_kwh = plant.usable_kwh - reserve_kwh
 
-    def level(share: float) -> float:
-        return reserve_kwh + share * (plant.usable_kwh - reserve_kwh)
+    def grid(setting: str, *shares: float) -> list[_Move]:
+        low, span = (reserve_kwh, spare_kwh) if setting.endswith("kwh") else (0.0, rated_kw)
+        return [_Move(setting, low + share * span) for share in shares]
 
-    guesses = [
-        {
-            "start_kw": start * rated_kw,
-            "start_below_kwh": level(0.8),
-            "stop_kw": stop * rated_kw,
-            "stop_above_kwh": level(0.2),
-        }
-        for start, stop in ((0.3, 0.15), (0.6, 0.3))
-    ]
-    changes = [{"run_kw": load * rated_kw} for load in (0, 0.25, 0.5, 0.75, 1)]
-    changes += [{"run_kw": thermostat.run_kw}]
-    changes += [{"follow_kw": load * rated_kw} for load in (0.75, 1)]
-    if not thermostat.keep_running:
-        changes += [{"start_kw": s * rated_kw} for s in (0.15, 0.3, 0.45, 0.6, 0.8, 1.0, 1.5)]
-        changes += [{"stop_kw": s * rated_kw} for s in (0.08, 0.15, 0.3, 0.5)]
-        changes += [{"stop_above_kwh": level(s)} for s in (0, 0.1, 0.25, 0.5, 0.75, 1)]
-        changes += [{"start_below_kwh": level(s)} for s in (0, 0.3, 0.6, 0.8, 0.92, 1)]
-        changes += [{"cover_s": seconds} for seconds in (20, 60, 240)]
-        changes += [{"keep_running": 1}]
+    output = [*grid("run_kw", 0, 0.25, 0.5, 0.75, 1), *grid("follow_kw", 0.75, 1)]
+    if thermostat.keep_running:
+        yield from output
+        return
+    yield from grid("start_kw", 0.15, 0.3, 0.45, 0.6, 0.75, 0.9, 1.1)
+    yield from output
+    yield from grid("stop_kw", 0.06, 0.12, 0.2, 0.3)
+    yield from grid("stop_above_kwh", 0.05, 0.3, 0.6, 0.85, 1)
+    yield from grid("start_below_kwh", 0.3, 0.6, 0.8, 0.9, 1)
+    yield from (_Move("cover_s", seconds) for seconds in (20, 240))
+    for size in (0.08, -0.08, 0.04, -0.04):
+        yield _Move("start_kw", size * rated_kw, relative=True)
+        yield _Move("start_below_kwh", size * spare_kwh, relative=True)
+        yield _Move("stop_kw", size * rated_kw / 2, relative=True)
+        yield _Move("stop_above_kwh", size * spare_kwh, relative=True)
+    yield _Move("keep_running", 1)
 
-    def as_rows(trials: list[dict[str, float]]) -> FloatArray:
-        return np.array([[t.get(name, np.nan) for name in Settings._fields] for t in trials])
 
-    return as_rows(guesses), as_rows(changes)
+def _as_row(move: _Move) -> tuple[float, float, float]:
+    return float(Settings._fields.index(move.setting)), move.value, float(move.relative)
 
 
 @compiled
@@ -114,30 +137,25 @@ def _descend(
     demand: Demand,
     curve: FloatArray,
     plant: Ratings,
-    best: FloatArray,
     guesses: FloatArray,
-    changes: FloatArray,
+    moves: FloatArray,
+    ceiling: FloatArray,
 ) -> FloatArray:
-    no_rows = np.empty((0, 0))
-    least_kg = run(demand, curve, plant, _as_settings(best), no_rows).fuel_kg
-    trial = best.copy()
-    for n in range(guesses.shape[0] + _SWEEPS * changes.shape[0]):
-        change = (
-            guesses[n]
-            if n < guesses.shape[0]
-            else changes[(n - guesses.shape[0]) % changes.shape[0]]
-        )
-        differs = False
-        for k in range(best.size):
-            trial[k] = best[k] if np.isnan(change[k]) else change[k]
-            differs = differs or trial[k] != best[k]
-        if differs:
-            fuel_kg = run(demand, curve, plant, _as_settings(trial), no_rows).fuel_kg
-            if fuel_kg < least_kg * (1 - _WORTHWHILE):
-                least_kg, best, trial = fuel_kg, trial, best
+    """From each of the best guesses, try every move once, and keep those that save fuel."""
+    fuel_kg = np.array([_fuel_kg(demand, curve, plant, guess) for guess in guesses])
+    for n in np.argsort(fuel_kg)[:_GUESSES_FOLLOWED]:
+        for setting, value, relative in moves:
+            k, trial = int(setting), guesses[n].copy()
+            trial[k] = min(max(value + relative * trial[k], 0.0), ceiling[k])
+            if trial[k] != guesses[n, k]:
+                trial_kg = _fuel_kg(demand, curve, plant, trial)
+                if trial_kg < fuel_kg[n] * (1 - _WORTHWHILE):
+                    fuel_kg[n], guesses[n] = trial_kg, trial
+    best: FloatArray = guesses[np.argmin(fuel_kg)]
     return best
 
 
 @compiled
-def _as_settings(v: FloatArray) -> Settings:
-    return Settings(v[0], v[1], v[2], v[3], v[4], v[5], v[6], v[7], v[8])
+def _fuel_kg(demand: Demand, curve: FloatArray, plant: Ratings, v: FloatArray) -> float:
+    settings = Settings(v[0], v[1], v[2], v[3], v[4], v[5], v[6], v[7], v[8])
+    return run(demand, curve, plant, settings, np.empty((0, 0))).fuel_kg
