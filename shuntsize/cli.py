@@ -12,6 +12,7 @@ from shuntsize.commands.fuel import fuel
 from shuntsize.commands.inspect import inspect
 from shuntsize.commands.norm import norm
 from shuntsize.commands.sizing import frontier, simulate, size
+from shuntsize.commands.sweep import sweep
 from shuntsize.commands.synth import synth
 from shuntsize.commands.verify import verify
 from shuntsize.errors import ShuntsizeError
@@ -25,6 +26,7 @@ app = typer.Typer(
 )
 app.command()(size)
 app.command()(simulate)
+app.command()(sweep)
 app.command()(inspect)
 app.command()(frontier)
 app.command()(catalog)

@@ -1,1 +1,1 @@
-"""Many duties at once, and the few kits that cover a fleet."""
+"""Many duties at once: finding them, sizing them on workers, and choosing standard kits."""

@@ -1,0 +1,98 @@
+"""``shuntsize sweep``."""
+
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from shuntsize.commands.common import AsJson, Lang, Language, StudyPath, print_json, print_warnings
+from shuntsize.commands.inputs import with_read_options
+from shuntsize.commands.sizing import Full
+
+_SOME_FAILED, _INTERRUPTED = 1, 130
+
+
+class Goal(StrEnum):
+    fuel = "fuel"
+    cost = "cost"
+
+
+@with_read_options
+def sweep(
+    folder: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FOLDER", help="A file for each locomotive, a folder for each depot."
+        ),
+    ],
+    reading: dict[str, object],
+    out: Annotated[
+        Path,
+        typer.Option(
+            metavar="DIR",
+            file_okay=False,
+            help="Write here. A second run redoes only what changed.",
+        ),
+    ],
+    study: StudyPath = None,
+    join: Annotated[
+        bool, typer.Option("--join", help="The files of each folder are one locomotive's duty.")
+    ] = False,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=A,B,C", help="Size with each of these study values. Repeatable."),
+    ] = None,
+    kits: Annotated[
+        int, typer.Option(metavar="K", help="The most kinds of kit; 0 for a design for each.")
+    ] = 3,
+    goal: Annotated[
+        Goal | None, typer.Option(help="What kits minimise. Default: cost, if there are prices.")
+    ] = None,
+    budget: Annotated[
+        float | None, typer.Option(metavar="AMOUNT", help="The most to spend on conversions.")
+    ] = None,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", help="Local processes. Default: one for each core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+    full: Full = False,
+    lang: Lang = Language.en,
+    as_json: AsJson = False,
+) -> None:
+    """Size a whole fleet, and choose its standard kits."""
+    from shuntsize.reports.fleet import sweep
+    from shuntsize.reports.fleet_text import print_fleet, shown_progress
+    from shuntsize.sweeps.variants import parse_vary
+
+    try:
+        with shown_progress() as progress:
+            fleet = sweep(
+                folder,
+                out,
+                study=study,
+                overrides={f"input.{key}": value for key, value in reading.items()},
+                vary=parse_vary(vary or ()),
+                join=join,
+                full=full,
+                kits=kits,
+                goal=goal.value if goal else None,
+                budget=budget,
+                jobs=jobs,
+                scheduler=scheduler,
+                lang=lang.value,
+                progress=progress,
+            )
+    except KeyboardInterrupt:
+        print("Stopped. Finished results are kept: the same command goes on.", file=sys.stderr)
+        raise typer.Exit(_INTERRUPTED) from None
+    print_warnings(fleet.warnings)
+    if as_json:
+        print_json(fleet)
+    else:
+        print_fleet(fleet, out)
+    if fleet.failed:
+        raise typer.Exit(_SOME_FAILED)

@@ -1,0 +1,130 @@
+"""The Pyomo model of standard kits. docs/fleet.md gives its equations."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from typing import Any, NamedTuple
+
+from shuntsize.sizing.highs import Solver, Status
+from shuntsize.sizing.pyomo_names import (
+    Binary,
+    ConcreteModel,
+    Constraint,
+    ConstraintList,
+    NonNegativeReals,
+    Objective,
+    Var,
+)
+
+Model = Any
+"""A Pyomo model. Pyomo has no type annotations."""
+
+
+class Offer(NamedTuple):
+    """A kit that can do a locomotive's duty: its gain over keeping the locomotive, and its cost."""
+
+    locomotive: int
+    kit: int
+    gain: float
+    outlay: float
+
+
+class Choice(NamedTuple):
+    taken: tuple[Offer, ...]
+    status: Status
+    most_gain: float | None
+    """No choice gains more."""
+
+
+def choose_kits(
+    offers: Sequence[Offer], most_kits: int | None, budget: float | None, time_limit_s: float
+) -> Choice:
+    """Return the offers that gain the most together. Without ``most_kits``, any may be mixed."""
+    offers = _worth_a_look(offers, most_kits, budget)
+    if not offers:
+        return Choice((), "optimal", 0.0)
+    scale = max(offer.gain for offer in offers)
+    model = ConcreteModel()
+    # Once the kits are fixed, only a budget could make it pay to split a locomotive.
+    model.takes = Var(range(len(offers)), domain=NonNegativeReals if budget is None else Binary)
+    convert_each_at_most_once(model, offers)
+    if most_kits is not None:
+        use_only_standard_kits(model, offers, most_kits)
+    if budget is not None and any(offer.outlay for offer in offers):
+        stay_within_budget(model, offers, budget)
+    minimise_what_is_left(model, offers, scale)
+
+    solver = Solver(time_limit_s)
+    status, found = solver.solve(model)
+    most_gain = None if solver.bound is None else -solver.bound * scale
+    return Choice(_taken(model, offers) if found else (), status, most_gain)
+
+
+def convert_each_at_most_once(model: Model, offers: Sequence[Offer]) -> None:
+    """A locomotive that takes no offer stays as it is."""
+    by_locomotive = defaultdict(list)
+    for n, offer in enumerate(offers):
+        by_locomotive[offer.locomotive].append(model.takes[n])
+    model.at_most_once = ConstraintList()
+    for takes in by_locomotive.values():
+        model.at_most_once.add(sum(takes) <= 1)
+
+
+def use_only_standard_kits(model: Model, offers: Sequence[Offer], most_kits: int) -> None:
+    numbers = {kit: n for n, kit in enumerate(dict.fromkeys(offer.kit for offer in offers))}
+    model.is_standard = Var(range(len(numbers)), domain=Binary)
+    model.few_kits = Constraint(expr=sum(model.is_standard.values()) <= most_kits)
+    model.only_standard = ConstraintList()
+    for n, offer in enumerate(offers):
+        model.only_standard.add(model.takes[n] <= model.is_standard[numbers[offer.kit]])
+
+
+def stay_within_budget(model: Model, offers: Sequence[Offer], budget: float) -> None:
+    spent = sum(offer.outlay * model.takes[n] for n, offer in enumerate(offers))
+    model.within_budget = Constraint(expr=spent <= budget)
+
+
+def minimise_what_is_left(model: Model, offers: Sequence[Offer], scale: float) -> None:
+    """The fleet's fuel or lifetime cost is today's, a constant, less the gains."""
+    gains = (offer.gain / scale * model.takes[n] for n, offer in enumerate(offers))
+    model.objective = Objective(expr=-sum(gains))
+
+
+def _worth_a_look(
+    offers: Sequence[Offer], most_kits: int | None, budget: float | None
+) -> list[Offer]:
+    """Return the offers without those that some best choice is sure to do without."""
+    useful = [o for o in offers if o.gain > 0 and (budget is None or o.outlay <= budget)]
+    rivals: dict[Hashable, dict[int, Offer]] = defaultdict(dict)
+    for offer in useful:
+        # With no limit on kits, an offer has only its own locomotive's others to beat.
+        rivals[offer.kit if most_kits else offer][offer.locomotive] = offer
+
+    def is_beaten(own: dict[int, Offer], other: dict[int, Offer]) -> bool:
+        return all(
+            n in other
+            and other[n].gain >= offer.gain
+            and (budget is None or other[n].outlay <= offer.outlay)
+            for n, offer in own.items()
+        )
+
+    def merit(own: dict[int, Offer]) -> tuple[float, float]:
+        return -sum(o.gain for o in own.values()), sum(o.outlay for o in own.values())
+
+    kept: list[Offer] = []
+    kept_for: dict[int, list[dict[int, Offer]]] = defaultdict(list)
+    for own in sorted(rivals.values(), key=merit):
+        if not any(is_beaten(own, other) for other in kept_for[next(iter(own))]):
+            kept += own.values()
+            for locomotive in own:
+                kept_for[locomotive].append(own)
+    return kept
+
+
+def _taken(model: Model, offers: Sequence[Offer]) -> tuple[Offer, ...]:
+    """Return each converted locomotive's offer. Equal offers may share it; the largest wins."""
+    shares: dict[int, list[tuple[float, int]]] = defaultdict(list)
+    for n, offer in enumerate(offers):
+        shares[offer.locomotive].append((model.takes[n].value, n))
+    return tuple(
+        offers[max(own)[1]] for _, own in sorted(shares.items()) if sum(s for s, _ in own) > 0.5
+    )

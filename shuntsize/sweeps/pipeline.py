@@ -1,0 +1,172 @@
+"""A sweep from end to end: size every case, try candidate kits on all, then plan the programmes."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import get_args
+
+from shuntsize import __version__
+from shuntsize.errors import InputError
+from shuntsize.messages import message
+from shuntsize.study.study import Study
+from shuntsize.sweeps.candidates import MOST_CANDIDATES, candidate_kits
+from shuntsize.sweeps.cases import Case, cases_of
+from shuntsize.sweeps.digests import digest
+from shuntsize.sweeps.folder import find_members, printable
+from shuntsize.sweeps.jobs import Render
+from shuntsize.sweeps.ledger import Ledger, Step
+from shuntsize.sweeps.programme import Brief, plan_programme
+from shuntsize.sweeps.result import Fleet, Goal, Kit, Programme, Value
+from shuntsize.sweeps.stored import (
+    load_receipt,
+    remove_scraps,
+    store_files,
+    store_fleet,
+    store_receipt,
+)
+from shuntsize.sweeps.variants import variant_label, variants_of
+from shuntsize.sweeps.workers import Workers
+
+_PROGRAMMES_FOLDER = ".programmes"
+
+
+@dataclass(frozen=True)
+class Request:
+    """What a sweep is asked. docs/fleet.md describes each option."""
+
+    folder: Path
+    out: Path
+    study: Path | None = None
+    overrides: Mapping[str, object] = field(default_factory=dict)
+    vary: Mapping[str, Sequence[Value]] = field(default_factory=dict)
+    join: bool = False
+    full: bool = False
+    kits: int = 3
+    goal: Goal | None = None
+    budget: float | None = None
+    lang: str = "en"
+    shared_files: Mapping[str, bytes] = field(default_factory=dict)
+    """What the duties' reports need in ``out``."""
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.kits <= MOST_CANDIDATES:
+            raise InputError(f"--kits is {self.kits}. Give a number from 0 to {MOST_CANDIDATES}.")
+        if self.goal not in (None, *get_args(Goal)):
+            raise InputError(f'--goal is "{self.goal}". Choose fuel or cost.')
+        if self.budget is not None and not (math.isfinite(self.budget) and self.budget >= 0):
+            raise InputError(f"--budget is {self.budget:g}. Give an amount of 0 or more.")
+
+
+def run_sweep(
+    request: Request, workers: Workers, render: Render, progress: Callable[[Step], None]
+) -> Fleet:
+    """Return the fleet's result, and write it with every duty's files."""
+    values = [value for listed in request.vary.values() for value in listed]
+    members, warnings = find_members(
+        request.folder, request.out, request.study, request.join, values
+    )
+    cases = cases_of(members, variants_of(request.vary), request.overrides)
+    groups = _groups(cases)
+    briefs = [_brief(request, group) for group in groups]
+    warnings += _about_groups(request, groups, briefs)
+    remove_scraps(request.out)
+    store_files(request.out, request.shared_files)
+
+    ledger = Ledger(request.out, workers, (request.full, request.lang), progress)
+    ledger.size(cases, request.full, render)
+
+    def sized(group: list[Case]) -> list[Case]:
+        return [case for case in group if ledger.rows[case].status == "ok"]
+
+    candidates = [
+        candidate_kits(map(ledger.sized, own), brief.goal) if request.kits and own else ()
+        for own, brief in zip(map(sized, groups), briefs, strict=True)
+    ]
+    if request.kits:
+        by_group = zip(groups, candidates, strict=True)
+        ledger.try_kits({case: kits for group, kits in by_group for case in sized(group)})
+    programmes = tuple(
+        _programme(ledger, own, kits, brief, request.out)
+        for own, kits, brief in zip(map(sized, groups), candidates, briefs, strict=True)
+        if own
+    )
+    fleet = Fleet(
+        version=__version__,
+        name=printable(request.folder.resolve().name),
+        duties=tuple(ledger.rows[case] for case in cases),
+        programmes=programmes,
+        warnings=(*warnings, *_about_solver(programmes)),
+    )
+    store_fleet(fleet, request.out)
+    return fleet
+
+
+def _groups(cases: Sequence[Case]) -> list[list[Case]]:
+    """Return the cases that can be planned together: money adds up only in one currency."""
+    groups = defaultdict(list)
+    for case in cases:
+        if isinstance(case.study, Study):
+            groups[variant_label(case.variant), case.study.economics.currency].append(case)
+    return list(groups.values())
+
+
+def _studies(group: Sequence[Case]) -> list[Study]:
+    return list({id(c.study): c.study for c in group if isinstance(c.study, Study)}.values())
+
+
+def _brief(request: Request, group: Sequence[Case]) -> Brief:
+    studies = _studies(group)
+    prices = [engine.price for study in studies for engine in study.engines]
+    prices += [storage.module_price for study in studies for storage in study.storages]
+    if None in prices and (request.goal == "cost" or request.budget is not None):
+        raise InputError(
+            "--goal cost and --budget need prices, and some catalog entries have none. Give every "
+            "engine a price and every storage type a module_price."
+        )
+    goal = request.goal or ("fuel" if None in prices else "cost")
+    time_limit_s = max(study.solver.time_limit_s for study in studies)
+    return Brief(goal, request.kits, request.budget, time_limit_s)
+
+
+def _about_groups(request: Request, groups: list[list[Case]], briefs: list[Brief]) -> list[str]:
+    warnings = []
+    if len(groups) > len({variant_label(group[0].variant) for group in groups}):
+        listed = ", ".join(sorted({_studies(group)[0].economics.currency for group in groups}))
+        if request.budget is not None:
+            raise InputError(
+                f"--budget is one amount, but the depots' studies are in {listed}. Give them one "
+                "economics.currency, or sweep them apart."
+            )
+        warnings.append(
+            message(
+                "The depots' studies are in {currencies}, so kits are chosen for each currency "
+                "apart.",
+                currencies=listed,
+            )
+        )
+    if request.goal is None and any(brief.goal == "fuel" for brief in briefs):
+        warnings.append(
+            message("Some catalog entries have no price, so kits are chosen for the least fuel.")
+        )
+    return warnings
+
+
+def _programme(
+    ledger: Ledger, cases: Sequence[Case], kits: tuple[Kit, ...], brief: Brief, out: Path
+) -> Programme:
+    path = out / _PROGRAMMES_FOLDER / digest(cases[0].variant, ledger.rows[cases[0]].currency)[:16]
+    inputs = digest([ledger.inputs[case] for case in cases], kits, brief)
+    if (programme := load_receipt(path, inputs, Programme)) is None:
+        programme = plan_programme((ledger.prospect(case, kits) for case in cases), kits, brief)
+        store_receipt(path, inputs, programme)
+    return programme
+
+
+def _about_solver(programmes: Sequence[Programme]) -> Iterator[str]:
+    if any(plan.status != "optimal" for p in programmes for plan in (*p.plans, p.design_for_each)):
+        yield message(
+            "The solver stopped early, so some plans are not proven to be the best; each gives its "
+            "gap. Raise solver.time_limit_s."
+        )

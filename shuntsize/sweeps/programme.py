@@ -1,0 +1,135 @@
+"""From what each kit does for each locomotive to plans, totals and an order of conversion."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from shuntsize.sweeps.kit_model import Choice, Offer, choose_kits
+from shuntsize.sweeps.result import (
+    Assignment,
+    Conversion,
+    Goal,
+    Kit,
+    Plan,
+    Programme,
+    SweptDuty,
+    Totals,
+)
+
+_ROUNDING = 1e-9
+
+
+class Prospect(NamedTuple):
+    """A sized locomotive, and every conversion that is open to it."""
+
+    row: SweptDuty
+    conversions: Sequence[Conversion]
+
+
+class Brief(NamedTuple):
+    """What a programme is to achieve."""
+
+    goal: Goal
+    most_kits: int
+    budget: float | None
+    time_limit_s: float
+
+
+def plan_programme(fleet: Iterable[Prospect], candidates: Sequence[Kit], brief: Brief) -> Programme:
+    """Return the best plan for each number of the candidate kits, and with a design for each."""
+    numbers = {kit: n for n, kit in enumerate(candidates)}
+    rows: list[SweptDuty] = []
+    conversions: dict[Offer, Conversion] = {}
+    for n, prospect in enumerate(fleet):
+        rows.append(prospect.row)
+        for one in prospect.conversions:
+            kit = numbers.setdefault(one.kit, len(numbers))
+            conversions[Offer(n, kit, one.gain(brief.goal), one.outlay or 0.0)] = one
+    standard = [offer for offer in conversions if offer.kit < len(candidates)]
+
+    choices: dict[int | None, Choice] = {}
+    so_far: tuple[Offer, ...] = ()
+    for most_kits in (*range(1, brief.most_kits + 1), None):
+        offers = standard if most_kits else list(conversions)
+        choice = choose_kits(offers, most_kits, brief.budget, brief.time_limit_s)
+        # A solver that runs out of time may do worse than it did with fewer kits.
+        so_far = max(so_far, choice.taken, key=_gain)
+        choices[most_kits] = choice._replace(taken=so_far)
+
+    def assignments(choice: Choice) -> list[Assignment]:
+        found = (_assignment(rows[o.locomotive], conversions[o]) for o in choice.taken)
+        return sorted(found, key=lambda one: -_return_on_outlay(one, brief.goal))
+
+    plans = [
+        _plan(most_kits, choice, rows, assignments(choice), _gain(so_far))
+        for most_kits, choice in choices.items()
+    ]
+    chosen = assignments(choices[brief.most_kits or None])
+    return Programme(
+        variant=rows[0].variant,
+        currency=rows[0].currency or "",
+        goal=brief.goal,
+        budget=brief.budget,
+        candidates=len(candidates),
+        plans=tuple(plans[:-1]),
+        design_for_each=plans[-1],
+        conversions=tuple(chosen),
+        depots=_by_depot(rows, chosen),
+    )
+
+
+def _gain(offers: Iterable[Offer]) -> float:
+    return math.fsum(offer.gain for offer in offers)
+
+
+def _assignment(row: SweptDuty, conversion: Conversion) -> Assignment:
+    return Assignment(name=row.name, depot=row.depot, **dict(conversion))
+
+
+def _return_on_outlay(conversion: Conversion, goal: Goal) -> float:
+    return conversion.gain(goal) / (conversion.outlay or 1.0)
+
+
+def _plan(
+    most_kits: int | None,
+    choice: Choice,
+    rows: Sequence[SweptDuty],
+    made: Sequence[Assignment],
+    gain_with_a_design_for_each: float,
+) -> Plan:
+    gain, gap_percent = _gain(choice.taken), None
+    if choice.most_gain is not None and (gain or choice.most_gain < _ROUNDING):
+        gap_percent = max(0.0, 100 * (choice.most_gain / gain - 1)) if gain else 0.0
+    return Plan(
+        most_kits=most_kits,
+        status=choice.status,
+        gap_percent=gap_percent,
+        kits=tuple(kit for kit, _ in Counter(one.kit for one in made).most_common()),
+        totals=_totals(rows, made),
+        standardising_costs=gain_with_a_design_for_each - gain,
+    )
+
+
+def _by_depot(rows: Sequence[SweptDuty], made: Sequence[Assignment]) -> dict[str, Totals]:
+    depots: dict[str, tuple[list[SweptDuty], list[Assignment]]] = defaultdict(lambda: ([], []))
+    for row in rows:
+        depots[row.depot][0].append(row)
+    for one in made:
+        depots[one.depot][1].append(one)
+    return {depot: _totals(*own) for depot, own in depots.items()}
+
+
+def _totals(rows: Sequence[SweptDuty], made: Sequence[Conversion]) -> Totals:
+    def total(values: list[float | None]) -> float | None:
+        return None if None in values else math.fsum(filter(None, values))
+
+    return Totals(
+        locomotives=len(rows),
+        converted=len(made),
+        old_fuel_kg_per_year=math.fsum(row.old_fuel_kg_per_year or 0.0 for row in rows),
+        fuel_saved_kg_per_year=math.fsum(one.fuel_saved_kg_per_year for one in made),
+        co2_saved_kg_per_year=math.fsum(one.co2_saved_kg_per_year for one in made),
+        outlay=total([one.outlay for one in made]),
+        net_present_value=total([one.net_present_value for one in made]),
+    )

@@ -1,0 +1,95 @@
+"""A sweep on disk: its result, each duty's files, and the receipts that let it resume."""
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from shuntsize.errors import InputError
+from shuntsize.files import whole_file, write_text
+from shuntsize.records import RecordT
+from shuntsize.sizing.stored import DISPATCH_FILE, RESULT_FILE
+from shuntsize.sweeps.digests import file_digest
+from shuntsize.sweeps.result import Fleet
+
+FLEET_FILE, SUMMARY_FILE, FLEET_WORKBOOK = "fleet.json", "summary.csv", "fleet.xlsx"
+REPORT_FILE, DUTIES_FOLDER = "report.html", "duties"
+
+OUTPUTS_BESIDE = {
+    RESULT_FILE: (DISPATCH_FILE, "result.xlsx", REPORT_FILE),
+    FLEET_FILE: (SUMMARY_FILE, FLEET_WORKBOOK),
+}
+"""What this program writes beside each kind of result, and must not take for duties."""
+
+
+def store_fleet(fleet: Fleet, folder: Path) -> None:
+    write_text(folder / FLEET_FILE, fleet.model_dump_json(indent=1) + "\n")
+
+
+def load_fleet(folder: str | Path) -> Fleet:
+    """Return the result of the sweep that wrote a folder."""
+    path = Path(folder) / FLEET_FILE
+    try:
+        return Fleet.model_validate_json(path.read_bytes())
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be read ({error.strerror}). Give the folder that --out wrote."
+        ) from error
+    except ValidationError as error:
+        raise InputError(
+            f"{path}: is damaged, or from a newer shuntsize ({error.errors()[0]['msg']}). Run "
+            "`shuntsize sweep` again: it redoes only what is missing."
+        ) from error
+
+
+def remove_result(folder: Path) -> None:
+    """Remove a duty's outdated result."""
+    _remove(folder / name for name in (RESULT_FILE, *OUTPUTS_BESIDE[RESULT_FILE]))
+    remove_scraps(folder)
+
+
+def remove_scraps(folder: Path) -> None:
+    """Remove the unfinished files of a run that was killed."""
+    _remove(folder.glob(f".{'[0-9a-f]' * 12}.partial*"))
+
+
+def _remove(paths: Iterable[Path]) -> None:
+    for path in paths:
+        with suppress(OSError):  # If it matters, the write that follows says why.
+            path.unlink()
+
+
+def store_files(folder: Path, files: Mapping[str, bytes]) -> dict[str, str]:
+    """Write files, and return their digests. A folder with a result's JSON has all the rest."""
+    for name in sorted(files, key=lambda name: name == RESULT_FILE):
+        with whole_file(folder / name) as scratch:
+            scratch.write_bytes(files[name])
+    return {name: hashlib.sha256(content).hexdigest() for name, content in files.items()}
+
+
+def are_intact(folder: Path, digests: Mapping[str, str]) -> bool:
+    try:
+        return all(file_digest(folder / name) == known for name, known in digests.items())
+    except OSError:
+        return False
+
+
+def store_receipt(path: Path, inputs: str, record: RecordT) -> None:
+    """Keep a finished step, under a seal that ties it to the digest of its inputs."""
+    content = record.model_dump_json()
+    write_text(path, f"{_seal(inputs, content.encode())}\n{content}")
+
+
+def load_receipt(path: Path, inputs: str, kind: type[RecordT]) -> RecordT | None:
+    """Return a finished step; None if it is missing, damaged or from other inputs."""
+    try:
+        seal, _, content = path.read_bytes().partition(b"\n")
+    except OSError:
+        return None
+    return kind.model_validate_json(content) if seal == _seal(inputs, content).encode() else None
+
+
+def _seal(inputs: str, content: bytes) -> str:
+    return hashlib.sha256(inputs.encode() + content).hexdigest()
