@@ -8,5 +8,6 @@ MAX_LINE_CHARACTERS = 100_000
 MAX_WORKBOOK_BYTES = 500 * 10**6
 """Both as it is on disk and unpacked."""
 MAX_WORKBOOK_CELLS = 20_000_000
-MAX_WORKBOOK_MEMORY_BYTES = 3 * 10**9
 MAX_WORKBOOK_TIME_S = 300
+WORKBOOK_MEMORY_BYTES, MEMORY_PER_BYTE = 400 * 10**6, 40
+"""Parsing may take the first, and the second for each unpacked byte of the workbook."""

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from shuntsize.errors import InputError
 from shuntsize.records import did_you_mean
-from shuntsize.tables.table import Table
+from shuntsize.tables.separators import inner_separator
+from shuntsize.tables.table import Block, Table
 from shuntsize.tables.text import text_table
 from shuntsize.tables.workbook import SIGNATURES, sheet_tables
 
@@ -32,7 +34,7 @@ def open_tables(
             tables = [_named(sheet_tables(path, with_hidden=True), str(sheet), path)]
         if not (tables := [table for table in tables if table.head]):
             raise InputError(f"{path}: the file is empty. Export the data again.")
-        return tables
+        return [_with_lines_split(table) for table in tables]
 
 
 @contextmanager
@@ -45,6 +47,23 @@ def reading_errors(path: Path) -> Iterator[None]:
             f"{path}: cannot be read ({getattr(error, 'strerror', None) or error}). "
             "Check the path, and close the file if another program holds it."
         ) from error
+
+
+def _with_lines_split(table: Table) -> Table:
+    """Return the real columns of a text that was pasted into the first column of a spreadsheet."""
+    if any(any(row.cells[1:]) for row in table.head):
+        return table
+    if not (mark := inner_separator([row.cells[0] for row in table.head])):
+        return table
+
+    def blocks() -> Iterator[Block]:
+        for numbers, rows in table.blocks():
+            split = [
+                [cell.strip('" ') for cell in row[0].split(mark)] if row else [] for row in rows
+            ]
+            yield Block(numbers, split)
+
+    return replace(table, blocks=blocks, separator=mark)
 
 
 def _named(tables: list[Table], sheet: str, path: Path) -> Table:

@@ -31,12 +31,21 @@ def guess_separator(lines: list[str]) -> str:
         return "none"
     scores = {mark: _rows_of_values(_split(lines, mark)) for mark in _DELIMITERS}
     best = max(scores, key=lambda mark: scores[mark])
-    if _rows_of_values(map(space_splitter(lines), lines)) > 2 * scores[best]:
+    if not scores[best]:
+        best = max(_DELIMITERS, key=lambda mark: sum(mark in line for line in lines))
+    # A comma may be a decimal one, or stand before a unit; any other mark on most lines separates.
+    marked = [line for line in lines if best in line]
+    is_sure = len(marked) > len(lines) / 2 and (best != "," or re.search(r",[^\W\d]", marked[0]))
+    if not is_sure and _rows_of_values(map(space_splitter(lines), lines)) > 2 * scores[best]:
         return "space"
-    if scores[best]:
-        return best
-    best = max(_DELIMITERS, key=lambda mark: sum(mark in line for line in lines))
-    return best if any(best in line for line in lines) else "none"
+    return best if marked else "none"
+
+
+def inner_separator(cells: list[str]) -> str | None:
+    """Return the separator inside cells that each hold a whole line, if they do."""
+    mark = guess_separator(cells)
+    is_inside = mark in _DELIMITERS and _rows_of_values(_split(cells, mark)) >= len(cells) / 2
+    return mark if is_inside else None
 
 
 def space_splitter(lines: list[str]) -> Splitter:
@@ -57,7 +66,9 @@ def space_splitter(lines: list[str]) -> Splitter:
 
 def _split(lines: list[str], delimiter: str) -> Iterator[list[str]]:
     for line in lines:
-        yield from csv.reader([line], delimiter=delimiter, skipinitialspace=True)
+        yield from csv.reader(
+            [" ".join(line[:2000].splitlines())], delimiter=delimiter, skipinitialspace=True
+        )
 
 
 def _rows_of_values(rows: Iterable[list[str]]) -> int:

@@ -33,6 +33,7 @@ NO_OFFSET = -(2**15)
 _DAY_MONTH_YEAR, _DOTTED, _SLASHED = 1, 2, 3
 _ZEROS = str.maketrans("123456789\xa0\u202f", "000000000  ")
 _LONGEST = 64
+_ZONES_H = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "cest": 2, "eet": 2, "eest": 3, "msk": 3}
 _WORD = r"[^\W\d_]{3,}"
 _DATES = (
     r"(?P<year>0000)[-./](?P<month>00?)[-./](?P<day>00?)",
@@ -42,7 +43,7 @@ _DATES = (
 )
 _HALF_AND_ZONE = (
     r"(?: ?(?P<half>[ap])\.?m\.?)?"
-    r" ?(?P<utc>z|utc|gmt)?(?: ?(?P<sign>[-+])(?P<zone_h>00?)(?::?(?P<zone_min>00))?)?"
+    rf" ?(?P<zone>{'|'.join(_ZONES_H)})?(?: ?(?P<sign>[-+])(?P<zone_h>00?)(?::?(?P<zone_min>00))?)?"
 )
 _FRACTION = r"(?:[.,](?P<fraction>0{1,9}))?"
 _CLOCK = rf"(?P<h>0{{1,5}}):(?P<min>00?)(?::(?P<s>00?){_FRACTION})?{_HALF_AND_ZONE}"
@@ -171,8 +172,9 @@ def _fill(parsed: Parsed, at: slice | list[int], cells: Sequence[str], form: re.
         is_good &= (clock_s <= 86_400) | ("year" not in has)
         parsed["clock_s"][at] = clock_s
         parsed["has_seconds"][at] = "s" in has
-    if "sign" in has or "utc" in has:
-        offset_min = field("zone_h") * 60 + field("zone_min")
+    if "sign" in has or "zone" in has:
+        named_h = 0 if "sign" in has else _ZONES_H[has["zone"].casefold()]
+        offset_min = (named_h + field("zone_h")) * 60 + field("zone_min")
         is_good &= offset_min <= 14 * 60
         parsed["offset_min"][at] = -offset_min if has.get("sign") == "-" else offset_min
     parsed["state"][at] = np.where(is_good, GOOD, BAD)

@@ -26,8 +26,8 @@ def sheet_tables(path: Path, *, with_hidden: bool) -> list[Table]:
     The parser is native code, which a damaged or vast sheet can make abort. It therefore runs in
     a process of its own, with limited memory and time.
     """
-    _check_size(path)
-    sizes = (limits.MAX_COLUMNS, limits.MAX_WORKBOOK_CELLS, limits.MAX_WORKBOOK_MEMORY_BYTES)
+    memory_bytes = limits.WORKBOOK_MEMORY_BYTES + limits.MEMORY_PER_BYTE * _unpacked_bytes(path)
+    sizes = (limits.MAX_COLUMNS, limits.MAX_WORKBOOK_CELLS, memory_bytes)
     try:
         with path.open("rb") as file:
             answer = subprocess.run(
@@ -50,7 +50,7 @@ def sheet_tables(path: Path, *, with_hidden: bool) -> list[Table]:
     ]
 
 
-def _check_size(path: Path) -> None:
+def _unpacked_bytes(path: Path) -> int:
     size = path.stat().st_size
     if size <= limits.MAX_WORKBOOK_BYTES and zipfile.is_zipfile(path):
         try:
@@ -66,6 +66,7 @@ def _check_size(path: Path) -> None:
             f"{path}: unpacks to more than the limit of {limits.MAX_WORKBOOK_BYTES / 1e6:g} MB "
             f"for a workbook. {_SAVE_AS_TEXT}"
         )
+    return size
 
 
 def _blocks(rows: list[list[str]]) -> Iterator[Block]:

@@ -12,6 +12,7 @@ from shuntsize.duty_cycles.reading.columns import OPTIONAL_ROLES, Column, Layout
 from shuntsize.duty_cycles.reading.header import is_column_numbering, roles_in
 from shuntsize.duty_cycles.reading.log import Log
 from shuntsize.duty_cycles.reading.vocabulary import cell_words, is_unit, normal, opens_with
+from shuntsize.errors import InputError
 from shuntsize.messages import message
 from shuntsize.tables.numbers import (
     BAD,
@@ -73,6 +74,8 @@ def read_body(layout: Layout, decimal: str | None, log: Log) -> Body:
         for column, values in parsed.items():
             pieces[column].append(values if is_kept.all() else values[is_kept])
     if not sum(map(len, rows)):
+        if sorter.footer:
+            raise sorter.footer[1]
         raise layout.table.error("has no samples below its header. Export the data again.")
     sorter.write(log)
     whole = {column: np.concatenate(pieces.pop(column)) for column in layout.columns}
@@ -127,6 +130,7 @@ class _RowSorter:
         self.headings = {_words(row.cells) for row in above}
         self.skipped: dict[str, list[int]] = defaultdict(list)
         self.last_heading = 0
+        self.footer: tuple[int, InputError] | None = None
 
     def kept(self, block: Block, parsed: dict[Column, Parsed]) -> BoolArray:
         has_value = np.any([parsed[c]["state"] >= GOOD for c in self.layout.main], axis=0)
@@ -148,6 +152,8 @@ class _RowSorter:
             if reason := reason or self._unusable(number, cells, states, bool(has_value[at])):
                 self.skipped[reason].append(number)
                 is_kept[at] = False
+        if self.footer and (block.numbers[is_kept] > self.footer[0]).any():
+            raise self.footer[1]
         return is_kept
 
     def write(self, log: Log) -> None:
@@ -170,16 +176,22 @@ class _RowSorter:
             if not is_numbering or self.last_heading == number - 1:
                 self.last_heading = number
                 return _HEADING
-        # A remark to the right of a sample may open with "max" or "total", and is no label.
-        labels = cells[: self.layout.main[-1].index] if has_value else cells
-        labels = labels + [cells[c.index] for c in self.layout.all("date", "time", "shift")]
-        if any(opens_with("totals", cell) for cell in labels if not cell[:1].isdigit()):
+        if any(opens_with("totals", cell) for cell in self._labels(cells, has_value)):
             return _TOTALS
         if cells[0].startswith("# ") or (not has_value and opens_with("page", "".join(cells))):
             return _TEXT
         if not has_value:
             self._refuse_other_header(number, cells)
         return None
+
+    def _labels(self, cells: list[str], has_value: bool) -> list[str]:
+        """Return the cells that may mark a row as totals, as a remark or a name may not."""
+        keys = [cells[column.index] for column in self.layout.all("date", "time", "shift")]
+        if not has_value:
+            return cells
+        if any(cells[column.index] for column in self.layout.all("shift")):
+            return keys
+        return cells[: self.layout.main[-1].index] + keys
 
     def _refuse_other_header(self, number: int, cells: list[str]) -> None:
         main = {column.role for column in self.layout.main}
@@ -206,11 +218,16 @@ class _RowSorter:
             has_number = any(cell[:1].isdigit() for cell in cells)
             return None if has_number and not bad else _TEXT
         if bad:
-            raise self._fault(number, bad[0], cells[bad[0].index])
+            fault = self._fault(number, bad[0], cells[bad[0].index])
+            if bad[0] != self.time or not is_finite or cells[bad[0].index][0].isdigit():
+                raise fault
+            # Words in place of a time are a footer, unless a sample follows.
+            self.footer = self.footer or (number, fault)
+            return _NO_TIME
         return _NO_TIME if self.time and states[self.time] == BLANK else None
 
-    def _fault(self, number: int, column: Column, cell: str) -> Exception:
-        if column.holds_stamps:
+    def _fault(self, number: int, column: Column, cell: str) -> InputError:
+        if column.holds_stamps or column.role in ("date", "time"):
             problem = "is not a date or time such as 04.03.2025 23:30 or 2025-03-04T23:30:00"
         elif column.role == "running":
             problem = "is not 1, 0, on or off"

@@ -14,8 +14,8 @@ from shuntsize.duty_cycles.reading.vocabulary import (
     normal,
 )
 from shuntsize.errors import InputError
-from shuntsize.tables.numbers import GOOD, parse_number, parse_numbers
-from shuntsize.tables.stamps import is_stamp, parse_stamps
+from shuntsize.tables.numbers import GOOD, is_blank, parse_number, parse_numbers
+from shuntsize.tables.stamps import is_stamp, is_value, parse_stamps
 from shuntsize.tables.table import Table, quoted
 from shuntsize.units import SECONDS_PER_HOUR
 
@@ -144,7 +144,8 @@ class _Candidates:
             if column.holds_stamps:
                 times = parse_stamps(cells)["clock_s"]
                 steps = np.abs(np.diff(times[np.isfinite(times)]))
-                return bool(steps.size and 0 < np.median(steps) <= SECONDS_PER_HOUR)
+                is_telling = steps.size > (0 if has_power or not self.of("shift") else 4)
+                return bool(is_telling and 0 < np.median(steps) <= SECONDS_PER_HOUR)
             if column.unit != "h":
                 return has_power or not self.of("shift")
         return has_power and not self.of("shift")
@@ -179,9 +180,17 @@ class _Candidates:
             stamped = [column for column in times if column.holds_stamps]
             dated = [column for column in stamped if self._has(column, "date")]
             times = [c for c in dated if self._has(c, "clock_s")] or stamped or times
-        if not times and dates and "time" not in self.named:
-            times, dates = [self._column(dates[0].index, "time")], []
-        return dates + self._single("time", times) if times else []
+        if not times and "time" not in self.named:
+            others = dates or [c for c in self.of("duration") if self._rises(c)]
+            times, dates = [self._column(column.index, "time") for column in others], []
+        for time in self._single("time", times):
+            stands_alone = self._has(time, "date") if time.holds_stamps else time.name == "time_s"
+            return [time] if stands_alone else [*dates, time]
+        return []
+
+    def _rises(self, column: Column) -> bool:
+        values = parse_numbers(self.header.cells(column.index))["value"]
+        return all(a < b for a, b in pairwise(values))
 
     def _fuel(self, kinds: tuple[str | None, ...] = _FUEL_KINDS_BY_TRUST) -> list[Column]:
         columns = self.of("fuel")
@@ -206,7 +215,10 @@ class _Candidates:
         if self.header.rows or "power" in self.named:
             return []
         values = {i: parse_numbers(self.header.cells(i))["value"] for i in self.roles}
-        numeric = [i for i in values if not self.roles[i] and np.isfinite(values[i]).any()]
+        counts = {i: np.isfinite(values[i]).sum() for i in values if not self.roles[i]}
+        numeric = [i for i in counts if counts[i]]
+        if any(counts[i] <= len(self.table.head) / 2 for i in numeric):
+            return []  # A text with a few numbers in it is no trace.
         if len(numeric) == 2 and all(b - a == 1 for a, b in pairwise(values[numeric[0]])):
             numeric.pop(0)
         return [self._column(numeric[0], "power")] if len(numeric) == 1 else []
@@ -221,6 +233,9 @@ class _Candidates:
             ]
             if sum(is_flag) > 0.9 * len(cells):
                 return "running"
+        is_all_text = cells and not any(is_value(cell) or is_blank(cell) for cell in cells)
+        if is_all_text and role in ("date", "fuel", "duration") and name not in PLAIN_NAMES:
+            return None
         if role in (None, "time", "date") and self._holds_stamps(index, bool(role)):
             column = self._column(index, "time")
             is_date = not self._has(column, "clock_s")
@@ -235,7 +250,8 @@ class _Candidates:
             return is_stamp(cell) and (is_compact_date or parse_number(cell)[1] < GOOD)
 
         cells = self.header.cells(index)
-        return sum(map(counts, cells)) > len(cells) / 2
+        rivals = sum(parse_number(c)[1] >= GOOD and not counts(c) for c in cells)
+        return sum(map(counts, cells)) > (rivals if is_time else len(cells) / 2)
 
     def _has(self, column: Column, part: str) -> bool:
         values = parse_stamps(self.header.cells(column.index))[part]

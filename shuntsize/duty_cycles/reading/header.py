@@ -35,7 +35,7 @@ def find_header(table: Table, first_row: int | None) -> Header:
         # Text below the last values is a footer, unless the table has no values at all.
         runs = [run for run in runs if run[-1] is not last or run[0] is table.head[0]]
         rows = max(map(_header_in, runs), key=_known_roles, default=[])
-        if not _known_roles(rows):
+        if not _known_roles(rows)[1]:
             rows = _unknown_header(table.head)
     elif first_row:
         below = [row for row in table.head if row.number >= first_row]
@@ -47,6 +47,8 @@ def find_header(table: Table, first_row: int | None) -> Header:
     else:
         rows = []
     sample = [r for r in table.head if _is_data(r) and (not rows or r.number > rows[-1].number)]
+    if rows and sample and _numbers_merged_columns(sample[0], rows[-1]):
+        rows.append(sample.pop(0))
     last_row = rows[-1].number if rows else _end_of_titles(table.head)
     if rows and sample and is_column_numbering(sample[0].cells, len(rows[0].cells)):
         last_row = sample.pop(0).number
@@ -68,6 +70,16 @@ def is_column_numbering(cells: list[str], width: int) -> bool:
     return len(written) >= max(3, width - 1) and written == [
         str(n + 1) for n in range(len(written))
     ]
+
+
+def _numbers_merged_columns(row: Row, above: Row) -> bool:
+    """Return whether a row is the 1, 2 that tell apart the columns below one merged heading."""
+    pairs = list(zip_longest(above.cells, row.cells, fillvalue=""))
+    return (
+        [cell for cell in row.cells if cell] in (["1", "2"], ["1", "2", "3"])
+        and any(upper and not lower for upper, lower in pairs)
+        and ("", "2") in pairs
+    )
 
 
 def roles_in(cells: list[str]) -> set[str]:
@@ -131,7 +143,8 @@ def _unknown_header(head: list[Row]) -> list[Row]:
     if first is None:
         return [max(head, key=_written)]
     above = head[first - 1]
-    is_header = first and _written(above) >= _written(head[first]) and not _is_comment(above)
+    is_title = _written(above) == 1 and len("".join(above.cells).split()) > 1
+    is_header = first and _written(above) >= _written(head[first]) and not is_title
     return [above] if is_header else []
 
 
@@ -160,5 +173,6 @@ def _meaning(parts: list[str]) -> Meaning:
     return lower
 
 
-def _known_roles(rows: list[Row]) -> int:
-    return len({_meaning(part).role for part in _parts(rows)} - {None})
+def _known_roles(rows: list[Row]) -> tuple[bool, int]:
+    roles = {_meaning(part).role for part in _parts(rows)} - {None}
+    return bool(roles & {"power", "voltage", "work"}), len(roles)

@@ -98,7 +98,9 @@ def _is_shift(body: Body, work_kwh: FloatArray, labels: list[str], log: Log) -> 
     last = np.flatnonzero(has_work)[-1]
     above_kwh = np.nansum(work_kwh[:last])
     is_sum = has_work.sum() > 2 and above_kwh > 0 and np.isclose(work_kwh[last], above_kwh, 1e-3)
-    if is_sum and not any(map(str.isdigit, labels[last])):
+    is_numbered = [any(map(str.isdigit, label)) for label in labels[: last + 1]]
+    is_apart = (any(labels) and not labels[last]) or (all(is_numbered[:-1]) and not is_numbered[-1])
+    if is_sum and (is_apart or (not any(labels) and has_work.sum() > 4)):
         has_work[last] = False
         log.warn(
             message(

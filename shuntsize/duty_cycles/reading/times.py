@@ -1,4 +1,4 @@
-"""Date and time columns to seconds, and the order of day and month."""
+"""Date and time columns to seconds."""
 
 import datetime
 from dataclasses import dataclass
@@ -10,9 +10,7 @@ from shuntsize.duty_cycles.duty import GAP_LONGER_THAN_S, GAP_LONGER_THAN_STEPS
 from shuntsize.duty_cycles.read_options import ReadOptions
 from shuntsize.duty_cycles.reading.body import Body
 from shuntsize.duty_cycles.reading.columns import Column
-from shuntsize.duty_cycles.reading.log import Log
 from shuntsize.duty_cycles.reading.vocabulary import unit_factor
-from shuntsize.messages import message
 from shuntsize.tables.stamps import NO_OFFSET, date_of, date_text, is_slashed
 from shuntsize.units import BoolArray, FloatArray, IntArray
 
@@ -24,7 +22,7 @@ _EPOCH = datetime.date(1970, 1, 1)
 _FIRST_S = (datetime.date(FIRST_YEAR, 1, 1) - _EPOCH).days * DAY_S
 _LAST_S = (datetime.date(LAST_YEAR + 1, 1, 1) - _EPOCH).days * DAY_S
 _EXCEL_DAYS_AT_EPOCH = 25_569
-_ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+DATE_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _ABSURD = f"is not a date from {FIRST_YEAR} to {LAST_YEAR}. Mend it, or delete the row."
 
 Clock = Literal["universal", "local", "time of day", "elapsed"]
@@ -79,48 +77,6 @@ def read_times(body: Body, time: Column, options: ReadOptions, is_sample: BoolAr
     return Times("universal", by_order, times.is_slashed)
 
 
-def settle_date_order(bodies: list[Body], times: list[Times], log: Log) -> list[FloatArray]:
-    """Return each table's times under the order of day and month that makes most sense of all."""
-    orders = [o for o in _ORDER_NAMES if any(o in t.by_order for t in times if len(t.by_order) > 1)]
-    readings = {
-        order: [t.by_order.get(order, next(iter(t.by_order.values()))) for t in times]
-        for order in orders or [""]
-    }
-    if not orders:
-        return readings[""]
-    joined = {order: np.concatenate(parts) for order, parts in readings.items()}
-    gaps = {order: _gap_count(time_s) for order, time_s in joined.items()}
-    best = [order for order in orders if gaps[order] == min(gaps.values())]
-    table = next(b for b, t in zip(bodies, times, strict=True) if len(t.by_order) > 1).layout.table
-    first = joined[best[0]]
-    rivals = [o for o in best[1:] if not np.allclose(np.diff(joined[o]), np.diff(first), atol=1e-3)]
-    if not rivals or not any(t.is_slashed for t in times):
-        log.notes.append(f"Dates were read {_ORDER_NAMES[best[0]]} (--date-order).")
-        return readings[best[0]]
-    sequence = np.argsort(first, kind="stable")
-    for rival in rivals:
-        if (np.argsort(joined[rival], kind="stable") != sequence).any():
-            raise table.error(
-                f"its dates may be {_ORDER_NAMES[best[0]]} or {_ORDER_NAMES[rival]}, and the "
-                f"samples' order depends on it. Give --date-order {best[0]} or {rival}."
-            )
-    order = min(best, key=lambda order: np.ptp(joined[order]))
-    log.warn(
-        message(
-            "{file}: the dates may be day first or month first, which changes only the length of "
-            "the gaps. They were read as {order}; --date-order sets this.",
-            file=table.name,
-            order=order,
-        )
-    )
-    return readings[order]
-
-
-def _gap_count(time_s: FloatArray) -> int:
-    in_order = np.sort(time_s, kind="stable")
-    return int((np.diff(in_order) > gap_limit_s(in_order)).sum())
-
-
 def _undated(body: Body, column: Column, options: ReadOptions) -> FloatArray:
     stamps = body.parsed[column]
     seconds: FloatArray = stamps["clock_s"]
@@ -164,7 +120,8 @@ def _from_numbers(
         )
     seconds = values * unit_factor("time", unit)
     is_coarse = unit in ("min", "h", "days")
-    return "time of day" if has_date else "elapsed", _snapped(seconds) if is_coarse else seconds
+    is_of_day = has_date and not (seconds > DAY_S).any()
+    return "time of day" if is_of_day else "elapsed", _snapped(seconds) if is_coarse else seconds
 
 
 def _snapped(seconds: FloatArray) -> FloatArray:
@@ -215,15 +172,25 @@ def _days(
         return (date - _EPOCH).days * DAY_S if date and is_sane else np.nan
 
     tried: dict[str, FloatArray] = {}
-    for order in [options.date_order] if options.date_order else _ORDER_NAMES:
+    for order in [options.date_order] if options.date_order else DATE_ORDERS:
         known = {packed: start_s(packed, order) for packed in set(dates)}
         day_s = np.array([known[packed] for packed in dates])
         if not any(np.array_equal(day_s, other) for other in tried.values()):
             tried[order] = day_s
-    if valid := {order: day_s for order, day_s in tried.items() if not np.isnan(day_s).any()}:
+    valid = {order: day_s for order, day_s in tried.items() if not np.isnan(day_s).any()}
+    faulty = [day_s for order, day_s in tried.items() if order not in valid]
+    if valid:
+        faulty = [day_s for day_s in faulty if _is_far_closer(day_s, next(iter(valid.values())))]
+    if not faulty:
         return valid
-    at = max(int(np.isnan(day_s).argmax()) for day_s in tried.values())
+    at = max(int(np.isnan(day_s).argmax()) for day_s in faulty)
     raise body.layout.table.error(
         f"{date_text(dates[at])} {_ABSURD} If day and month are swapped, give --date-order.",
         rows[at],
     )
+
+
+def _is_far_closer(faulty_s: FloatArray, valid_s: FloatArray) -> bool:
+    """Return whether one mistyped date has left only an order that turns days into months."""
+    fits = np.isfinite(faulty_s)
+    return bool(fits.any() and 10 * np.ptp(faulty_s[fits]) < np.ptp(valid_s[fits]))

@@ -9,6 +9,7 @@ from shuntsize.duty_cycles.duty import RECORDER_STEP_S, DutyCycle
 from shuntsize.duty_cycles.read_options import ReadOptions
 from shuntsize.duty_cycles.reading.body import Body
 from shuntsize.duty_cycles.reading.columns import OPTIONAL_ROLES
+from shuntsize.duty_cycles.reading.date_order import settle_date_order
 from shuntsize.duty_cycles.reading.fuel import burned_kg, read_fuel, warn_of_fuel_in_gaps
 from shuntsize.duty_cycles.reading.log import Log
 from shuntsize.duty_cycles.reading.power import SENSOR_OFFSET, in_usual_unit, read_power_kw
@@ -19,7 +20,6 @@ from shuntsize.duty_cycles.reading.times import (
     carried_down,
     gap_limit_s,
     read_times,
-    settle_date_order,
 )
 from shuntsize.errors import InputError
 from shuntsize.messages import message

@@ -77,8 +77,10 @@ def opens_with(topic: str, cell: str) -> bool:
 
 def may_tell_running(header: str) -> bool:
     words = normal(header)
-    is_inverted = "off" in header.lower() and "on" not in header.lower()
-    return len(words) > 1 and not _pattern("running").sub("", words).strip() and not is_inverted
+    rest, subjects = _pattern("running").subn("", words)
+    # "engine off" has the opposite sense, and "engine on/off" has not.
+    is_inverted = re.search("off|выкл|вимк", header.lower()) and "/" not in header
+    return bool(subjects) and not (_pattern("beside_running").sub("", rest).strip() or is_inverted)
 
 
 @cache

@@ -32,6 +32,12 @@ SAME_DUTY = {
     "numbers kept as text": 'time;power_kw / 8:00;\'10 / 8:02;="20,5" / 8:04;" 30 "',
     "other powers beside it": "Час;Потужність, %;Aux power, kW;P, кВт / 8:00;1;5;10 / "
     "8:02;2;5;20,5 / 8:04;3;5;30",
+    "lines pasted into one column": '"time,power_kw" / "8:00,10" / "8:02,20.5" / "8:04,30"',
+    "a title over one column": "Тепловоз ЧМЭ3-2567 / 10 / 20,5 / 30",
+    "a wider table above": f"Дата;Смена;Начало;Конец / 04.03.2025;1;8:00;20:00 / t;P, кВт / {ROWS}",
+    "facts below": f"Время;P, кВт / {ROWS} / Работа, кВт·ч;2,0 / Расход топлива, кг;5",
+    "columns to ignore": "time,power_kw,status,day,fuel_type / 8:00,10,0,Mon,B7 / "
+    "8:02,20.5,0,Mon,B7 / 8:04,30,1,Mon,B7",
     "kilovolts and amperes": "Время;U, кВ;I, А / 8:00;0,1;100 / 8:02;0,5;41 / 8:04;0,3;100",
     "megawatts": "time;Power (MW) / 8:00;0,010 / 8:02;0,0205 / 8:04;0,030",
     "grouped thousands": 'time,power_w / 8:00,"10,000" / 8:02,"20,500.0" / 8:04,"30,000"',
@@ -59,6 +65,10 @@ def test_each_layout_gives_the_same_duty(read, form):
         ("time,power_kw / 8:00,1 / 8:O2,5 / 8:04,1", 'row 3: time "8:O2"'),
         ("time,power_kw / 8:00, / 8:02,", "no samples"),
         ("10 / 2O5 / 30", 'row 2: power "2O5"'),
+        ("[limits] / a = 5 / b = [1, 2, 3] / [engine] / c = [4, 5, 6]", "no column holds power"),
+        ("time,power_kw / 8:00,1 / noon,5 / 8:04,1", 'row 3: time "noon"'),
+        ("Час;P, кВт; / ;1;2 / 8:00;1;2 / 8:02;3;4", "each hold power"),
+        ("Час;Потужність, x10 кВт / 8:00;1 / 8:02;2", "no column holds power"),
         ("2O5 / 10 / 30", "2O5"),
         ("time;Power, % / 8:00;1 / 8:02;2", "no column holds power"),
         ("time;Energy, kWh / 8:00;1 / 8:02;2", "no column holds power"),

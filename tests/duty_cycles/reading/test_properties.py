@@ -62,6 +62,7 @@ def save(pick, rows, stem):
     suffix = pick.choices([".csv", ".xlsx", ".ods"], [20, 2, 1])[0]
     path = stem.with_suffix(suffix)
     if suffix != ".csv":
+        rows = [row + [""] * (len(rows[-1]) - len(row)) for row in rows]
         pd.DataFrame(rows, dtype=object).to_excel(path, header=False, index=False)
         return path
     mark, text = pick.choice(".,"), io.StringIO()

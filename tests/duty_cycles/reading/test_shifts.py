@@ -13,6 +13,8 @@ SAME_REPORT = {
     "05.03.2025;день;0,5;150 / 04.03.2025;день;0,7;200",
     "with mean power": "Shift;Start;End;Mean power, kW;Work, kWh;Fuel, kg / "
     "1;8:00;20:00;58;700;200 / 2;20:00;8:00;42;500;150 / 3;8:00;20:00;8;90;99",
+    "a driver called Max": "shift,driver,work_kwh,fuel_kg,length_m / 1,Max,700,200,3000 / "
+    "2,Максим,500,150,2000 / 3,,90,99,0",
     "overlapping": "shift,work_kwh,fuel_kg / 1,700,200 / 2,500,150 / 2,500,150 / 3,90,99",
     "a signature": "Смена;Работа, кВт·ч;Расход, кг / 1;700;200 / 2;500;150 / 3;90;99 / Инженер",
 }
@@ -54,6 +56,10 @@ def test_a_report_may_lack_fuel_but_part_of_it_is_never_taken_for_all(read):
 def test_an_impossible_shift_is_refused_with_its_row(read, row, words):
     with pytest.raises(InputError, match=f"row 3: .*{words}"):
         read(f"shift,work_kwh,fuel_kg,duration_h / 1,700,200,12 / {row}")
+
+
+def test_a_named_shift_that_equals_the_sum_of_the_others_is_a_shift(read):
+    assert read("shift,work_kwh / A,100 / B,200 / C,300").work_kwh.sum() == 600
 
 
 def test_a_report_and_a_trace_are_not_joined(read):
