@@ -34,7 +34,8 @@ def average_duty(duty: DutyCycle, step_s: float) -> DutyCycle:
     duration_s = np.diff(edges_s)
 
     def shared_out(amounts: FloatArray) -> FloatArray:
-        return np.diff(np.interp(edges_s, old_edges_s, np.insert(np.cumsum(amounts), 0, 0.0)))
+        so_far: FloatArray = np.interp(edges_s, old_edges_s, np.insert(np.cumsum(amounts), 0, 0.0))
+        return so_far[1:] - so_far[:-1]
 
     def mean(values: FloatArray) -> FloatArray:
         means = shared_out(values * duty.duration_s) / duration_s

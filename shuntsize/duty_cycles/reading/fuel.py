@@ -20,6 +20,8 @@ MOST_KG_PER_KWH = 1.0
 """No engine burns this much for each kW of its rating: it is over four times a diesel's figure."""
 MOST_MISSING = 0.2
 """With a larger share of the time unmeasured, the fuel is no longer called measured."""
+NOISE_WORTH_A_WARNING = 0.05
+"""The gauge's noise, as a share of the fuel burned."""
 
 _VOLUMES = ("l", "ml", "m3")
 _RISES_OF_A_COUNTER = 8
@@ -187,4 +189,14 @@ def _from_levels(samples: Samples, duty: DutyCycle, most_kg_per_h: float, log: L
             )
         )
     warn_of_fuel_in_gaps(lost_kg, duty.name, log)
+    if noise_kg * np.sqrt(starts.size) > NOISE_WORTH_A_WARNING * np.nansum(fuel_kg):
+        log.warn(
+            message(
+                "{file}: the tank's level scatters by about {noise} kg, which is much beside the "
+                "{fuel} kg burned. The measured fuel is rough; a longer record would mend that.",
+                file=duty.name,
+                noise=f"{noise_kg:.1f}",
+                fuel=f"{np.nansum(fuel_kg):.1f}",
+            )
+        )
     return fuel_kg

@@ -72,7 +72,10 @@ def _refuelling(level_kg: FloatArray, step_s: float, jump_kg: float) -> BoolArra
         around = level_kg[run[0] : run[-1] + reach + 1]
         highest = int(around.argmax())
         lowest = highest - int(around[highest::-1].argmin())
-        is_refuelling[run[0] + lowest : run[0] + highest] = True
+        start, end = run[0] + lowest, run[0] + highest
+        # Fuel that sloshes rises too, but does not stay up.
+        before_kg = np.median(level_kg[max(0, start - reach) : start + 1])
+        is_refuelling[start:end] = np.median(level_kg[end : end + reach + 1]) - before_kg > jump_kg
     return is_refuelling
 
 

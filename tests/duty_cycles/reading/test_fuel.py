@@ -43,6 +43,18 @@ def test_a_noisy_tank_with_refuelling_and_a_spike_gives_the_true_fuel(read, step
     assert duty.fuel_kg.min() >= 0
 
 
+def test_fuel_that_sloshes_is_not_refuelling(read):
+    time_s = np.arange(0, 12 * 3600, 2)
+    level_kg = 2000 - 20 * time_s / 3600 + 25 * np.sin(time_s / 23)
+    duty = read(trace("tank_kg", level_kg.round(2), step_s=2))
+    assert duty.fuel_kg.sum() == pytest.approx(240, rel=0.02)
+
+
+def test_a_record_too_short_for_its_noisy_gauge_says_so(read):
+    level_kg = 900 - np.arange(30) / 2 + np.random.default_rng(0).normal(0, 3, 30)
+    assert "is rough" in read(trace("tank_kg", level_kg.round(1))).warnings[0]
+
+
 def test_fuel_that_goes_in_a_gap_is_reported_and_left_out(read):
     duty = read("time_s,power_kw,tank_kg / 0,0,900 / 60,0,899 / 9000,0,850 / 9060,0,848")
     assert duty.fuel_kg.sum() == 3
