@@ -11,6 +11,7 @@ from shuntsize.commands.catalog import catalog, init
 from shuntsize.commands.fuel import fuel
 from shuntsize.commands.inspect import inspect
 from shuntsize.commands.norm import norm
+from shuntsize.commands.report import report
 from shuntsize.commands.sizing import frontier, simulate, size
 from shuntsize.commands.sweep import sweep
 from shuntsize.commands.synth import synth
@@ -26,6 +27,7 @@ app = typer.Typer(
 )
 app.command()(size)
 app.command()(simulate)
+app.command()(report)
 app.command()(sweep)
 app.command()(inspect)
 app.command()(frontier)

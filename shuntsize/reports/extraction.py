@@ -1,7 +1,9 @@
 """The texts to translate. ``python -m shuntsize.reports.extraction`` updates the catalogs."""
 
 import ast
+import io
 from collections.abc import Iterator
+from itertools import takewhile
 from pathlib import Path
 
 from babel.messages.catalog import Catalog
@@ -14,6 +16,9 @@ from shuntsize.reports.language import STORED
 PACKAGE = Path(__file__).parent.parent
 CATALOGS = sorted((PACKAGE / "reports" / "locales").glob("*.po"))
 
+_PLANT_NAMES = ("{engine} without storage", "{engine} with {modules:d} modules of {storage}")
+"""What ``str(plant)`` gives, which warnings hold in their field ``design``."""
+
 Calls = Iterator[tuple[str, list[object]]]
 """The name of each function that is called, with those of its arguments that are literals."""
 
@@ -21,6 +26,8 @@ Calls = Iterator[tuple[str, list[object]]]
 def texts_in_use() -> Catalog:
     """Return every text that the package's code and templates can show in a report."""
     catalog = Catalog()
+    for template in _PLANT_NAMES:
+        catalog.add(template, locations=[("sizing/plant.py", 0)], context=STORED)
     for path in sorted([*PACKAGE.rglob("*.py"), *PACKAGE.rglob("*.html")]):
         calls = _python_calls if path.suffix == ".py" else _template_calls
         place = [(path.relative_to(PACKAGE).as_posix(), 0)]
@@ -38,13 +45,17 @@ def texts_in_use() -> Catalog:
 def update_catalogs() -> None:
     """Add new texts to each catalog, untranslated, and drop those that are no longer used."""
     for path in CATALOGS:
-        with path.open("rb") as file:
-            catalog = read_po(file)
+        content = path.read_bytes()
+        catalog = read_po(io.BytesIO(content))
         catalog.update(texts_in_use(), no_fuzzy_matching=True, update_creation_date=False)
         for entry in catalog:
             entry.flags.clear()  # Babel takes "5% of" for a printf field.
         with whole_file(path) as scratch, scratch.open("wb") as file:
-            write_po(file, catalog, width=100, ignore_obsolete=True, include_lineno=False)
+            # Keep our own header: Babel's names a translator and a date.
+            file.write(b"".join(takewhile(bytes.strip, content.splitlines(keepends=True))) + b"\n")
+            write_po(
+                file, catalog, 100, omit_header=True, ignore_obsolete=True, include_lineno=False
+            )
 
 
 def _python_calls(source: str) -> Calls:

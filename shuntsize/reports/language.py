@@ -9,6 +9,7 @@ from string import Formatter
 from babel import Locale
 from babel.messages.pofile import read_po
 from babel.numbers import get_decimal_symbol, get_group_symbol
+from markupsafe import Markup, escape
 
 from shuntsize.errors import InputError
 
@@ -19,6 +20,9 @@ UNKNOWN = "–"
 ROUGH_DIGITS = 3
 
 _NUMBER = r"[-+]?\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]\d+)?%?"
+_BEFORE_UNIT = re.compile(r"(?<=}) (?=\{currency}|(?:kWh?|kg|h|°C|кВт|кг|год)\b)")
+_NAME_FIELDS = {"file", "name", "shift", "storage", "engine", "model", "column"}
+"""Fields of stored sentences that hold a user's text. Shift 01.03 must not become 01,03."""
 _PLURAL_FORMS = {"en": ("one", "other"), "uk": ("one", "few", "many")}
 
 
@@ -30,7 +34,8 @@ def marked(text: str) -> str:
 class Translator:
     """Call it with a literal English template to translate and fill it. Get one by `translator`.
 
-    Name it ``tr``, which is what the extraction of the catalogs looks for. It returns plain text.
+    Name it ``tr``, which is what the extraction of the catalogs looks for. It returns plain text,
+    unless a value is `Markup`: then everything else is escaped.
     """
 
     def __init__(self, lang: str) -> None:
@@ -40,12 +45,14 @@ class Translator:
         self.group: str = get_group_symbol(self._locale)
         self._symbols = str.maketrans({".": self.decimal, ",": self.group, "-": "−"})
         self._texts: dict[str, tuple[str, ...]] = {}
-        self._stored: list[tuple[re.Pattern[str], set[str], str]] = []
+        self._stored: list[tuple[re.Pattern[str], str]] = []
         if lang != "en":
             self._read_catalog()
 
     def __call__(self, template: str, /, **values: object) -> str:
-        return self._texts.get(template, (template,))[0].format(**values)
+        text = _BEFORE_UNIT.sub("\N{NBSP}", self._texts.get(template, (template,))[0])
+        has_markup = any(isinstance(value, Markup) for value in values.values())
+        return (escape(text) if has_markup else text).format(**values)
 
     def plural(self, one: str, many: str, count: int, /, **values: object) -> str:
         """Return the form that goes with a whole number, which fills the field ``{count}``."""
@@ -55,16 +62,10 @@ class Translator:
 
     def stored(self, text: str) -> str:
         """Translate sentences that `message` made. What matches no template stays in English."""
-        for pattern, numeric, translation in self._stored:
+        for pattern, translation in self._stored:
             if found := pattern.fullmatch(text):
-                values = {
-                    field: value.translate(self._symbols)
-                    if field in numeric
-                    else self.stored(value)
-                    for field, value in found.groupdict().items()
-                }
-                rest = values.pop("_rest")
-                return f"{translation.format(**values)} {rest}".rstrip()
+                values = {name: self._field(name, part) for name, part in found.groupdict().items()}
+                return f"{translation.format(**values)} {values['_rest']}".rstrip()
         return text
 
     def number(self, value: float | None, digits: int = 0, *, sign: bool = False) -> str:
@@ -89,6 +90,11 @@ class Translator:
     def percent(self, value: float | None, digits: int = 1, *, sign: bool = False) -> str:
         return UNKNOWN if value is None else f"{self.number(value, digits, sign=sign)}%"
 
+    def _field(self, name: str, text: str) -> str:
+        if name in _NAME_FIELDS:
+            return text
+        return text.translate(self._symbols) if re.fullmatch(_NUMBER, text) else self.stored(text)
+
     def _read_catalog(self) -> None:
         with resources.files(__package__).joinpath("locales", f"{self.lang}.po").open("rb") as file:
             entries = [entry for entry in read_po(file) if entry.id and not entry.fuzzy]
@@ -99,7 +105,7 @@ class Translator:
             if not all(forms):
                 continue
             if entry.context == STORED:
-                self._stored.append((*_pattern_of(english), forms[0]))
+                self._stored.append((_pattern_of(english), re.sub(r":[^{}]*}", "}", forms[0])))
             else:
                 self._texts[english] = forms
 
@@ -117,16 +123,15 @@ def _round_half_up(value: float, digits: int) -> float:
     return math.copysign(math.floor(abs(value) * scale + 0.5) / scale, value)
 
 
-def _pattern_of(template: str) -> tuple[re.Pattern[str], set[str]]:
-    """Return what matches a filled template and any sentences after it, and its number fields."""
-    pattern, seen, numeric = "", set(), set()
+def _pattern_of(template: str) -> re.Pattern[str]:
+    """Return what matches a filled template and any sentences after it."""
+    pattern, seen = "", set()
     for literal, field, spec, _ in Formatter().parse(template):
         pattern += re.escape(literal)
         if field in seen:
             pattern += f"(?P={field})"
         elif field:
             seen.add(field)
-            numeric |= {field} if spec else set()
             pattern += f"(?P<{field}>{_NUMBER if spec else '.*?'})"
     rest = r"(?: |$)(?P<_rest>.*)" if template.endswith(".") else "(?P<_rest>)"
-    return re.compile(pattern + rest, re.DOTALL), numeric
+    return re.compile(pattern + rest, re.DOTALL)

@@ -2,12 +2,45 @@
 
 from pathlib import Path
 
+from shuntsize.files import whole_file
+from shuntsize.reports.language import translator
+from shuntsize.reports.report import render_report
+from shuntsize.reports.result_workbook import render_workbook
 from shuntsize.sizing.result import Result
 from shuntsize.sizing.stored import store_result
+
+REPORT_FILE, WORKBOOK_FILE = "report.html", "result.xlsx"
 
 
 def write_result(
     result: Result, folder: str | Path, *, lang: str = "en", plotly_src: str | None = None
 ) -> None:
-    """Write a result's files into a folder. Each appears whole or not at all."""
+    """Write a result, its dispatch, its report and its workbook. Each appears whole or not at all.
+
+    ``plotly_src`` is the relative URL of a ``plotly.min.js`` that many reports share. Without it
+    the report carries its own copy, and can be mailed alone.
+    """
+    documents = _render(result, lang, plotly_src)
     store_result(result, Path(folder))
+    _write(documents, Path(folder))
+
+
+def write_report(result: Result, folder: str | Path, *, lang: str = "en") -> Path:
+    """Write only the report and the workbook, and return the path of the report."""
+    _write(_render(result, lang, None), Path(folder))
+    return Path(folder) / REPORT_FILE
+
+
+def _render(result: Result, lang: str, plotly_src: str | None) -> dict[str, bytes]:
+    tr = translator(lang)
+    # The workbook goes last: it is the file that another program most often holds open.
+    return {
+        REPORT_FILE: render_report(result, tr, plotly_src).encode(),
+        WORKBOOK_FILE: render_workbook(result, tr),
+    }
+
+
+def _write(documents: dict[str, bytes], folder: Path) -> None:
+    for name, content in documents.items():
+        with whole_file(folder / name) as scratch:
+            scratch.write_bytes(content)

@@ -6,7 +6,7 @@ validates every key, which would take longer than sizing. The tests validate the
 
 import html
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from shuntsize.reports.language import Translator
@@ -14,7 +14,7 @@ from shuntsize.reports.language import Translator
 Chart = dict[str, Any]
 """``data`` and ``layout``, holding only what JSON can: lists, not arrays."""
 
-INK, MUTED, GRID, PALE = "#1b2733", "#566472", "#e6eaee", "#eef1f4"
+INK, MUTED, GRID, PALE, LIGHT_GREY = "#1b2733", "#566472", "#e6eaee", "#eef1f4", "#c9d1d9"
 BLUE, LIGHT_BLUE, GREY, ORANGE, GREEN = "#1d5c96", "#9dbfdf", "#98a4b0", "#c2601a", "#17735a"
 """Blue is the hybrid, grey the old locomotive, and orange a cost, a loss or a limit."""
 SERIES = (BLUE, ORANGE, GREEN, "#7a5195", "#a07d00", MUTED, "#b0406a")
@@ -62,11 +62,38 @@ def axis(title: str = "", **settings: Any) -> dict[str, Any]:
         "title": {"text": label(title), "font": {"size": 13, "color": MUTED}, "standoff": 8},
         "tickfont": {"size": 12, "color": MUTED},
         "automargin": True,
+        "ticks": "",
+        "ticklabelstandoff": 4,
         "gridcolor": GRID,
         "zerolinecolor": GREY,
         "exponentformat": "none",
         "separatethousands": True,
         **settings,
+    }
+
+
+def log_axis(title: str, values: Sequence[float], **settings: Any) -> dict[str, Any]:
+    """Return a logarithmic axis with round ticks, or a plain one if the values span too little."""
+    if min(values) <= 0 or max(values) < 5 * min(values):
+        return axis(title, **settings)
+    steps = (1, 2, 5) if max(values) < 1000 * min(values) else (1,)
+    ticks = [step * 10.0**power for power in range(-3, 7) for step in steps]
+    return axis(title, type="log", tickvals=ticks, tickformat=",~g", **settings)
+
+
+def whole_ticks(most: int) -> dict[str, Any]:
+    """Return the settings of an axis that counts, so that it never shows a half."""
+    return {"showgrid": False} | ({"dtick": 1} if most < 10 else {})
+
+
+def colour_bar(title: str) -> dict[str, Any]:
+    return {
+        "title": {"text": label(title), "side": "right", "font": {"size": 13, "color": MUTED}},
+        "tickfont": {"size": 12, "color": MUTED},
+        "thickness": 10,
+        "outlinewidth": 0,
+        "exponentformat": "none",
+        "separatethousands": True,
     }
 
 
@@ -84,8 +111,37 @@ def category_axis(names: Iterable[str], width: int = 18) -> dict[str, Any]:
     )
 
 
+def bar_chart(
+    tr: Translator,
+    traces: Iterable[dict[str, Any]],
+    names: Sequence[str],
+    figures: Sequence[str],
+    height: int,
+    **layout: Any,
+) -> Chart:
+    """Return `bars` with their names on the left, and their figures in a column on the right.
+
+    A text at the end of a bar would run into the names on a narrow screen.
+    """
+    column = category_axis(figures) | {"overlaying": "y", "side": "right"}
+    # Plotly draws only the axes that have a trace.
+    anchor = {"type": "scatter", "x": [None], "y": [0], "yaxis": "y2", "showlegend": False}
+    house = {"yaxis": category_axis(names), "yaxis2": column, "barmode": "overlay", "bargap": 0.4}
+    return chart(tr, [*traces, anchor], height, **house | layout)
+
+
+def bars(lengths: Iterable[float], **settings: Any) -> dict[str, Any]:
+    """Return horizontal bars, one for each row of a `category_axis`."""
+    x = list(lengths)
+    rows = list(range(len(x)))
+    plain = {"type": "bar", "orientation": "h", "hoverinfo": "skip", "showlegend": False}
+    return plain | {"x": x, "y": rows, **settings}
+
+
 def label(text: str, width: int | None = None) -> str:
     """Return text that Plotly shows as it is, not as markup, in lines of at most ``width``."""
-    lines = textwrap.wrap(text, width) if width else [text]
+    lines = text.split("\n")
+    if width:
+        lines = [part for line in lines for part in textwrap.wrap(line, width)]
     escaped = "<br>".join(html.escape(line, quote=False) for line in lines)
     return escaped.replace("$", "&#36;").replace("%{", "%&#123;")

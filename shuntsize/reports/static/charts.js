@@ -2,6 +2,7 @@
 "use strict";
 
 const charts = JSON.parse(document.getElementById("chart-data").textContent);
+const NARROW_PX = 460; // Below this, the numbers of an axis would run into each other.
 const PRINT_WIDTH_PX = 680; // A4, less the margins in page.css.
 
 const shownCharts = () => [...document.querySelectorAll(".chart")].filter((box) => box.offsetParent);
@@ -9,6 +10,7 @@ const shownCharts = () => [...document.querySelectorAll(".chart")].filter((box) 
 function drawChart(box, width = box.clientWidth) {
   const { data, layout } = charts[box.dataset.chart];
   layout.width = width;
+  if (layout.xaxis) layout.xaxis.nticks = width < NARROW_PX ? (layout.yaxis2?.overlaying ? 2 : 4) : 0;
   Plotly.react(box, data, { ...layout }, { displayModeBar: false, showTips: false });
 }
 

@@ -1,0 +1,139 @@
+// Redoes the figures of outlook.py at the reader's prices, and shows the chosen pick.
+"use strict";
+{
+  const study = JSON.parse(document.getElementById("what-if-data").textContent);
+  const form = document.getElementById("what-if");
+  const inputs = [...form.querySelectorAll("input")];
+  const all = (selector) => document.querySelectorAll(selector);
+
+  // The twins of `Translator.number` and `Translator.rough`.
+  function number(value, digits, signed = false) {
+    if (value === null) return "–";
+    const size = Math.floor(Math.abs(value) * 10 ** digits + 0.5) / 10 ** digits;
+    const [whole, decimals] = size.toFixed(Math.max(digits, 0)).split(".");
+    const sign = !size ? "" : value < 0 ? "−" : signed ? "+" : "";
+    const grouped = whole.replace(/\B(?=(\d{3})+$)/g, form.dataset.group);
+    return sign + grouped + (decimals ? form.dataset.decimal + decimals : "");
+  }
+  const rough = (value, signed) =>
+    number(value, value ? Math.min(2 - Math.floor(Math.log10(Math.abs(value))), 2) : 0, signed);
+
+  const yearly = (money) => ({
+    fuel_t: money.fuel_saved_kg_per_year / 1000,
+    co2_t: money.co2_saved_kg_per_year / 1000,
+    saved: money.money_saved_per_year,
+    value: money.net_present_value,
+  });
+
+  function appraiseChoice({ key, investment, variations }, economics) {
+    // The fuel price is the one variation that is not in its case's investment.
+    const appraiseCase = (assumption, { investment, factor }) => {
+      const price = economics.fuel_price_per_kg * (assumption === "fuel_price" ? factor : 1);
+      return appraise(investment, { ...economics, fuel_price_per_kg: price });
+    };
+    return {
+      key,
+      money: appraise(investment, economics),
+      variations: variations?.map(({ assumption, low, high }) => ({
+        assumption,
+        ends: [low, high].map((end) => appraiseCase(assumption, end)),
+      })),
+    };
+  }
+
+  function outlookOf({ money, variations }, others) {
+    const breakEven = money.break_even_fuel_price_per_kg;
+    const outlook = {
+      ...yearly(money),
+      payback: money.payback_years,
+      pays_back: money.payback_years === null ? "never" : "in_time",
+      break_even: breakEven,
+      breaks_even: breakEven === null ? "never" : breakEven === 0 ? "always" : "at",
+    };
+    if (!variations) return outlook;
+
+    const action = decide([["retrofit", outlook.value], ...others]);
+    outlook.verdict = outlook.value > 0 && action !== "retrofit" ? `${action}_pays_more` : action;
+    const withEnds = (some) => [money, ...some.flatMap(({ ends }) => ends)].map(yearly);
+    const range = withEnds(variations.filter((v) => study.rangeAssumptions.includes(v.assumption)));
+    for (const name in range[0]) {
+      outlook[`${name}_low`] = Math.min(...range.map((each) => each[name]));
+      outlook[`${name}_high`] = Math.max(...range.map((each) => each[name]));
+    }
+    const span = ({ ends }) => Math.abs(ends[1].net_present_value - ends[0].net_present_value);
+    outlook.mover = [...variations].sort((a, b) => span(b) - span(a))[0]?.assumption;
+    const pays = withEnds(variations).map(({ value }) => value > 0);
+    outlook.pays_in = pays.every(Boolean) ? "all" : pays.some(Boolean) ? "some" : "none";
+    return outlook;
+  }
+
+  function show(outlooks) {
+    const find = (path) => path.split(".").reduce((found, key) => found?.[key], outlooks);
+    for (const element of all("[data-figure]")) {
+      const { figure, digits } = element.dataset;
+      const value = find(figure);
+      if (value !== undefined) element.textContent = digits ? number(value, +digits) : rough(value);
+    }
+    for (const element of all("[data-when]")) {
+      const found = find(element.dataset.when);
+      if (found !== undefined) element.hidden = found !== element.dataset.is;
+    }
+  }
+
+  function updateCharts(choices) {
+    const update = (name, trace, values) => Object.assign(charts[name]?.data[trace] ?? {}, values);
+    const writeFigures = (name, ticktext) => Object.assign(charts[name]?.layout.yaxis2 ?? {}, { ticktext });
+    const totals = ({ cash_flow }) => cash_flow.map((flow) => flow.cumulative_present_value);
+    const values = choices.map(({ money }) => money.net_present_value);
+    update("choices", 0, { x: values });
+    writeFigures("choices", values.map((value) => rough(value, true)));
+    const rival = choices.find(({ key }) => key === "stop_start");
+    for (const { key, money, variations } of choices.filter((choice) => choice.variations)) {
+      update(`${key}.cash_flow`, 0, { y: money.cash_flow.map((flow) => flow.net) });
+      update(`${key}.cash_flow`, 1, { y: totals(money) });
+      if (rival) update(`${key}.cash_flow`, 2, { y: totals(rival.money) });
+      const base = money.net_present_value;
+      const rows = variations.map(({ ends }) => ends.map((end) => end.net_present_value));
+      for (const end of [0, 1]) {
+        update(`${key}.sensitivity`, end, { base, x: rows.map((row) => row[end] - base) });
+      }
+      writeFigures(`${key}.sensitivity`, rows.map(([low, high]) => `${rough(low)}<br>${rough(high)}`));
+    }
+  }
+
+  function isInvalid({ name, valueAsNumber: value, min, max }) {
+    return !(value >= +min && value <= +max) || (name === "hours" && value === 0);
+  }
+
+  function refresh() {
+    const { fuel_price, hours, discount, pick } = form.elements;
+    if (pick) for (const part of all("[data-pick]")) part.hidden = part.dataset.pick !== pick.value;
+    for (const input of inputs) input.setAttribute("aria-invalid", isInvalid(input));
+    if (inputs.some(isInvalid)) {
+      show({ page: { prices: "invalid" } });
+    } else {
+      const economics = {
+        ...study.economics,
+        fuel_price_per_kg: fuel_price.valueAsNumber,
+        service_hours_per_year: hours.valueAsNumber,
+        discount_rate: discount.valueAsNumber / 100,
+      };
+      const choices = study.choices.map((choice) => appraiseChoice(choice, economics));
+      const values = (some) => some.map(({ key, money }) => [key, money.net_present_value]);
+      const others = values(choices.filter((choice) => !choice.variations));
+      const changed = inputs.some((input) => input.valueAsNumber !== +input.defaultValue);
+      show({
+        ...Object.fromEntries(choices.map((choice) => [choice.key, outlookOf(choice, others)])),
+        page: { best: decide(values(choices)), prices: changed ? "changed" : "study" },
+      });
+      updateCharts(choices);
+    }
+    const isMoney = (box) => /(choices|cash_flow|sensitivity)$/.test(box.dataset.chart);
+    for (const box of shownCharts().filter(isMoney)) drawChart(box);
+    drawCharts();
+  }
+
+  form.addEventListener("input", refresh);
+  form.addEventListener("reset", () => setTimeout(refresh)); // The fields change after the event.
+  form.addEventListener("submit", (event) => event.preventDefault());
+}
