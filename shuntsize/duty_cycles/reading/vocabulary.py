@@ -31,7 +31,9 @@ class Meaning(NamedTuple):
 def normal(text: str) -> str:
     """Return a text's words in one case and one alphabet, with single spaces."""
     text = unicodedata.normalize("NFKC", text[:200].replace("_", " "))
-    text = re.sub(r"(?<=[a-zа-яі]{3})(?=[A-ZА-ЯІ])", " ", text).casefold()
+    text = re.sub(r"(?<=[a-zа-яі]{3})(?=[A-ZА-ЯІ]|kW|кВт)", " ", text).casefold()
+    # A prefix that stands apart from its unit must not leave "k W" to be read as watts.
+    text = re.sub(r"\b([kкmм])[ .-](?=(?:wh?|вт|[vвaа])\b)", r"\1", text)
     words = re.findall(r"[^\W\d_]+(?:(?<=\b[mм])3)?|\d+|%", text)
     return " ".join(word for word in words if word != "per").translate(_LOOK_ALIKES)
 

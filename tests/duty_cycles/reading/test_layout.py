@@ -99,6 +99,8 @@ def test_an_option_overrides_each_guess(read, text, options, power_kw):
     ("header", "role", "unit"),
     [
         ("Мощность в кВт", "power", "kW"),
+        ("Power [k W]", "power", "kW"),
+        ("МощностькВт", "power", "kW"),
         ("PowerKW", "power", "kW"),
         ("Потужність, к.с.", "power", "hp"),
         ("Ток секции, А", "current", "A"),
