@@ -12,8 +12,14 @@ def report(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that --out wrote.")],
     lang: Lang = Language.en,
 ) -> None:
-    """Draw the report and workbook again from a stored result."""
+    """Draw the report and workbook again from a stored result or sweep."""
+    from shuntsize.reports.fleet import write_fleet_report
     from shuntsize.reports.outputs import write_report
     from shuntsize.sizing.stored import load_result
+    from shuntsize.sweeps.stored import FLEET_FILE, load_fleet
 
-    print(f"Report: {write_report(load_result(folder), folder, lang=lang.value)}")
+    if (folder / FLEET_FILE).exists():
+        page = write_fleet_report(load_fleet(folder), folder, lang=lang.value)
+    else:
+        page = write_report(load_result(folder), folder, lang=lang.value)
+    print(f"Report: {page}")

@@ -69,12 +69,13 @@ def sweep(
     return fleet
 
 
-def write_fleet_report(fleet: Fleet, folder: str | Path, *, lang: str = "en") -> None:
-    """Write a fleet's page and workbook. The page stands alone, but for its links."""
+def write_fleet_report(fleet: Fleet, folder: str | Path, *, lang: str = "en") -> Path:
+    """Write a fleet's page and workbook, and return the path of the page."""
     tr = translator(lang)
     write_text(Path(folder) / REPORT_FILE, fleet_page(fleet, tr))
     with whole_file(Path(folder) / FLEET_WORKBOOK) as scratch:
         scratch.write_bytes(workbook_bytes(fleet_sheets(fleet, tr)))
+    return Path(folder) / REPORT_FILE
 
 
 def write_duty(lang: str, result: Result, folder: Path, way_up: str) -> None:

@@ -48,10 +48,12 @@ def verdict(programme: Programme, tr: Translator) -> str:
     totals = programme.chosen.totals
     if not totals.converted:
         return tr("Convert no locomotive")
+    if totals.locomotives == 1:
+        return tr("Convert the locomotive")
     counts = {"converted": tr.number(totals.converted), "total": tr.number(totals.locomotives)}
     return tr.plural(
-        "Convert {converted} of {total}, with {count} kit",
-        "Convert {converted} of {total}, with {count} kits",
+        "Convert {converted} of {total} locomotives, with {count} kind of kit",
+        "Convert {converted} of {total} locomotives, with {count} kinds of kit",
         len(programme.chosen.kits),
         **counts,
     )
@@ -67,9 +69,11 @@ def reasoning(programme: Programme, tr: Translator) -> Iterator[str]:
     if programme.budget is not None:
         budget = tr.number(programme.budget)
         yield tr("The budget is {budget} {currency}.", budget=budget, currency=currency)
-    if not plan.totals.converted:
+    if plan.status != "optimal":
+        yield tr("The solver stopped early, so a better plan may exist.")
+    elif not plan.totals.converted:
         yield tr("No conversion that is allowed does better than the locomotive as it is.")
-    elif (plan.totals.net_present_value or 0.0) < 0:
+    if (plan.totals.net_present_value or 0.0) < 0:
         yield tr("It saves fuel, but it does not pay.")
     if plan.totals.converted and plan.most_kits:
         cost = standardising_cost(programme, plan, tr)

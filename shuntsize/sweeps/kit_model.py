@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from shuntsize.sizing.highs import Solver, Status
@@ -10,6 +11,7 @@ from shuntsize.sizing.pyomo_names import (
     ConcreteModel,
     Constraint,
     ConstraintList,
+    NonNegativeIntegers,
     NonNegativeReals,
     Objective,
     Var,
@@ -17,6 +19,8 @@ from shuntsize.sizing.pyomo_names import (
 
 Model = Any
 """A Pyomo model. Pyomo has no type annotations."""
+
+_WHOLE = 1e-4
 
 
 class Offer(NamedTuple):
@@ -44,8 +48,9 @@ def choose_kits(
         return Choice((), "optimal", 0.0)
     scale = max(offer.gain for offer in offers)
     model = ConcreteModel()
-    # Once the kits are fixed, only a budget could make it pay to split a locomotive.
-    model.takes = Var(range(len(offers)), domain=NonNegativeReals if budget is None else Binary)
+    # Given the kits and how many are bought, what remains is a transport problem. Its best vertex
+    # splits no locomotive, so the solver need not branch on these.
+    model.takes = Var(range(len(offers)), domain=NonNegativeReals)
     convert_each_at_most_once(model, offers)
     if most_kits is not None:
         use_only_standard_kits(model, offers, most_kits)
@@ -56,7 +61,11 @@ def choose_kits(
     solver = Solver(time_limit_s)
     status, found = solver.solve(model)
     most_gain = None if solver.bound is None else -solver.bound * scale
-    return Choice(_taken(model, offers) if found else (), status, most_gain)
+    if found and any(_WHOLE < takes.value < 1 - _WHOLE for takes in model.takes.values()):
+        found = _settle_ties(model, time_limit_s)
+        status = status if found else "failed"
+    taken = [offer for n, offer in enumerate(offers) if found and model.takes[n].value > 0.5]
+    return Choice(tuple(sorted(taken)), status, most_gain)
 
 
 def convert_each_at_most_once(model: Model, offers: Sequence[Offer]) -> None:
@@ -79,7 +88,21 @@ def use_only_standard_kits(model: Model, offers: Sequence[Offer], most_kits: int
 
 
 def stay_within_budget(model: Model, offers: Sequence[Offer], budget: float) -> None:
-    spent = sum(offer.outlay * model.takes[n] for n, offer in enumerate(offers))
+    """Count the conversions that cost at least each outlay, and pay for them step by step.
+
+    Many offers cost the same. Branching on them one by one would try every way to swap them.
+    """
+    by_outlay = defaultdict(list)
+    for n, offer in enumerate(offers):
+        by_outlay[offer.outlay].append(model.takes[n])
+    outlays = sorted(by_outlay)
+    model.at_least = Var(range(len(outlays)), domain=NonNegativeIntegers)
+    model.only_bought = ConstraintList()
+    spent = 0
+    for n, (below, outlay) in enumerate(pairwise([0.0, *outlays])):
+        dearer = model.at_least[n + 1] if n + 1 < len(outlays) else 0
+        model.only_bought.add(sum(by_outlay[outlay]) <= model.at_least[n] - dearer)
+        spent += (outlay - below) * model.at_least[n]
     model.within_budget = Constraint(expr=spent <= budget)
 
 
@@ -120,11 +143,10 @@ def _worth_a_look(
     return kept
 
 
-def _taken(model: Model, offers: Sequence[Offer]) -> tuple[Offer, ...]:
-    """Return each converted locomotive's offer. Equal offers may share it; the largest wins."""
-    shares: dict[int, list[tuple[float, int]]] = defaultdict(list)
-    for n, offer in enumerate(offers):
-        shares[offer.locomotive].append((model.takes[n].value, n))
-    return tuple(
-        offers[max(own)[1]] for _, own in sorted(shares.items()) if sum(s for s, _ in own) > 0.5
-    )
+def _settle_ties(model: Model, time_limit_s: float) -> bool:
+    """Move to a vertex: where offers are equal, the solver may have shared them out."""
+    for variable in model.component_data_objects(Var):
+        if variable.is_integer():
+            variable.fix(round(variable.value))
+    model.takes.domain = Binary
+    return Solver(time_limit_s).solve(model)[1]

@@ -10,8 +10,7 @@ from shuntsize.errors import InputError
 from shuntsize.sweeps.cases import Case
 from shuntsize.sweeps.digests import digest, program_version
 from shuntsize.sweeps.jobs import Render, Sized, Tried, size_duty, try_kits
-from shuntsize.sweeps.programme import Prospect
-from shuntsize.sweeps.result import Kit, SweptDuty
+from shuntsize.sweeps.result import Conversion, Kit, SweptDuty
 from shuntsize.sweeps.stored import (
     are_intact,
     load_receipt,
@@ -83,11 +82,11 @@ class Ledger:
             )
         return sized
 
-    def prospect(self, case: Case, kits: Sequence[Kit]) -> Prospect:
-        """Return a case's own picks, and those of the kits that can do its duty, in their order."""
+    def conversions(self, case: Case, kits: Sequence[Kit]) -> list[Conversion]:
+        """Return those of the kits that can do a case's duty, and then its own picks."""
         able = {conversion.kit: conversion for conversion in self._tried(case).conversions}
         standard = [able[kit] for kit in kits if kit in able]
-        return Prospect(self.rows[case], [*standard, *self.sized(case).picks])
+        return [*standard, *self.sized(case).picks]
 
     def _sizing_jobs(
         self, cases: Sequence[Case], full: bool, render: Render

@@ -159,7 +159,8 @@ def _programme(
     path = out / _PROGRAMMES_FOLDER / digest(cases[0].variant, ledger.rows[cases[0]].currency)[:16]
     inputs = digest([ledger.inputs[case] for case in cases], kits, brief)
     if (programme := load_receipt(path, inputs, Programme)) is None:
-        programme = plan_programme((ledger.prospect(case, kits) for case in cases), kits, brief)
+        rows = [ledger.rows[case] for case in cases]
+        programme = plan_programme(rows, lambda n: ledger.conversions(cases[n], kits), kits, brief)
         store_receipt(path, inputs, programme)
     return programme
 

@@ -2,7 +2,8 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from shuntsize.sweeps.kit_model import Choice, Offer, choose_kits
@@ -20,13 +21,6 @@ from shuntsize.sweeps.result import (
 _ROUNDING = 1e-9
 
 
-class Prospect(NamedTuple):
-    """A sized locomotive, and every conversion that is open to it."""
-
-    row: SweptDuty
-    conversions: Sequence[Conversion]
-
-
 class Brief(NamedTuple):
     """What a programme is to achieve."""
 
@@ -36,29 +30,40 @@ class Brief(NamedTuple):
     time_limit_s: float
 
 
-def plan_programme(fleet: Iterable[Prospect], candidates: Sequence[Kit], brief: Brief) -> Programme:
-    """Return the best plan for each number of the candidate kits, and with a design for each."""
+def plan_programme(
+    rows: Sequence[SweptDuty],
+    open_to: Callable[[int], Sequence[Conversion]],
+    candidates: Sequence[Kit],
+    brief: Brief,
+) -> Programme:
+    """Return the best plan for each number of the candidate kits, and with a design for each.
+
+    ``open_to`` fetches the conversions of a row, so that those of a whole fleet are never held.
+    """
     numbers = {kit: n for n, kit in enumerate(candidates)}
-    rows: list[SweptDuty] = []
-    conversions: dict[Offer, Conversion] = {}
-    for n, prospect in enumerate(fleet):
-        rows.append(prospect.row)
-        for one in prospect.conversions:
+    places: dict[Offer, int] = {}
+    for n in range(len(rows)):
+        for place, one in enumerate(open_to(n)):
             kit = numbers.setdefault(one.kit, len(numbers))
-            conversions[Offer(n, kit, one.gain(brief.goal), one.outlay or 0.0)] = one
-    standard = [offer for offer in conversions if offer.kit < len(candidates)]
+            places[Offer(n, kit, one.gain(brief.goal), one.outlay or 0.0)] = place
+    standard = [offer for offer in places if offer.kit < len(candidates)]
 
     choices: dict[int | None, Choice] = {}
     so_far: tuple[Offer, ...] = ()
     for most_kits in (*range(1, brief.most_kits + 1), None):
-        offers = standard if most_kits else list(conversions)
+        offers = standard if most_kits else list(places)
         choice = choose_kits(offers, most_kits, brief.budget, brief.time_limit_s)
         # A solver that runs out of time may do worse than it did with fewer kits.
         so_far = max(so_far, choice.taken, key=_gain)
         choices[most_kits] = choice._replace(taken=so_far)
 
+    @cache
+    def assignment(offer: Offer) -> Assignment:
+        row, conversion = rows[offer.locomotive], open_to(offer.locomotive)[places[offer]]
+        return Assignment(name=row.name, depot=row.depot, **dict(conversion))
+
     def assignments(choice: Choice) -> list[Assignment]:
-        found = (_assignment(rows[o.locomotive], conversions[o]) for o in choice.taken)
+        found = map(assignment, choice.taken)
         return sorted(found, key=lambda one: -_return_on_outlay(one, brief.goal))
 
     plans = [
@@ -81,10 +86,6 @@ def plan_programme(fleet: Iterable[Prospect], candidates: Sequence[Kit], brief: 
 
 def _gain(offers: Iterable[Offer]) -> float:
     return math.fsum(offer.gain for offer in offers)
-
-
-def _assignment(row: SweptDuty, conversion: Conversion) -> Assignment:
-    return Assignment(name=row.name, depot=row.depot, **dict(conversion))
 
 
 def _return_on_outlay(conversion: Conversion, goal: Goal) -> float:

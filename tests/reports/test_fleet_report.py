@@ -1,0 +1,104 @@
+from pathlib import Path
+from urllib.parse import urlparse
+from urllib.request import url2pathname
+
+import plotly.graph_objects as go
+import pytest
+from openpyxl import load_workbook
+
+from shuntsize.reports import fleet as fleet_module
+from shuntsize.reports.fleet_charts import order_chart, standardising_chart
+from shuntsize.reports.language import translator
+from shuntsize.sweeps.stored import load_fleet
+from tests.sweeps.fleets import Inline, write, write_duty, write_fleet
+
+ODD_NAME = "=Депо #1 50%/ЧМЭ3 & {co}.csv"
+
+
+def swept(place, **options):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(fleet_module, "Processes", lambda count: Inline())
+        fleet_module.sweep(place / "fleet", place / "out", **options)
+    return place / "out"
+
+
+@pytest.fixture(scope="module")
+def out(tmp_path_factory):
+    place = tmp_path_factory.mktemp("report")
+    folder = write_fleet(place / "fleet")
+    write_duty(folder / ODD_NAME, 150)
+    write(folder / "north/bad.csv", "time_s,power_kw\n0,10\n120,<b>1</b>\n240,10\n")
+    return swept(place, kits=2, budget=340_000)
+
+
+@pytest.mark.parametrize("width", [1280, 390])
+def test_the_page_draws_offline_within_the_screen_and_leads_with_the_plan(out, visit, width):
+    (programme,) = load_fleet(out).programmes
+    seen = visit(out / "report.html", width)
+    assert (seen.errors, len(seen.requests)) == ([], 1)
+    assert seen.page.evaluate("document.documentElement.scrollWidth") <= width
+    assert seen.page.locator(".chart .main-svg .trace").count() >= 4
+    assert 0 < len(programme.conversions) < 4
+    assert f"Convert {len(programme.conversions)} of 4 locomotives" in seen.page.inner_text("h1")
+    first = seen.page.get_by_role("region", name="Convert first").get_by_role("link")
+    assert first.all_inner_texts() == [one.name for one in programme.conversions]
+    assert seen.page.get_by_text("stays as it is").count() == 4 - len(programme.conversions)
+    assert "<b>1</b>" in seen.page.inner_text(".message")
+
+
+def test_every_locomotive_links_to_a_report_that_draws_with_the_shared_script(out, visit):
+    seen = visit(out / "report.html")
+    links = seen.page.eval_on_selector_all(".depot a", "links => links.map(a => a.href)")
+    paths = [Path(url2pathname(urlparse(link).path)) for link in links]
+    assert len(set(paths)) == 4
+    assert all(path.is_file() for path in paths)
+    own = visit(out / "duties" / ODD_NAME / "report.html")
+    assert own.errors == []
+    assert own.requests[1:] == [(out / "plotly.min.js").as_uri()]
+    assert own.page.locator(".chart .main-svg").count() > 0
+
+
+def test_the_charts_are_valid_and_end_at_the_plans_totals(out):
+    (programme,) = load_fleet(out).programmes
+    line = go.Figure(order_chart(programme, translator())).data[0]
+    totals = programme.chosen.totals
+    assert (line.x[-1], line.y[-1]) == pytest.approx((totals.outlay, totals.net_present_value))
+    gained, lost = go.Figure(standardising_chart(programme, translator())).data
+    each = programme.design_for_each.totals.net_present_value
+    assert [a + b for a, b in zip(gained.x, lost.x, strict=True)] == pytest.approx([each] * 3)
+
+
+def test_the_workbook_holds_real_numbers_and_names_as_text(out):
+    fleet, book = load_fleet(out), load_workbook(out / "fleet.xlsx")
+    header, *rows = book["Convert first"].values
+    assert [row[header.index("Outlay")] for row in rows] == [
+        one.outlay for one in fleet.programmes[0].conversions
+    ]
+    names = {cell.value: cell.data_type for cell in book["Duties"]["A"][1:]}
+    assert names == {duty.name: "s" for duty in fleet.duties}
+
+
+def test_report_redraws_a_sweep_in_ukrainian_without_the_duties(cli, out, tmp_path, visit):
+    (tmp_path / "fleet.json").write_bytes((out / "fleet.json").read_bytes())
+    assert cli("report", tmp_path, "--lang", "uk").status == 0
+    seen = visit(tmp_path / "report.html")
+    assert seen.errors == []
+    assert seen.page.inner_text("h1").startswith("Модернізувати")
+    assert "За депо" in load_workbook(tmp_path / "fleet.xlsx").sheetnames
+
+    write(tmp_path / "fleet.json", "{")
+    run = cli("report", tmp_path)
+    assert (run.status, "is damaged" in run.err) == (2, True)
+
+
+def test_variants_are_compared_and_each_draws_its_charts_when_opened(tmp_path, visit):
+    folder = write_fleet(tmp_path / "fleet")
+    for name in ("heavy", "light"):
+        (folder / f"north/{name}.csv").unlink()
+    out = swept(tmp_path, vary={"economics.conversion_price": [1e9, 0]})
+    seen = visit(out / "report.html")
+    never, free = seen.page.locator(".programme > summary").all()
+    assert never.inner_text().endswith("Convert no locomotive")
+    free.click()
+    seen.page.wait_for_selector("[data-chart=order-1] .main-svg")
+    assert seen.errors == []

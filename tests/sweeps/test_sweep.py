@@ -1,0 +1,111 @@
+import csv
+import json
+
+import pytest
+
+from shuntsize.sweeps import jobs
+from tests.sweeps.fleets import STUDY, write, write_duty
+
+
+def summary(out):
+    with (out / "summary.csv").open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def test_a_duty_in_a_sweep_has_the_result_that_size_gives(cli, reference, folder):
+    alone = cli("size", folder / "north/heavy.csv", "--study", folder / "study.toml", "--json").json
+    assert json.loads((reference / "duties/north/heavy.csv/result.json").read_bytes()) == alone
+    row = summary(reference)[0]
+    assert (row["name"], row["depot"], row["status"]) == ("north/heavy.csv", "north", "ok")
+    assert float(row["fuel_kg"]) == alone["design"]["fuel_kg"]
+    assert row["modules"] == str(alone["design"]["modules"])
+
+
+def test_each_kind_of_failure_costs_one_row(cli, inline, folder, out, monkeypatch):
+    write(folder / "north/bad.csv", "time_s,power_kw\n0,10\n120,1 2O5\n240,10\n")
+    write_duty(folder / "north/huge.csv", 700)
+    write_duty(folder / "north/unlucky.csv", 100)
+    write_duty(folder / "west/any.csv", 100)
+    write(folder / "west/study.toml", "limits.storage_mas_kg = 1")
+    size = jobs.size
+
+    def size_or_fail(duty, *others, **options):
+        if duty.name == "unlucky.csv":
+            raise MemoryError("out of memory")
+        return size(duty, *others, **options)
+
+    monkeypatch.setattr(jobs, "size", size_or_fail)
+    run = cli("sweep", folder, "--out", out, "--json")
+    rows = {duty["name"]: duty for duty in run.json["duties"]}
+    assert run.status == 1
+    assert {name: row["status"] for name, row in rows.items() if row["design"] is None} == {
+        "north/bad.csv": "error",
+        "north/huge.csv": "infeasible",
+        "north/unlucky.csv": "error",
+        "west/any.csv": "error",
+    }
+    assert rows["north/bad.csv"]["message"].startswith("north/bad.csv, row 3")
+    assert "storage_mass_kg" in rows["west/any.csv"]["message"]
+    assert run.json["programmes"][0]["design_for_each"]["totals"]["locomotives"] == 3
+    assert [(row["name"], row["status"]) for row in summary(out)] == [
+        (name, row["status"]) for name, row in rows.items()
+    ]
+
+    monkeypatch.setattr(jobs, "size", size)
+    inline.done("size_duty")
+    assert "infeasible: north/huge.csv: No design" in cli("sweep", folder, "--out", out).out
+    assert inline.done("size_duty") == ["north/unlucky.csv"]
+
+
+def test_a_fleet_in_which_every_duty_fails_still_has_its_summary(cli, inline, tmp_path):
+    write(tmp_path / "fleet/=1+1.csv", "")
+    assert cli("sweep", tmp_path / "fleet", "--out", tmp_path / "out").status == 1
+    assert [row["name"] for row in summary(tmp_path / "out")] == ["'=1+1.csv"]
+
+
+def test_variants_are_sized_and_planned_apart_and_beat_the_depots_study(cli, inline, tmp_path):
+    write_duty(tmp_path / "fleet/a/1.csv", 120)
+    write(tmp_path / "fleet/a/study.toml", "locomotive.auxiliary_kw = 30\n" + STUDY)
+    out, key = tmp_path / "out", "locomotive.auxiliary_kw"
+    run = cli("sweep", tmp_path / "fleet", "--out", out, "--vary", f"{key}=5,15", "--json")
+    low, high = (duty["design"]["fuel_kg"] for duty in run.json["duties"])
+    # 10 kW more for 4 h is 40 kWh, at the engines' 0.23 kg/kWh and a little for losses.
+    assert high - low == pytest.approx(40 * 0.23, rel=0.15)
+    assert [p["variant"] for p in run.json["programmes"]] == [{key: 5}, {key: 15}]
+    assert [(row[key], row["folder"]) for row in summary(out)] == [
+        ("5", f"duties/a/1.csv/{key}=5"),
+        ("15", f"duties/a/1.csv/{key}=15"),
+    ]
+
+
+def test_joined_files_are_one_duty(cli, inline, tmp_path):
+    study = write(tmp_path / "study.toml", STUDY)
+    for day in (6, 7):
+        write_duty(tmp_path / f"fleet/a/2567/{day}.csv", 120, day=day)
+    options = ("--study", study, "--join", "--kits", 0, "--json")
+    run = cli("sweep", tmp_path / "fleet", "--out", tmp_path / "out", *options)
+    (duty,) = run.json["duties"]
+    assert (run.status, duty["name"], duty["depot"], duty["duration_h"]) == (0, "a/2567", "a", 8)
+    assert inline.done("try_kits") == []
+    assert [one["name"] for one in run.json["programmes"][0]["conversions"]] == ["a/2567"]
+
+
+@pytest.mark.parametrize(
+    ("options", "said"),
+    [
+        (["--vary", "locomotive.auxilary_kw=5"], 'Did you mean "auxiliary_kw"'),
+        (["--vary", "locomotive.auxiliary_kw=5,-1"], "-1 is not allowed"),
+        (["--study", "missing.toml"], "cannot be read"),
+        (["--jobs", 0], "--jobs is 0"),
+        (["--jobs", 2, "--scheduler", "tcp://127.0.0.1:0"], "not both"),
+        (["--kits", -1], "--kits is -1"),
+        (["--budget", "nan"], "--budget is nan"),
+    ],
+)
+def test_a_bad_option_ends_the_sweep_before_anything_is_written(
+    cli, inline, folder, tmp_path, options, said
+):
+    run = cli("sweep", folder, "--out", tmp_path / "out", *options)
+    assert (run.status, run.out) == (2, "")
+    assert said in run.err
+    assert not (tmp_path / "out").exists()
