@@ -20,7 +20,7 @@ UNKNOWN = "–"
 ROUGH_DIGITS = 3
 
 _NUMBER = r"[-+]?\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]\d+)?%?"
-_BEFORE_UNIT = re.compile(r"(?<=}) (?=\{currency}|(?:kWh?|kg|h|°C|кВт|кг|год)\b)")
+_UNBREAKABLE_SPACE = re.compile(r"(?<=}) (?=\{currency}|(?:kWh?|kg|h|°C|кВт|кг|год)\b)| (?=—)")
 _NAME_FIELDS = {"file", "name", "shift", "storage", "engine", "model", "column"}
 """Fields of stored sentences that hold a user's text. Shift 01.03 must not become 01,03."""
 _PLURAL_FORMS = {"en": ("one", "other"), "uk": ("one", "few", "many")}
@@ -50,7 +50,7 @@ class Translator:
             self._read_catalog()
 
     def __call__(self, template: str, /, **values: object) -> str:
-        text = _BEFORE_UNIT.sub("\N{NBSP}", self._texts.get(template, (template,))[0])
+        text = _UNBREAKABLE_SPACE.sub("\N{NBSP}", self._texts.get(template, (template,))[0])
         has_markup = any(isinstance(value, Markup) for value in values.values())
         return (escape(text) if has_markup else text).format(**values)
 

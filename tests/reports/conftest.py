@@ -2,8 +2,11 @@ import os
 import shutil
 from dataclasses import dataclass, field
 
+import numpy as np
 import pytest
 from playwright.sync_api import Page, sync_playwright
+
+from shuntsize import DutyCycle, ShiftReport, Study, size
 
 
 @dataclass
@@ -43,3 +46,72 @@ def visit(browser):
 
     yield open_file
     context.close()
+
+
+@pytest.fixture(scope="session")
+def small_study():
+    """Return a function that gives a study which sizes in a moment."""
+
+    def study(engine="diesel", storage="cells", priced=True, **tables):
+        engines = [
+            {
+                "id": f"{engine}-{kw}",
+                "rated_kw": kw,
+                "load_fraction": [0.0, 0.5, 1.0],
+                "fuel_kg_per_h": [0.025 * kw, 0.115 * kw, 0.22 * kw],
+                "mass_kg": 10 * kw,
+                "volume_m3": 0.02 * kw,
+                "start_fuel_kg": 0.1,
+            }
+            | ({"price": 30_000 + 200 * kw} if priced else {})
+            for kw in (60, 150, 400)
+        ]
+        cells = {
+            "id": storage,
+            "module_kwh": 5.0,
+            "module_mass_kg": 100,
+            "module_volume_m3": 0.1,
+            "module_charge_kw": 15,
+            "module_discharge_kw": 25,
+            "round_trip_efficiency": 0.9,
+            "cycle_life": 9000,
+            "calendar_life_years": 10,
+            "module_price": 5000,
+        }
+        limits = {"storage_mass_kg": 3000}
+        return Study.model_validate(
+            {"engine": engines, "storage": [cells], "limits": limits, **tables}
+        )
+
+    return study
+
+
+@pytest.fixture(scope="session")
+def light_duty():
+    """Seven shifts of 10-minute samples: idling, with a move in every fifth or so."""
+    random = np.random.default_rng(1)
+    samples = 7 * 72
+    power_kw = random.uniform(20, 250, samples) * (random.random(samples) < 0.2)
+    return DutyCycle.from_samples(power_kw, step_s=600, name="yard.csv")
+
+
+@pytest.fixture(scope="session")
+def full_result(light_duty, small_study):
+    return size(light_duty, small_study(winter={"temperature_c": -10}), full=True)
+
+
+@pytest.fixture(scope="session")
+def marked_up_result(small_study):
+    """A result in which every name that a user can give is markup, or a formula."""
+    name = '=1+1<b>x</b></script><img src=x onerror="alert(1)">{0}%{y}'
+    report = ShiftReport(
+        shifts=(name, "01.03"),
+        work_kwh=np.array([200.0, 300.0]),
+        duration_h=np.array([12.0, 12.0]),
+        fuel_kg=np.array([20.0, 170.0]),
+        name=name,
+    )
+    study = small_study(
+        engine=name, storage=name, economics={"currency": name, "currency_per_usd": 1.0}
+    )
+    return size(report, study, full=True)

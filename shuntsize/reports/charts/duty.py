@@ -17,7 +17,7 @@ from shuntsize.units import SECONDS_PER_HOUR, FloatArray
 _OVERVIEW_STRETCHES, _DISPATCH_STRETCHES = 500, 2500
 _MOST_WHOLE_ROWS = 45_000
 """A 12-hour shift of 1-second samples. Beyond that the page would pass 8 MB."""
-_DURATION_POINTS = 401
+_DURATION_POINTS, _MEAN_SPANS = 401, 48
 _FEW_SHIFTS = 31
 
 
@@ -25,11 +25,29 @@ def demand_chart(dispatch: pd.DataFrame, tr: Translator) -> Chart:
     line = thinned_line(dispatch, "demand_kw", _OVERVIEW_STRETCHES)
     return chart(
         tr,
-        [_steps(tr("Demand, kW"), theme.BLUE, **line)],
-        height=260,
+        [
+            _steps(tr("Demand, kW"), theme.LIGHT_BLUE, **line),
+            _steps(tr("Its mean, kW"), theme.BLUE, width=2, **_mean_demand(dispatch)),
+        ],
+        height=280,
         xaxis=axis(tr("Time from the start, h"), showgrid=False),
         yaxis=axis(tr("Demand, kW"), rangemode="tozero"),
     )
+
+
+def _mean_demand(dispatch: pd.DataFrame) -> Line:
+    """Return steps of the mean in equal spans of time, which show through a dense trace."""
+    time_s, duration_s = dispatch["time_s"].to_numpy(), dispatch["duration_s"].to_numpy()
+    edges_s = np.linspace(time_s[0], time_s[-1] + duration_s[-1], _MEAN_SPANS + 1)
+    corners_s = np.column_stack([time_s, time_s + duration_s]).ravel()
+
+    def in_spans(amounts: FloatArray) -> list[float]:
+        so_far = np.repeat(np.append(0, np.cumsum(amounts)), 2)[1:-1]
+        return list(map(float, np.diff(np.interp(edges_s, corners_s, so_far))))
+
+    energies, times = in_spans(dispatch["demand_kw"].to_numpy() * duration_s), in_spans(duration_s)
+    means = [round(kj / s, 1) if s else None for kj, s in zip(energies, times, strict=True)]
+    return {"x": (edges_s / SECONDS_PER_HOUR).round(4).tolist(), "y": [*means, means[-1]]}
 
 
 def demand_exceeded_kw(dispatch: pd.DataFrame, percent_of_time: FloatArray) -> FloatArray:
@@ -56,7 +74,7 @@ def load_duration_chart(dispatch: pd.DataFrame, tr: Translator) -> Chart:
     return chart(
         tr,
         [curve],
-        height=260,
+        height=280,
         xaxis=axis(tr("Share of the time, %"), range=[-0.5, 100], showgrid=False, zeroline=False),
         yaxis=axis(tr("Demand, kW"), rangemode="tozero"),
     )

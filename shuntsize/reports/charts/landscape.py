@@ -44,7 +44,7 @@ def frontier_chart(frontier: Frontier, styles: Styles, tr: Translator) -> Chart:
     curve = {
         "type": "scatter",
         "mode": "lines+markers",
-        "name": tr("Storage needed"),
+        "showlegend": False,
         "x": powers_kw,
         "y": [round(point.storage_kwh, 2) for point in frontier.points],
         "line": {"color": theme.INK, "width": 3},

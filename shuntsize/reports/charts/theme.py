@@ -108,7 +108,7 @@ def category_axis(names: Iterable[str], width: int = 18) -> dict[str, Any]:
         range=[len(texts) - 0.5, -0.5],
         showgrid=False,
         zeroline=False,
-    )
+    ) | {"title": None}  # Even an empty title takes room.
 
 
 def bar_chart(

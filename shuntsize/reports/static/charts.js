@@ -3,14 +3,14 @@
 
 const charts = JSON.parse(document.getElementById("chart-data").textContent);
 const NARROW_PX = 460; // Below this, the numbers of an axis would run into each other.
-const PRINT_WIDTH_PX = 680; // A4, less the margins in page.css.
+const PRINT_WIDTH_PX = 850; // A4, less the margins and before the zoom in page.css.
 
 const shownCharts = () => [...document.querySelectorAll(".chart")].filter((box) => box.offsetParent);
 
 function drawChart(box, width = box.clientWidth) {
   const { data, layout } = charts[box.dataset.chart];
   layout.width = width;
-  if (layout.xaxis) layout.xaxis.nticks = width < NARROW_PX ? (layout.yaxis2?.overlaying ? 2 : 4) : 0;
+  if (layout.xaxis) layout.xaxis.nticks = width < NARROW_PX ? (layout.yaxis2?.overlaying ? 3 : 4) : 0;
   Plotly.react(box, data, { ...layout }, { displayModeBar: false, showTips: false });
 }
 

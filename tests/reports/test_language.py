@@ -1,0 +1,106 @@
+from string import Formatter
+
+import pytest
+from babel.messages.pofile import read_po
+from markupsafe import Markup
+
+from shuntsize import InputError
+from shuntsize.reports.extraction import CATALOGS, texts_in_use
+from shuntsize.reports.language import LANGUAGES, STORED, translator
+from shuntsize.sizing.plant import Plant
+from shuntsize.sizing.shortfalls import Shortfall
+
+en, uk = translator("en"), translator("uk")
+
+
+def fields(template):
+    return {field for _, field, _, _ in Formatter().parse(template) if field}
+
+
+def forms(text):
+    return [text] if isinstance(text, str) else list(text)
+
+
+@pytest.mark.parametrize("path", CATALOGS, ids=lambda path: path.stem)
+def test_every_text_in_use_is_translated_with_the_same_fields(path):
+    with path.open("rb") as file:
+        catalog = read_po(file)
+    faulty = []
+    for text in filter(lambda text: text.id, texts_in_use()):
+        entry = catalog.get(text.id, text.context)
+        wanted = fields(forms(text.id)[-1])
+        if entry is None or not all(
+            form and fields(form) == wanted for form in forms(entry.string)
+        ):
+            faulty.append(text.id)
+    assert faulty == [], "Run `python -m shuntsize.reports.extraction`, and translate these."
+
+
+def test_every_language_but_english_has_a_catalog():
+    assert {path.stem for path in CATALOGS} | {"en"} == set(LANGUAGES)
+
+
+def test_every_stored_sentence_is_found_again_from_its_english():
+    with CATALOGS[0].open("rb") as file:
+        stored = [entry for entry in read_po(file) if entry.context == STORED]
+    assert len(stored) > 50
+    for entry in stored:
+        english = entry.id.format_map(dict.fromkeys(fields(entry.id), 7))
+        expected = entry.string.format_map(dict.fromkeys(fields(entry.id), 7))
+        found = uk.stored(english)
+        assert found.replace(",", "").replace("0", "") == expected.replace(",", "").replace("0", "")
+
+
+@pytest.mark.parametrize(
+    ("value", "digits", "english", "ukrainian"),
+    [
+        (1234567.891, 1, "1,234,567.9", "1\xa0234\xa0567,9"),
+        (-2.5, 0, "−3", "−3"),
+        (-0.04, 1, "0.0", "0,0"),
+        (None, 1, "–", "–"),
+    ],
+)
+def test_numbers_are_written_as_each_language_writes_them(value, digits, english, ukrainian):
+    assert (en.number(value, digits), uk.number(value, digits)) == (english, ukrainian)
+
+
+def test_an_estimate_keeps_three_digits():
+    assert [en.rough(x) for x in (377_333, -36.346, 0.004, 0)] == ["377,000", "−36.3", "0.00", "0"]
+
+
+def test_ukrainian_has_three_plural_forms():
+    said = [uk.plural("in {count} year", "in {count} years", n) for n in (1, 3, 11, 21)]
+    assert said == ["за 1 рік", "за 3 роки", "за 11 років", "за 21 рік"]
+
+
+def test_a_nested_sentence_is_translated_with_its_numbers():
+    shortfall = Shortfall(rule="duty_peak", needed=1200.5, available=1000, in_winter=True)
+    assert uk.stored(str(shortfall)) == (
+        "Узимку: Пік циклу — 1200,5 кВт; установка дає 1000,0 кВт, бракує 200,5 кВт."
+    )
+
+
+def test_a_plant_in_a_warning_is_translated(small_study):
+    study = small_study()
+    engine, storage = study.engines[0], study.storages[0]
+    assert uk.stored(str(Plant(engine, storage, 3))) == "diesel-60 + 3 × cells"
+    assert uk.stored(str(Plant(engine))) == "diesel-60 без накопичувача"
+
+
+def test_a_name_that_looks_like_a_number_is_left_alone():
+    text = "Shift 01.03 is suspect: 86.0 kg is below the 108.0 kg of idling throughout."
+    assert uk.stored(text).startswith("Зміна 01.03 сумнівна: 86,0 кг")
+
+
+def test_an_unknown_sentence_stays_in_english():
+    text = "It rests on a synthetic shape. Something {new}."
+    assert uk.stored(text) == "Спирається на синтетичний графік. Something {new}."
+
+
+def test_markup_in_one_field_does_not_unescape_another():
+    assert en("{a} {b}", a=Markup("<i>"), b="<b>") == "<i> &lt;b&gt;"
+
+
+def test_an_unknown_language_is_refused():
+    with pytest.raises(InputError, match="en, uk"):
+        translator("de")

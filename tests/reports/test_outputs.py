@@ -1,0 +1,111 @@
+import json
+
+import numpy as np
+import openpyxl
+import pytest
+
+from shuntsize import DutyCycle, InputError, simulate, write_result
+from shuntsize.reports import outputs
+from shuntsize.reports.figures import report_figures
+
+
+@pytest.fixture
+def stored(full_result, tmp_path):
+    write_result(full_result, tmp_path)
+    return tmp_path
+
+
+def sheet(folder, name):
+    return list(openpyxl.load_workbook(folder / "result.xlsx")[name].values)
+
+
+def test_report_redraws_in_another_language_and_leaves_the_result_alone(cli, stored):
+    before = (stored / "result.json").read_bytes()
+    run = cli("report", stored, "--lang", "uk")
+    assert (run.status, run.out) == (0, f"Report: {stored / 'report.html'}\n")
+    assert "Економія палива за рік" in (stored / "report.html").read_text(encoding="utf-8")
+    assert sheet(stored, "Підсумок")[1][0] == "Рекомендація"
+    assert (stored / "result.json").read_bytes() == before
+
+
+def test_a_stored_result_gives_the_same_workbook(cli, stored):
+    before = sheet(stored, "Designs")
+    (stored / "result.xlsx").unlink()
+    cli("report", stored)
+    assert sheet(stored, "Designs") == before
+
+
+@pytest.mark.parametrize(
+    ("content", "advice"),
+    [('{"format": 1, "du', "is damaged"), (json.dumps({"format": 2}), "Upgrade shuntsize")],
+)
+def test_a_damaged_or_newer_result_is_refused(cli, tmp_path, content, advice):
+    (tmp_path / "result.json").write_text(content)
+    run = cli("report", tmp_path)
+    assert run.status == 2
+    assert advice in run.err
+    assert [path.name for path in tmp_path.iterdir()] == ["result.json"]
+
+
+def test_nothing_is_written_if_rendering_fails(full_result, tmp_path, monkeypatch):
+    monkeypatch.setattr(outputs, "render_workbook", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        write_result(full_result, tmp_path)
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_the_workbook_holds_the_unrounded_numbers(full_result, stored):
+    book = openpyxl.load_workbook(stored / "result.xlsx")
+    assert book.sheetnames == ["Summary", "Designs", "Shifts", "Cash flow", "Assumptions"]
+    money = full_result.picks.least_lifetime_cost.money
+    headers, first, *_ = book["Designs"].values
+    assert first[headers.index("Net present value, USD")] == pytest.approx(money.net_present_value)
+    flows = [row for row in book["Cash flow"].values if row[0] == first[0]]
+    assert sum(row[5] / 1.08 ** row[1] for row in flows) == pytest.approx(money.net_present_value)
+    headers, *shifts = book["Shifts"].values
+    work_kwh = sum(row[headers.index("Work, kWh")] for row in shifts)
+    assert work_kwh == pytest.approx(full_result.duty.energy_kwh)
+    assert ("Auxiliary load, kW", 10, "assumed") in [row[1:4] for row in book["Assumptions"].values]
+
+
+def test_a_name_that_looks_like_a_formula_stays_text(marked_up_result, tmp_path):
+    write_result(marked_up_result, tmp_path)
+    book = openpyxl.load_workbook(tmp_path / "result.xlsx")
+    assert [row[0] for row in book["Shifts"].values][1:] == [marked_up_result.duty.name, "01.03"]
+    assert {cell.data_type for page in book for row in page for cell in row} == {"s", "n"}
+
+
+def test_a_year_gives_a_report_under_8_mb_with_its_peak_and_deciding_shift(small_study, tmp_path):
+    power_kw = np.random.default_rng(2).uniform(0, 120, 365 * 720)
+    power_kw[200_000] = 500
+    duty = DutyCycle.from_samples(power_kw)
+    study = small_study(control={"reserve_kwh": 40.0})
+    result = simulate(duty, study, engine="diesel-150", storage="cells", modules=25)
+    assert outputs.write_report(result, tmp_path).stat().st_size < 8e6
+
+    demand = report_figures(result)["dispatch"].data[0]
+    points = [(x, y) for x, y in zip(demand.x, demand.y, strict=True) if x is not None]
+    assert max(y for _, y in points) == pytest.approx(500 / 0.97 + 10, abs=0.05)
+    shift = result.shifts[result.deciding_shift]
+    in_shift = [x for x, _ in points if shift.start_s <= x * 3600 < shift.end_s]
+    assert len(in_shift) >= 355  # Of 360 samples; equal neighbours share a point.
+
+
+def test_figures_are_valid_plotly_figures_of_the_pick_asked_for(full_result):
+    figures = report_figures(full_result, pick="least_fuel", lang="uk")
+    assert len(figures) == 15
+    money = full_result.picks.least_fuel.money
+    assert figures["cash_flow"].data[1].y[-1] == money.net_present_value
+    assert figures["capability"].layout.yaxis.title.text == "Тягова потужність, кВт"
+
+
+def test_the_steps_of_the_saving_lead_from_the_baseline_to_the_design(full_result):
+    steps = report_figures(full_result, pick="least_fuel")["saving"].data[0]
+    assert steps.base[1] + steps.x[1] == pytest.approx(full_result.baseline.fuel_kg)
+    last_step = (steps.base[4], steps.base[4] + steps.x[4])
+    assert pytest.approx(full_result.design.fuel_kg) in last_step
+
+
+def test_an_unknown_pick_is_refused(full_result):
+    with pytest.raises(InputError, match="least_fuel"):
+        report_figures(full_result, pick="best")
