@@ -1,5 +1,6 @@
 """The command line: its commands, and how errors become messages and exit statuses."""
 
+import gc
 import io
 import sys
 from typing import Annotated
@@ -63,6 +64,8 @@ def main(arguments: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             # A Windows console may lack the letters of a name; that must not end the run.
             stream.reconfigure(errors="backslashreplace")
+    # Imports and Pyomo make many objects and little garbage; the default pace wastes a tenth.
+    gc.set_threshold(100_000)
     try:
         app(arguments, prog_name="shuntsize")
     except ShuntsizeError as error:

@@ -72,7 +72,7 @@ class DutyCycle:
         optional fields, such as ``fuel_kg`` or ``name``.
         """
         power = np.array(power_kw, dtype=float)
-        time = np.arange(power.size) * step_s if time_s is None else np.array(time_s, dtype=float)
+        time = np.array(np.arange(power.size) * step_s if time_s is None else time_s, dtype=float)
         if power.ndim != 1 or power.size == 0 or time.shape != power.shape:
             raise InputError("A duty needs at least one power, and one time for each power.")
         if not (np.isfinite(power).all() and (power >= 0).all()):

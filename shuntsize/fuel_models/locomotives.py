@@ -30,6 +30,7 @@ GENERATOR_KW_PER_SHAFT_KW = 0.88
 """The old engine's auxiliaries take β = 0.12 of its shaft power (Demchenko 2013)."""
 
 _DEFAULT_MODEL = "ChME3"
+_CYRILLIC_NAMES = {"ЧМЭ3": "ChME3", "ЧМЕ3": "ChME3", "ТЭМ2": "TEM2", "ТЕМ2": "TEM2"}
 _ENGINE_KEYS = ("engine_kw", "idle_fuel_kg_per_h", "notch_kw", "notch_fuel_g_per_kwh")
 _HYBRID_KEYS = ("auxiliary_kw", "traction_converter_efficiency")
 
@@ -64,6 +65,8 @@ class Locomotive(Sourced):
     def _fill_from_model(cls, given: Any) -> Any:
         if not isinstance(given, dict):
             return given
+        if str(given.get("model")).upper() in _CYRILLIC_NAMES:
+            given = given | {"model": _CYRILLIC_NAMES[given["model"].upper()]}
         defaults = _defaults_for(given)
         assumed = [key for key in defaults["assumed"] if key not in given]
         own = [key for key in given if key != "model" and key not in Sourced.model_fields]

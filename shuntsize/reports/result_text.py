@@ -65,13 +65,14 @@ def _verdict(result: Result) -> Iterator[str]:
     if decision is None or design.money is None or result.economics is None:
         return
     value = figure(design.money.net_present_value, 0, result.economics.currency)
-    yield "The retrofit pays:" if decision.retrofit_pays else "The retrofit does not pay:"
-    yield f"{'at best, with ' if result.picks else 'with '}{plant_name(design)}, its net present"
-    yield f"value is {value} over {result.economics.years} years."
+    yield "The retrofit pays." if decision.retrofit_pays else "The retrofit does not pay."
+    yield "The design of least lifetime cost," if result.picks else "This design,"
+    yield f"{plant_name(design)}, has a net present value (NPV) of {value}"
+    yield f"over {result.economics.years} years."
     for other in result.alternatives:
         if other.kind == decision.action:
             value = figure(decision.net_present_value, 0, result.economics.currency)
-            yield f"Worth more: {_alternative_name(other)}, at {value}."
+            yield f"The best choice is {_alternative_name(other)}, at {value}."
 
 
 def _design(result: Result) -> Facts:
@@ -79,7 +80,7 @@ def _design(result: Result) -> Facts:
     kind = f"{duty.samples} shifts" if duty.kind == "shift_report" else "trace"
     yield (
         "Duty",
-        f"{duty.name}: {kind}, {figure(duty.duration_h, 1, 'h')}, mean {figure(duty.mean_kw, 1, 'kW')}"
+        f"{duty.name}: {kind}, {duty.duration_h:,.1f} h, mean {duty.mean_kw:,.1f} kW"
         f", {'synthetic shape' if duty.synthetic else 'as recorded'}",
     )
     storage = f", {design.storage_kwh:,g} kWh ({design.usable_kwh:,.1f} usable when worn)"
@@ -93,7 +94,7 @@ def _saving(result: Result) -> Facts:
     design, baseline = result.design, result.baseline
     yield (
         "Saving",
-        f"{figure(design.saving_percent, 1, '%')}: {figure(design.fuel_kg, 1, 'kg')} of fuel against "
+        f"{figure(design.saving_percent, 1, '%')}: {design.fuel_kg:,.1f} kg of fuel against "
         f"{figure(baseline.fuel_kg, 1, 'kg')} {_SOURCES[baseline.source]}",
     )
     for variation in design.sensitivity:
@@ -106,7 +107,8 @@ def _saving(result: Result) -> Facts:
         yield (
             "From",
             f"idling avoided {split.idling_avoided_kg:+z,.0f} kg, the new engine "
-            f"{split.better_engine_kg:+z,.0f} kg, load levelling {split.load_levelling_kg:+z,.0f} kg",
+            f"{split.better_engine_kg:+z,.0f} kg, load levelling "
+            f"{split.load_levelling_kg:+z,.0f} kg",
         )
 
 
@@ -126,7 +128,7 @@ def _fitness(result: Result) -> Facts:
         yield (
             "Power",
             f"peak {figure(power.peak_kw, 0, 'kW')} against the old engine's "
-            f"{figure(power.old_kw, 0, 'kW')}; for 15 min {figure(power.from_full_kw[at], 0, 'kW')} "
+            f"{power.old_kw:,.0f} kW; for 15 min {power.from_full_kw[at]:,.0f} kW "
             f"from full, {figure(power.from_reserve_kw[at], 0, 'kW')} from the reserve",
         )
     if winter := design.winter:
@@ -138,7 +140,7 @@ def _fitness(result: Result) -> Facts:
         life = f"; storage lasts {figure(year.storage_life_years, 1)} years, by {year.life_ends_by}"
         yield (
             "A year",
-            f"saving {figure(year.saving_percent, 1, '%')}, {figure(year.engine_hours)} engine hours, "
+            f"saving {figure(year.saving_percent, 1, '%')}, {year.engine_hours:,.0f} engine hours, "
             f"{figure(year.engine_starts)} starts{life if year.life_ends_by else ''}",
         )
 
@@ -181,7 +183,7 @@ def _figures(choice: Design | Alternative, money: Money | None) -> tuple[str, ..
 
 
 def _alternative_name(other: Alternative) -> str:
-    return "old engine, stop-start" if other.kind == "stop_start" else f"{other.engine} alone"
+    return "stop-start on old engine" if other.kind == "stop_start" else f"{other.engine} alone"
 
 
 def _money(result: Result) -> Facts:
@@ -216,13 +218,14 @@ def _further(result: Result) -> Facts:
         yield "More", "--full adds unseen shifts, every sensitivity and the price of saving more"
         return
     if test := result.hold_out:
+        saving = figure(test.saving_percent, 1, "%")
         short = (
             f"{figure(test.unserved_kwh, 1, 'kWh')} unserved from shift {test.first_short_shift}"
         )
         yield (
             "Other days",
-            f"sized on {test.earlier_shifts} shifts ({plant_name(test)}; shift {test.deciding_shift} "
-            f"decides), it saves {figure(test.saving_percent, 1, '%')} on the next "
+            f"sized on {test.earlier_shifts} shifts ({plant_name(test)}; shift "
+            f"{test.deciding_shift} decides), it saves {saving} on the next "
             f"{test.later_shifts}, with {short if test.unserved_kwh else 'no shortfall'}",
         )
     else:
@@ -238,7 +241,7 @@ def _sensitivity(result: Result) -> RenderableType:
             variation.assumption.replace("_", " "),
             f"x{variation.low.factor:.2f} to x{variation.high.factor:.2f}",
             f"{_case_saving(variation.low)} to {_case_saving(variation.high)}",
-            f"{figure(variation.low.net_present_value)} to {figure(variation.high.net_present_value)}",
+            " to ".join(figure(c.net_present_value) for c in (variation.low, variation.high)),
         )
         for variation in design.sensitivity
     )

@@ -6,14 +6,13 @@ What remains is a choice of on or off in each sample, with a cost for each start
 time finds its exact optimum. Any prices give a valid bound; good ones give a tight bound.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 import numpy as np
 
 from shuntsize.sizing.compiled import compiled
 from shuntsize.sizing.controller import Ratings, hourly_fuel_kg
 from shuntsize.sizing.demand import Demand
-from shuntsize.sizing.options import Option
 from shuntsize.sizing.plant import ROUNDING, Plant
 from shuntsize.sizing.problem import Season
 from shuntsize.sizing.tuning import curve_points, ratings
@@ -22,17 +21,6 @@ from shuntsize.units import SECONDS_PER_HOUR, FloatArray
 _GOLDEN_STEPS = 14
 _HIGHEST_PRICE = 1.6
 """Stored energy is priced at up to this many times the fuel that refills it."""
-
-
-def tightened_bound_kg(season: Season, bounds_kg: Mapping[Option, float]) -> float:
-    """Return the least bound over all options, tightening only those that could hold it."""
-    least_kg = np.inf
-    for option in sorted(bounds_kg, key=bounds_kg.__getitem__):
-        if bounds_kg[option] >= least_kg:
-            break
-        own_kg = max(bounds_kg[option], chronological_bound_kg(season, option.largest))
-        least_kg = min(least_kg, own_kg)
-    return float(least_kg)
 
 
 def chronological_bound_kg(season: Season, plant: Plant) -> float:

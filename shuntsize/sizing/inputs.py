@@ -5,6 +5,7 @@ from typing import Literal
 
 from pydantic import BaseModel
 
+from shuntsize.fuel_models.locomotives import Locomotive, built_in_locomotives
 from shuntsize.records import Record, Sourced
 from shuntsize.sizing.plant import Plant
 from shuntsize.sizing.problem import Problem
@@ -25,7 +26,7 @@ def inputs(problem: Problem, plants: Sequence[Plant]) -> tuple[Input, ...]:
     """Return the study's figures, with the catalog entries of these plants."""
     study = problem.study
     found = [
-        *_sourced("locomotive", study.locomotive, _own_locomotive_keys(problem)),
+        *_sourced("locomotive", study.locomotive, _own_locomotive_keys(study.locomotive)),
         *_table("limits", study.limits, study.limits.model_fields_set),
         *_table("requirements", problem.requirements, study.requirements.model_fields_set),
     ]
@@ -49,12 +50,14 @@ def inputs(problem: Problem, plants: Sequence[Plant]) -> tuple[Input, ...]:
     return tuple(found)
 
 
-def _own_locomotive_keys(problem: Problem) -> set[str]:
-    own = problem.study.locomotive
-    built_in = type(own).model_validate({"model": own.model})
-    return {key for key, value in own if value != getattr(built_in, key)} | (
-        set(built_in.assumed) - set(own.assumed)
-    )
+def _own_locomotive_keys(own: Locomotive) -> set[str]:
+    """Return the keys that cannot be credited to the sources of a built-in model."""
+    model = next((known for known in built_in_locomotives() if known.model == own.model), None)
+    return {
+        key
+        for key, value in own
+        if model is None or key in model.assumed or value != getattr(model, key)
+    }
 
 
 def _table(name: str, table: BaseModel, given: Collection[str]) -> Iterator[Input]:

@@ -9,6 +9,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from shuntsize.duty_cycles.duty import DutyCycle
 from shuntsize.sizing.load_curve import LoadBin, load_bins
 from shuntsize.sizing.money import annuity, storage_cost_factor
 from shuntsize.sizing.options import Option
@@ -27,6 +28,7 @@ from shuntsize.sizing.pyomo_names import (
     Var,
 )
 from shuntsize.study.economics import Economics
+from shuntsize.units import SECONDS_PER_HOUR
 
 Model = Any
 """A Pyomo model or block. Pyomo has no type annotations."""
@@ -42,6 +44,7 @@ def build_model(problem: Problem, options: Sequence[Option]) -> Model:
         serve_each_load_bin(block, option.largest, bins)
         balance_storage(block, option.largest, problem.duty.duration_h)
         count_starts(block, option.largest)
+        limit_starts(block, option.largest, problem.duty)
         add_up_fuel(block, option.largest)
         if problem.is_priced:
             add_up_lifetime_cost(block, option.largest, problem.study.economics)
@@ -85,6 +88,7 @@ def serve_each_load_bin(block: Model, largest: Plant, bins: Sequence[LoadBin]) -
     block.off_kw = Var(each_bin, domain=NonNegativeReals)
     block.assist_kw = Var(each_bin, domain=NonNegativeReals)
     block.charge_kw = Var(each_bin, domain=NonNegativeReals)
+    block.on_time = Expression(expr=sum(block.time_at.values()))
     block.bin_rules = rules = ConstraintList()
     for b, load in enumerate(bins):
         on_time = sum(block.time_at[b, k] for k in range(len(points_kw)))
@@ -142,6 +146,28 @@ def count_starts(block: Model, largest: Plant) -> None:
     )
 
 
+def limit_starts(block: Model, largest: Plant, duty: DutyCycle) -> None:
+    """Each start brings a least run, and an hour has only so many. A gap lifts both rules."""
+    engine, segments_per_h = largest.engine, int(duty.starts_segment.sum()) / duty.duration_h
+    if engine.min_run_s:
+        bound_starts_per_h = block.starts_per_h - segments_per_h * block.chosen
+        block.least_run = Constraint(
+            expr=block.on_time >= engine.min_run_s / SECONDS_PER_HOUR * bound_starts_per_h
+        )
+    if engine.max_starts_per_hour:
+        most_per_h = engine.max_starts_per_hour * (1 + segments_per_h)
+        block.most_starts = Constraint(expr=block.starts_per_h <= most_per_h * block.chosen)
+
+
+def never_stop_engine(block: Model) -> None:
+    block.always_on = Constraint(expr=block.on_time == block.chosen)
+
+
+def burn_at_least(block: Model, bound_kg_per_h: float) -> None:
+    """Bring in a bound from chronology, which the load bins cannot see."""
+    block.chronology = Constraint(expr=block.fuel_kg_per_h >= bound_kg_per_h * block.chosen)
+
+
 def add_up_fuel(block: Model, largest: Plant) -> None:
     engine = largest.engine
     running = sum(engine.fuel_kg_per_h[k] * time for (_, k), time in block.time_at.items())
@@ -154,7 +180,7 @@ def add_up_fuel(block: Model, largest: Plant) -> None:
 
 def add_up_lifetime_cost(block: Model, largest: Plant, economics: Economics) -> None:
     present_hours = economics.service_hours_per_year * annuity(economics)
-    maintenance_per_h = economics.maintenance_per_engine_hour * sum(block.time_at.values())
+    maintenance_per_h = economics.maintenance_per_engine_hour * block.on_time
     block.storage_cost = Var(domain=NonNegativeReals)
     pay_for_storage_wear(block, largest, economics)
     block.lifetime_cost = Expression(

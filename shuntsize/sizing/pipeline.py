@@ -13,7 +13,6 @@ from shuntsize.records import did_you_mean
 from shuntsize.sizing import cautions
 from shuntsize.sizing.alternatives import alternatives, decide
 from shuntsize.sizing.audit import audit
-from shuntsize.sizing.chronology import tightened_bound_kg
 from shuntsize.sizing.design import Design, describe
 from shuntsize.sizing.frontier import frontier, thinned_state_matrix
 from shuntsize.sizing.hold_out import hold_out
@@ -114,13 +113,13 @@ def _entry(kind: str, name: str, entries: Sequence[Entry]) -> Entry:
 
 def _proof(search: Search, best: Trial) -> Proof:
     optimum = search.optimum
-    bound_kg = tightened_bound_kg(search.problem.ordinary, optimum.fuel_bounds_kg)
+    bound_kg = min(optimum.fuel_bounds_kg.values())
     pick = optimum.pick and search.trial(optimum.pick)
     return Proof(
         lower_bound_kg=bound_kg,
         gap_percent=100 * (best.fuel_kg / bound_kg - 1) if bound_kg > 0 else None,
         status=optimum.status,
-        model_bound_kg=min(optimum.fuel_bounds_kg.values()),
+        model_bound_kg=optimum.model_bound_kg,
         solver_pick=pick and point(pick.plant, fuel_kg=pick.fuel_kg),
         allowed_designs=sum(option.most - option.fewest + 1 for option in optimum.fuel_bounds_kg),
         replayed_designs=len(search.trials),

@@ -115,28 +115,28 @@ class Search:
     def least_lifetime_cost(self) -> Trial:
         costs: dict[tuple[int, int], float] = {}
 
-        def cost(modules: int, used_like: Trial) -> float:
-            key = (modules, id(used_like))
-            if key not in costs:
-                investment = investment_in(used_like.plant.with_modules(modules), used_like, 0.0)
+        def cost(trial: Trial, modules: int | None = None) -> float:
+            """Return a trial's cost, or that of another count which is used in the same way."""
+            plant = trial.plant if modules is None else trial.plant.with_modules(modules)
+            if (key := (id(trial), plant.modules)) not in costs:
+                investment = investment_in(plant, trial, baseline_kg=0.0)
                 assert investment is not None
                 costs[key] = lifetime_cost(investment, self.problem.study.economics)
             return costs[key]
 
-        def best() -> Trial:
-            return min(self.feasible, key=lambda trial: cost(trial.plant.modules, trial))
-
         def leads() -> Iterator[Lead]:
-            so_far = best()
-            least = cost(so_far.plant.modules, so_far)
+            least = min(map(cost, self.feasible))
             for untried in self._untried():
                 bound = self.optimum.cost_bounds[untried.option]
-                if bound < least:
-                    hopes = (cost(untried.lowest, trial) for trial in untried.beside)
+                if bound < least and untried.lowest == untried.option.fewest:
+                    # Less storage burns more but wears less, so neither end vouches for the other.
+                    yield Lead(bound / least, untried.option, untried.lowest)
+                elif bound < least:
+                    hopes = (cost(trial, untried.lowest) for trial in untried.beside)
                     yield _lead(untried, max(bound, min(hopes, default=0.0)) / least)
 
         self._follow(leads)
-        return best()
+        return min(self.feasible, key=cost)
 
     def _follow(self, leads: Callable[[], Iterator[Lead]], spare_replays: bool = True) -> None:
         spare = self._spare if spare_replays else 0

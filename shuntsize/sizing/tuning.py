@@ -54,11 +54,11 @@ def fixed_settings(season: Season, plant: Plant, control: Control) -> Settings:
     return Settings(**{name: float(value) for name, value in values.items()})
 
 
-def tuned_settings(season: Season, plant: Plant, deepest_kwh: float) -> Settings:
-    """Return the settings that burn the least, among those that cannot stall on this duty.
+def safe_thermostat(season: Season, plant: Plant, deepest_kwh: float) -> Control:
+    """Return the plainest settings that cannot stall on this duty.
 
-    The reserve is never tuned. It covers the duty's deepest deficit and one start delay, so the
-    hardest spell is supplied whenever it comes, not only if storage happens to be full.
+    The reserve covers the duty's deepest deficit and one start delay, so the hardest spell is
+    supplied whenever it comes, not only if storage happens to be full.
     """
     engine = plant.engine
     delay_h = engine.start_delay_s / SECONDS_PER_HOUR
@@ -67,8 +67,12 @@ def tuned_settings(season: Season, plant: Plant, deepest_kwh: float) -> Settings
     cannot_wait_for_engine = delay_h > 0 and (
         reserve_kwh > plant.usable_kwh or season.peak_demand_kw > plant.discharge_kw
     )
-    safe = Control(reserve_kwh=reserve_kwh, keep_running=1 if cannot_wait_for_engine else 0)
-    thermostat = fixed_settings(season, plant, safe)
+    return Control(reserve_kwh=reserve_kwh, keep_running=1 if cannot_wait_for_engine else 0)
+
+
+def tuned_settings(season: Season, plant: Plant, deepest_kwh: float) -> Settings:
+    """Return the settings that burn the least. What keeps the duty supplied is never tuned."""
+    thermostat = fixed_settings(season, plant, safe_thermostat(season, plant, deepest_kwh))
     guesses = np.array([thermostat, *_guesses(plant, thermostat)])
     moves = np.array([_as_row(move) for move in _moves(plant, thermostat)])
     ceiling = [plant.usable_kwh if name.endswith("kwh") else np.inf for name in Settings._fields]

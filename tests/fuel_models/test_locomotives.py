@@ -76,3 +76,10 @@ def test_a_locomotive_survives_being_saved(keys):
 def test_an_impossible_locomotive_is_refused_by_key(keys, names):
     with pytest.raises(InputError, match=names):
         described(**keys)
+
+
+@pytest.mark.parametrize(
+    ("typed", "model"), [("ЧМЭ3", "ChME3"), ("чме3", "ChME3"), ("ТЕМ2", "TEM2")]
+)
+def test_a_model_may_be_named_in_cyrillic(typed, model):
+    assert locomotive(typed) == locomotive(model)

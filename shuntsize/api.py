@@ -1,0 +1,34 @@
+"""Where each public name is defined. Programs import them from ``shuntsize`` itself."""
+
+from shuntsize.duty_cycles.averaging import average_duty
+from shuntsize.duty_cycles.duty import DutyCycle, ShiftReport
+from shuntsize.duty_cycles.read_options import ReadOptions
+from shuntsize.duty_cycles.reading import read_duty
+from shuntsize.duty_cycles.reading.inspection import inspect_duty
+from shuntsize.duty_cycles.state_matrix import required_storage_kwh, state_matrix_kwh
+from shuntsize.duty_cycles.synthesis.options import SynthesisOptions
+from shuntsize.duty_cycles.synthesis.shifts import as_trace, synthetic_duty
+from shuntsize.duty_cycles.synthesis.writing import write_synthetic_trace
+from shuntsize.errors import InfeasibleError, InputError, ShuntsizeError
+from shuntsize.fuel_models.twin_states import read_twin_unit_chains
+from shuntsize.fuel_models.twin_unit import TwinUnitChain, published_chains, twin_unit_fuel
+from shuntsize.norms.shunting import shunting_norm
+from shuntsize.norms.trip import load_trip
+from shuntsize.norms.trip_norm import trip_norm
+from shuntsize.norms.work_plan import load_work_plan
+from shuntsize.reports.outputs import write_result
+from shuntsize.sizing.design import Design
+from shuntsize.sizing.frontier import frontier
+from shuntsize.sizing.money import Investment, appraise
+from shuntsize.sizing.pipeline import simulate, size
+from shuntsize.sizing.result import Result
+from shuntsize.sizing.stored import load_result
+from shuntsize.study.catalog import catalog
+from shuntsize.study.economics import Economics
+from shuntsize.study.loading import load_study, study_from
+from shuntsize.study.study import Study
+from shuntsize.study.template import write_study_template
+from shuntsize.verification.calibration import calibrate
+from shuntsize.verification.checks.published import verify_published
+from shuntsize.verification.fuel import estimate_fuel
+from shuntsize.verification.ranking import rank_models

@@ -1,0 +1,57 @@
+"""An independent reference: the chronological MILP of one plant, which knows the future."""
+
+import math
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+
+def foresight_fuel_kg(demand_kw, step_s, plant):
+    """Return the fuel of the best dispatch found, and the solver's bound on it."""
+    engine, steps, hours, eta = plant.engine, len(demand_kw), step_s / 3600, plant.efficiency
+    each, previous = sparse.eye(steps), sparse.eye(steps, k=-1)
+    points = [f"point {k}" for k in range(len(engine.load_fraction))]
+    refill = min(
+        kg / (load * engine.rated_kw)
+        for load, kg in zip(engine.load_fraction[1:], engine.fuel_kg_per_h[1:], strict=True)
+    )
+    # Each group has a variable for each step: its cost, and its upper bound.
+    groups = {
+        "on": (0, 1),
+        "start": (engine.start_fuel_kg, 1),
+        "charge": (0, plant.charge_kw),
+        "discharge": (0, plant.discharge_kw),
+        "missing": (np.append(np.zeros(steps - 1), refill / eta), plant.usable_kwh),
+        **{name: (kg * hours, 1) for name, kg in zip(points, engine.fuel_kg_per_h, strict=True)},
+    }
+
+    def rule(terms, low, high):
+        return LinearConstraint(sparse.hstack([terms.get(g, 0 * each) for g in groups]), low, high)
+
+    output = {
+        p: load * engine.rated_kw * each
+        for p, load in zip(points, engine.load_fraction, strict=True)
+    }
+    recent = sum(
+        sparse.eye(steps, k=-k) for k in range(max(1, math.ceil(engine.min_run_s / step_s)))
+    )
+    stored = {
+        "missing": each - previous,
+        "discharge": -hours / eta * each,
+        "charge": hours * eta * each,
+    }
+    solved = milp(
+        np.concatenate([np.broadcast_to(cost, steps) for cost, _ in groups.values()]),
+        integrality=np.repeat([name == "on" for name in groups], steps),
+        bounds=Bounds(0, np.repeat([top for _, top in groups.values()], steps)),
+        constraints=[
+            rule(output | {"discharge": each, "charge": -each}, demand_kw, demand_kw),
+            rule(dict.fromkeys(points, each) | {"on": -each}, 0, 0),
+            rule({"start": each, "on": previous - each}, 0, np.inf),
+            rule({"on": each, "start": -recent}, 0, np.inf),
+            rule(stored, 0, 0),
+        ],
+        options={"mip_rel_gap": 2e-3},
+    )
+    return solved.fun, solved.mip_dual_bound

@@ -1,0 +1,58 @@
+import pytest
+from pytest import approx
+
+from shuntsize import Economics, Investment, appraise
+
+# 1,000 hours a year. Saving 2 kg/h at 1.5 and 1 an hour of maintenance is 4,000 a year.
+PRICES = {"fuel_price_per_kg": 1.5, "service_hours_per_year": 1000, "years": 5}
+RUNNING = {
+    "fuel_kg_per_h": 8,
+    "old_fuel_kg_per_h": 10,
+    "maintenance_per_h": 2,
+    "old_maintenance_per_h": 3,
+}
+
+
+def money(rate=0.0, **investment):
+    return appraise(Investment(**RUNNING | investment), Economics(**PRICES, discount_rate=rate))
+
+
+def test_present_values_worked_by_hand():
+    # Five years at 10% are worth 3.790787 times the yearly amount.
+    found = money(0.1, purchase_price=10_000)
+    assert found.lifetime_cost == approx(10_000 + 14_000 * 3.790787)
+    assert found.old_lifetime_cost == approx(18_000 * 3.790787)
+    assert found.net_present_value == approx(4000 * 3.790787 - 10_000)
+    assert found.payback_years == approx(2.5)
+    assert found.break_even_fuel_price_per_kg == approx((10_000 / 3.790787 - 1000) / 2000)
+    assert found.co2_saved_kg_per_year == approx(2000 * 3.186)
+
+
+def test_replacements_and_what_is_left_of_them():
+    # Packs wear out after 1.5, 3.0 and 4.5 years, so are bought in years 2, 4 and 5.
+    # Two thirds of the last one are left.
+    found = money(0.1, purchase_price=10_000, storage_price=900, calendar_life_years=1.5)
+    assert [flow.equipment for flow in found.cash_flow] == approx([-10_000, 0, -900, 0, -900, -300])
+    renewals = 900 / 1.1**2 + 900 / 1.1**4 + 300 / 1.1**5
+    assert found.lifetime_cost == approx(10_000 + 14_000 * 3.790787 + renewals)
+    assert found.net_present_value == approx(found.old_lifetime_cost - found.lifetime_cost)
+
+
+@pytest.mark.parametrize(("cycle_life_h", "replacements"), [(2000, 2), (9000, 0)])
+def test_storage_lasts_until_cycling_or_age_ends_it(cycle_life_h, replacements):
+    found = money(
+        purchase_price=1, storage_price=1, calendar_life_years=5, cycle_life_h=cycle_life_h
+    )
+    assert found.storage_replacements == replacements
+
+
+def test_payback_counts_only_once_it_lasts():
+    # −6,000, −2,000, +2,000, +6,000, then a pack for 11,000: −1,000, and +3,000.
+    found = money(purchase_price=6000, storage_price=11_000, calendar_life_years=3.5)
+    assert found.payback_years == approx(4.25)
+
+
+def test_a_retrofit_that_burns_more_never_pays():
+    found = money(purchase_price=1000, fuel_kg_per_h=12)
+    assert found.net_present_value == approx(-1000 - 5 * 2000)
+    assert found.payback_years is found.break_even_fuel_price_per_kg is None
