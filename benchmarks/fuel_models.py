@@ -1,7 +1,5 @@
 """A year of samples through every fuel model, against the time that it takes to read them."""
 
-import json
-import tempfile
 import timeit
 from pathlib import Path
 
@@ -51,8 +49,3 @@ def _year(notch_kw: np.ndarray) -> pd.DataFrame:
             "tractive_force_kn": 0.8 * power_kw * 3.6 / speed_km_per_h,
         }
     )
-
-
-if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as folder:
-        print(json.dumps(measure(Path(folder)), indent=2))

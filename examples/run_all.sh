@@ -1,0 +1,34 @@
+#!/usr/bin/env bash
+# Every worked example, run with the `shuntsize` and `python` on PATH. Output goes to out/examples.
+set -euo pipefail
+examples=$(cd "$(dirname "$0")" && pwd)
+mkdir -p out/examples && cd out/examples
+set -x
+
+# One locomotive
+shuntsize inspect "$examples/chme3_2567_shifts.csv"
+shuntsize frontier "$examples/station_trace.csv" --engine-kw 60 --engine-kw 120
+shuntsize frontier "$examples/station_trace.csv" --catalog kne
+shuntsize catalog
+shuntsize init my_study.toml --force
+shuntsize size "$examples/chme3_2567_shifts.csv" --study my_study.toml --out hump
+shuntsize size "$examples/station_trace.csv" --study "$examples/study.toml" --out station
+shuntsize report station --lang uk
+shuntsize simulate "$examples/station_trace.csv" --engine diesel-120 --storage lto --modules 36
+python "$examples/size_in_python.py"
+
+# The old locomotive's fuel
+shuntsize fuel "$examples/chme3_2567_shifts.csv"
+shuntsize fuel "$examples/hump_push_trace.csv" --study "$examples/own_locomotive.toml"
+shuntsize fuel --twin-unit "$examples/twin_unit_log.csv"
+shuntsize verify
+shuntsize verify "$examples/chme3_2567_shifts.csv"
+shuntsize size "$examples/hump_push_trace.csv" --study "$examples/calibrated_study.toml"
+
+# Norms and synthetic duties
+shuntsize norm shunting "$examples/station_plan.toml"
+shuntsize norm trip "$examples/kovel_sarny_trip.toml"
+shuntsize synth "$examples/chme3_2567_shifts.csv" --shape switcher --seed 3 --out switcher.csv
+
+# A fleet
+shuntsize sweep "$examples/fleet" --out fleet
