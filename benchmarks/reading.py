@@ -6,7 +6,6 @@ Each reading runs in a process of its own, so that its peak memory is its own. N
 import json
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -79,10 +78,3 @@ def measure(scratch: Path) -> list[dict]:
         row("Time to read ten times the rows", 12, month_s, tenth_s, "s"),
         row("Memory to read ten times the rows", 12, month_bytes / 1e6, tenth_bytes / 1e6, "MB"),
     ]
-
-
-if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as folder:
-        for result in measure(Path(folder)):
-            verdict = "met" if result["met"] else "MISSED"
-            print(f"{result['what']}: {result['measured']}; {result['target']}: {verdict}")

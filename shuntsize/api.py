@@ -16,7 +16,9 @@ from shuntsize.norms.shunting import shunting_norm
 from shuntsize.norms.trip import load_trip
 from shuntsize.norms.trip_norm import trip_norm
 from shuntsize.norms.work_plan import load_work_plan
-from shuntsize.reports.outputs import write_result
+from shuntsize.reports.figures import report_figures
+from shuntsize.reports.fleet import sweep, write_fleet_report
+from shuntsize.reports.outputs import write_report, write_result
 from shuntsize.sizing.design import Design
 from shuntsize.sizing.frontier import frontier
 from shuntsize.sizing.money import Investment, appraise
@@ -28,6 +30,9 @@ from shuntsize.study.economics import Economics
 from shuntsize.study.loading import load_study, study_from
 from shuntsize.study.study import Study
 from shuntsize.study.template import write_study_template
+from shuntsize.sweeps.result import Fleet
+from shuntsize.sweeps.stored import load_fleet
+from shuntsize.sweeps.summary import fleet_summary
 from shuntsize.verification.calibration import calibrate
 from shuntsize.verification.checks.published import verify_published
 from shuntsize.verification.fuel import estimate_fuel

@@ -65,7 +65,8 @@ def _verdict(result: Result) -> Iterator[str]:
     if decision is None or design.money is None or result.economics is None:
         return
     value = figure(design.money.net_present_value, 0, result.economics.currency)
-    yield "The retrofit pays." if decision.retrofit_pays else "The retrofit does not pay."
+    prices = "the assumed" if _has_assumed_prices(result) else "your"
+    yield f"The retrofit {'pays' if decision.retrofit_pays else 'does not pay'}, at {prices} prices."
     yield "The design of least lifetime cost," if result.picks else "This design,"
     yield f"{plant_name(design)}, has a net present value (NPV) of {value}"
     yield f"over {result.economics.years} years."
@@ -73,6 +74,10 @@ def _verdict(result: Result) -> Iterator[str]:
         if other.kind == decision.action:
             value = figure(decision.net_present_value, 0, result.economics.currency)
             yield f"The best choice is {_alternative_name(other)}, at {value}."
+
+
+def _has_assumed_prices(result: Result) -> bool:
+    return any(item.basis == "assumed" and "price" in item.key for item in result.inputs)
 
 
 def _design(result: Result) -> Facts:
@@ -194,21 +199,23 @@ def _money(result: Result) -> Facts:
     yield (
         "Money",
         f"{economics.currency}, fuel at {economics.fuel_price_per_kg:g} a kg; "
-        + ("no fuel is saved" if price is None else f"the retrofit breaks even at {price:,.2f}")
+        + (
+            "over a year no fuel is saved"
+            if price is None
+            else f"the retrofit breaks even at {price:,.2f}"
+        )
         + f"; CO2 saved {figure(money.co2_saved_kg_per_year / 1000, 1, 't')} a year",
     )
     assumed = sum(item.basis == "assumed" for item in result.inputs)
-    prices = any(item.basis == "assumed" and "price" in item.key for item in result.inputs)
-    yield (
-        "Assumed",
-        f"{assumed} inputs{', prices among them' if prices else ''}; the report lists them",
-    )
+    yield "Assumed", f"{assumed} of {len(result.inputs)} inputs; the report lists them"
 
 
 def _baselines(result: Result) -> Facts:
-    for n, model in enumerate(result.baseline.models):
+    baseline = result.baseline
+    yield "Old fuel", f"{figure(baseline.fuel_kg, 0, 'kg')} {_SOURCES[baseline.source]}"
+    for model in baseline.models:
         bias = "" if model.bias_percent is None else f" ({model.bias_percent:+z.0f}%)"
-        yield "" if n else "Old fuel", f"{figure(model.fuel_kg, 0, 'kg')}{bias}: {model.label}"
+        yield "", f"{figure(model.fuel_kg, 0, 'kg')}{bias}: {model.label}"
 
 
 def _further(result: Result) -> Facts:

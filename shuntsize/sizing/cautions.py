@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from shuntsize.messages import message
+from shuntsize.sizing.alternatives import Decision
 from shuntsize.sizing.highs import Status
 from shuntsize.sizing.hold_out import HoldOut
 from shuntsize.sizing.limits import exceeded_limits
@@ -89,6 +90,14 @@ def about_design(trial: Trial) -> Iterator[str]:
             "trace, or set [requirements].",
             step=step_s,
             design=name,
+        )
+
+
+def about_decision(decision: Decision | None) -> Iterator[str]:
+    if decision is not None and decision.action == "stop_start":
+        yield message(
+            "The value of stop-start leaves out the wait for the old engine to restart, and the "
+            "wear of its starts. Ask the engine's maker before relying on it."
         )
 
 

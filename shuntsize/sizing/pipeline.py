@@ -149,11 +149,13 @@ class _Evidence:
         dispatch = first.ordinary.dispatch()
         others = alternatives(self._old)
         judged = self.design(trials[-1])
+        decision = decide(judged.money, others) if judged.money and not judged.shortfalls else None
         warnings = (
             *duty.warnings,
             *self._baseline.warnings,
             *cautions.about_problem(problem),
             *cautions.about_dispatch(dispatch),
+            *cautions.about_decision(decision),
             *(warning for trial in trials for warning in cautions.about_design(trial)),
         )
         return Result(
@@ -163,9 +165,7 @@ class _Evidence:
             design=self.design(first),
             warnings=tuple(dict.fromkeys(warnings)),
             full=self._full,
-            decision=decide(judged.money, others)
-            if judged.money and not judged.shortfalls
-            else None,
+            decision=decision,
             alternatives=others,
             audit=audit(first.ordinary, dispatch),
             economics=problem.study.economics,

@@ -135,8 +135,9 @@ def test_the_money_of_a_design_worked_by_hand():
 
 def test_a_retrofit_that_does_not_pay_gives_way_to_the_best_alternative():
     dear = PRICED | {"economics": PRICED["economics"] | {"conversion_price": 1e6}}
-    decision = simulated(IDLE_THEN_WORK, 0, **dear).decision
-    assert (decision.action, decision.retrofit_pays) == ("stop_start", False)
+    result = simulated(IDLE_THEN_WORK, 0, **dear)
+    assert (result.decision.action, result.decision.retrofit_pays) == ("stop_start", False)
+    assert any("wear of its starts" in text for text in result.warnings)
     assert simulated(duty((100, HOUR)), 0, **dear).decision.action == "keep"
 
 
