@@ -16,6 +16,7 @@ PICK_NAMES = {
     "least_fuel": marked("Least fuel"),
 }
 """The first that a result has is the one that its decision is about."""
+_BETWEEN_ROLES = " · "
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,10 @@ class Choice:
     figures: Design | Alternative
     money: Money | None
     """None without prices, and for a design that cannot do the job."""
+
+    @property
+    def short_name(self) -> str:
+        return self.name.partition(_BETWEEN_ROLES)[0]
 
 
 @dataclass(frozen=True)
@@ -45,7 +50,7 @@ def picks_of(result: Result, tr: Translator) -> list[Pick]:
         _pick(
             result,
             keys[0],
-            " · ".join(tr(PICK_NAMES[key]) for key in keys),
+            _BETWEEN_ROLES.join(tr(PICK_NAMES[key]) for key in keys),
             getattr(result.picks, keys[0]),
             tr,
         )

@@ -69,7 +69,7 @@ def shared_charts(
         yield "demand", duty.demand_chart(result.dispatch, tr)
         yield "load_duration", duty.load_duration_chart(result.dispatch, tr)
         yield "dispatch", duty.dispatch_chart(result, result.dispatch, tr)
-    if len(result.shifts) > 1:
+    if len(result.shifts) > 1 and not result.design.shortfalls:
         yield "shifts", duty.shifts_chart(result.shifts, tr)
     # A steady duty has one engine power to try, and so no curve.
     if result.frontier and len(result.frontier.points) > 1:

@@ -62,7 +62,7 @@ def _headlines(pick: Pick, outlook: Outlook, currency: str, tr: Translator) -> R
         if key in outlook:
             value, *ends = (outlook.get(key + end) for end in ("", "_low", "_high"))
             cells = [Figure(x, digits) if isinstance(x, float) else None for x in (value, *ends)]
-            yield name, cells[0] or tr("never"), *cells[1:]
+            yield name, cells[0] or tr("none"), *cells[1:]
     if pick.money:
         price = Figure(pick.money.investment.purchase_price, 0)
         yield tr("Price, {currency}", currency=currency), price

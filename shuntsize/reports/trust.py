@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from shuntsize.duty_cycles.duty import SHIFT_H
 from shuntsize.reports.choices import Pick
 from shuntsize.reports.language import Translator
 from shuntsize.sizing.result import Result
@@ -44,6 +45,8 @@ def _duty(result: Result, tr: Translator) -> Finding:
             duty.samples,
         )
         return False, tr("partly synthetic"), reason
+    if duty.duration_h < SHIFT_H:
+        return False, tr("under one shift"), tr("{hours} h of logged power.", hours=hours)
     return True, tr("recorded"), tr("{hours} h of logged power.", hours=hours)
 
 

@@ -94,8 +94,8 @@ def dispatch_chart(result: Result, dispatch: pd.DataFrame, tr: Translator) -> Ch
     first, last = np.searchsorted(time_s, opening_s)
     rows = range(max(first - 1, 0), min(last + 1, first + _MOST_WHOLE_ROWS))
 
-    def line(column: str, at_end: bool = False) -> Line:
-        return thinned_line(dispatch, column, _DISPATCH_STRETCHES, whole=rows, at_end=at_end)
+    def line(column: str, initial: float | None = None) -> Line:
+        return thinned_line(dispatch, column, _DISPATCH_STRETCHES, whole=rows, initial=initial)
 
     traces = [
         _steps(tr("Demand, kW"), theme.GREY, **line("demand_kw")),
@@ -106,7 +106,9 @@ def dispatch_chart(result: Result, dispatch: pd.DataFrame, tr: Translator) -> Ch
         traces[-1]["line"] |= {"dash": "dot", "width": 2}
     axes = {"yaxis": axis(tr("Power, kW"), rangemode="tozero", fixedrange=True)}
     if result.design.modules:
-        stored = _steps(tr("Stored, kWh"), theme.GREEN, **line("stored_kwh", at_end=True))
+        stored = _steps(
+            tr("Stored, kWh"), theme.GREEN, **line("stored_kwh", result.design.usable_kwh)
+        )
         stored["line"] |= {"shape": "linear", "width": 2}
         traces += [
             _steps(tr("Storage, kW"), theme.GREEN, **line("storage_kw"))
@@ -115,7 +117,9 @@ def dispatch_chart(result: Result, dispatch: pd.DataFrame, tr: Translator) -> Ch
         ]
         full_kwh = [0, result.design.usable_kwh * 1.04]
         axes["yaxis"]["domain"] = [0.6, 1]
-        axes["yaxis2"] = axis(tr("Storage, kW"), domain=[0.3, 0.55], fixedrange=True)
+        axes["yaxis2"] = axis(
+            tr("Storage, kW"), domain=[0.3, 0.55], fixedrange=True, rangemode="tozero"
+        )
         axes["yaxis3"] = axis(tr("Stored, kWh"), domain=[0, 0.25], fixedrange=True, range=full_kwh)
     opening_h = [float(each) / SECONDS_PER_HOUR for each in opening_s]
     return chart(

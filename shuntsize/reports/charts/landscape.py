@@ -102,7 +102,7 @@ def design_map_chart(points: Sequence[Point], design: Design, tr: Translator) ->
     own = [p for p in allowed if (p.engine, p.modules) == (design.engine, design.modules)]
     grey = {"colorscale": [[0, theme.GRID], [1, theme.GRID]], "showscale": False}
     ends_kg = [design.fuel_kg, design.fuel_kg * _PALEST_FUEL]
-    ticks = {"tickvals": ends_kg, "ticktext": [tr.number(ends_kg[0]), f"≥{tr.number(ends_kg[1])}"]}
+    ticks = {"tickvals": ends_kg, "ticktext": [tr.rough(ends_kg[0]), f"≥{tr.rough(ends_kg[1])}"]}
     blue = {
         "colorscale": [[0, "#123f6b"], [0.3, "#4c88bf"], [1, "#b9d5ee"]],
         "zmin": ends_kg[0],

@@ -76,7 +76,8 @@ def log_axis(title: str, values: Sequence[float], **settings: Any) -> dict[str, 
     """Return a logarithmic axis with round ticks, or a plain one if the values span too little."""
     if min(values) <= 0 or max(values) < 5 * min(values):
         return axis(title, **settings)
-    steps = (1, 2, 5) if max(values) < 1000 * min(values) else (1,)
+    ratio = max(values) / min(values)
+    steps = (1, 1.5, 2, 3, 5, 7) if ratio < 8 else (1, 2, 5) if ratio < 1000 else (1,)
     ticks = [step * 10.0**power for power in range(-3, 7) for step in steps]
     return axis(title, type="log", tickvals=ticks, tickformat=",~g", **settings)
 

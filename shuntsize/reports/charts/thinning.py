@@ -32,12 +32,12 @@ def thinned_line(
     stretches: int,
     *,
     whole: range = range(0),
-    at_end: bool = False,
+    initial: float | None = None,
 ) -> Line:
     """Return a column over time, with every one of the rows ``whole``.
 
-    A power holds from its row's start, so draw it in steps. With ``at_end`` the value is that at
-    the row's end, so draw it straight.
+    A power holds from its row's start, so draw it in steps. A level, which has an ``initial``
+    value, is that at its row's end, so draw it straight.
     """
     values, start_s = dispatch[column].to_numpy(float), dispatch["time_s"].to_numpy()
     end_s = start_s + dispatch["duration_s"].to_numpy()
@@ -51,12 +51,14 @@ def thinned_line(
     )
     after_gap = np.roll(before_gap, 1)
     rows = np.flatnonzero(kept | before_gap | after_gap)
-    if not at_end:
+    if initial is None:
         repeats = np.diff(values[rows], prepend=np.nan) == 0
         rows = rows[~repeats | before_gap[rows] | after_gap[rows]]
 
-    points: list[tuple[float | None, float | None]] = []
     start_h, end_h = ((time_s[rows] / SECONDS_PER_HOUR).round(4) for time_s in (start_s, end_s))
+    points: list[tuple[float | None, float | None]] = []
+    if initial is not None:
+        points.append((float(start_h[0]), initial))
     for start, end, value, ends_segment in zip(
         start_h.tolist(),
         end_h.tolist(),
@@ -64,7 +66,7 @@ def thinned_line(
         before_gap[rows],
         strict=True,
     ):
-        points.append((end if at_end else start, value))
+        points.append((start if initial is None else end, value))
         if ends_segment:
             points += [(end, value), (None, None)]
     return {"x": [x for x, _ in points], "y": [y for _, y in points]}

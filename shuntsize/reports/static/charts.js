@@ -9,9 +9,11 @@ const shownCharts = () => [...document.querySelectorAll(".chart")].filter((box) 
 
 function drawChart(box, width = box.clientWidth) {
   const { data, layout } = charts[box.dataset.chart];
+  // At another width the legend wraps anew, and an update would keep the margin of the old one.
+  const draw = layout.width === width ? Plotly.react : Plotly.newPlot;
   layout.width = width;
   if (layout.xaxis) layout.xaxis.nticks = width < NARROW_PX ? (layout.yaxis2?.overlaying ? 3 : 4) : 0;
-  Plotly.react(box, data, { ...layout }, { displayModeBar: false, showTips: false });
+  draw(box, data, { ...layout }, { displayModeBar: false, showTips: false });
 }
 
 // Draws the charts that are in view and are new, or were drawn at another width.

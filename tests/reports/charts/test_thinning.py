@@ -33,6 +33,11 @@ def test_a_line_ends_with_its_segment_and_breaks_in_a_gap():
     assert line == {"x": [0, 2, 3, None, 10, 11, None], "y": [5, 5, 5, None, 8, 8, None]}
 
 
+def test_a_level_starts_at_its_initial_value_and_is_reached_at_each_rows_end():
+    line = thinned_line(dispatch([7, 4]), "demand_kw", 10, initial=9)
+    assert (line["x"][:3], line["y"][:3]) == ([0, 1, 2], [9, 7, 4])
+
+
 def test_the_load_duration_curve_weighs_rows_by_their_length():
     rows = dispatch([10, 100], time_h=[0, 9], duration_h=[9, 1])
     assert demand_exceeded_kw(rows, np.array([0, 9, 11, 100])).tolist() == [100, 100, 10, 10]
