@@ -60,7 +60,8 @@ def print_fleet(fleet: Fleet, folder: Path) -> None:
     for duty in fleet.failed[:_MOST_LISTED]:
         variant = f" ({variant_label(duty.variant)})" if duty.variant else ""
         first_line = (duty.message or "").partition("\n")[0]
-        screen.print(f"{duty.status}: {duty.name}{variant}: {first_line}", soft_wrap=True)
+        said = first_line if first_line.startswith(duty.name) else f"{duty.name}: {first_line}"
+        screen.print(f"{duty.status}{variant}: {said}", soft_wrap=True)
     for caution in words.cautions(fleet, translator()):
         screen.print(caution)
     screen.print(f"\nEvery duty: {folder / SUMMARY_FILE}", soft_wrap=True)

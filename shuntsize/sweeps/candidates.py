@@ -10,6 +10,7 @@ from shuntsize.sweeps.result import Goal, Kit
 MOST_CANDIDATES = 48
 
 _MOST_OWN_PICKS = 12
+_RUNNERS_UP = 4
 _MOST_PAIRS = 8
 _SHARES_TO_SERVE = (0.9, 0.75, 0.5, 0.25)
 _STEPS_IN_SIZE = (1.15, 0.85, 1.35, 0.7, 1.6, 0.55, 2.0, 0.4)
@@ -18,14 +19,18 @@ Ranges = Counter[tuple[int, int]]
 """How many locomotives can use a pair with each range of module counts."""
 
 
-def candidate_kits(fleet: Iterable[Sized], goal: Goal) -> tuple[Kit, ...]:
+def candidate_kits(fleet: Iterable[Sized], goal: Goal, has_budget: bool) -> tuple[Kit, ...]:
     """Return the commonest own picks, and then the leading pairs in sizes that serve many."""
     best: Counter[Kit] = Counter()
     picked: Counter[Kit] = Counter()
     ranges: dict[Kit, Ranges] = defaultdict(Counter)
     for duty in fleet:
-        best[duty.best[goal]] += 1
-        picked.update([duty.best[goal], *(pick.kit for pick in duty.picks)])
+        rankings = [sorted(duty.picks, key=lambda pick: -pick.gain(goal))]
+        if has_budget:
+            rankings.append(sorted(duty.picks, key=lambda pick: -pick.return_on_outlay(goal)))
+        for ranking in rankings:
+            best.update(pick.kit for pick in ranking[:1])
+            picked.update(pick.kit for pick in ranking[:_RUNNERS_UP])
         for need in duty.needs:
             ranges[need.pair][need.fewest, need.most] += 1
 
@@ -57,7 +62,7 @@ def _leading_pairs(
 
 
 def _picked(pair: Kit, best: Counter[Kit], picked: Counter[Kit]) -> list[int]:
-    """Return the counts in which a pair was picked: for the goal if it was, or else at all."""
+    """Return the counts in which a pair was best, or else those in which it came near."""
     for picks in (best, picked):
         if own := [k.modules for k in picks.elements() if _with_modules(k, 0) == pair]:
             return sorted(own)

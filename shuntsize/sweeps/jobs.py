@@ -25,12 +25,13 @@ from shuntsize.sizing.result import Result
 from shuntsize.sizing.shortfalls import shortfalls
 from shuntsize.study.study import Study
 from shuntsize.sweeps.digests import digest
-from shuntsize.sweeps.result import Conversion, Goal, Kit, SweptDuty
+from shuntsize.sweeps.result import Conversion, Kit, SweptDuty
 
 Render = Callable[[Result, Path, str], None]
 """Writes a result's files into a folder, given the URL from their place up to the sweep's folder.
 It must be picklable."""
 
+_CHEAPEST_TRIED = 6
 _NOT_HARDWARE = {"price", "module_price", "source", "assumed", "caveat"}
 _ANALYSES = {
     **dict.fromkeys(("room", "capability", "winter", "year", "money", "saving_split")),
@@ -51,8 +52,8 @@ class Sized(Record):
 
     row: SweptDuty
     baseline_kg: float = 0.0
-    best: dict[Goal, Kit] = Field(default_factory=dict)
     picks: tuple[Conversion, ...] = ()
+    """Its result's picks, and then the leanest designs, which a tight budget may prefer."""
     needs: tuple[Need, ...] = ()
     files: dict[str, str] = Field(default_factory=dict)
     """The digests of its result's files."""
@@ -154,18 +155,19 @@ def _sized(blank: SweptDuty, result: Result, problem: Problem) -> Sized:
 
     assert result.picks is not None
     baseline_kg = result.baseline.fuel_kg
-    plants = dict.fromkeys(plant(design) for _, design in result.picks if design)
+    picked = [plant(design) for _, design in result.picks if design]
+    options = allowed_options(problem)
+    leanest = [option.largest.with_modules(option.fewest) for option in options]
+    leanest.sort(key=lambda lean: lean.price or 0.0)
+    slimmed = [lean for lean in leanest if any(lean.with_modules(p.modules) == p for p in picked)]
+    plants = dict.fromkeys([*picked, *slimmed, *leanest[:_CHEAPEST_TRIED]])
     return Sized(
         row=_row(blank, result, problem.study),
         baseline_kg=baseline_kg,
-        best={
-            "fuel": kit_of(plant(result.design)),
-            "cost": kit_of(plant(result.picks.least_lifetime_cost or result.design)),
-        },
         picks=tuple(filter(None, (_conversion(problem, p, baseline_kg) for p in plants))),
         needs=tuple(
             Need(pair=kit_of(o.largest.with_modules(0)), fewest=o.fewest, most=o.most)
-            for o in allowed_options(problem)
+            for o in options
         ),
     )
 

@@ -81,7 +81,9 @@ def run_sweep(
         return [case for case in group if ledger.rows[case].status == "ok"]
 
     candidates = [
-        candidate_kits(map(ledger.sized, own), brief.goal) if request.kits and own else ()
+        candidate_kits(map(ledger.sized, own), brief.goal, request.budget is not None)
+        if request.kits and own
+        else ()
         for own, brief in zip(map(sized, groups), briefs, strict=True)
     ]
     if request.kits:

@@ -64,7 +64,7 @@ def plan_programme(
 
     def assignments(choice: Choice) -> list[Assignment]:
         found = map(assignment, choice.taken)
-        return sorted(found, key=lambda one: -_return_on_outlay(one, brief.goal))
+        return sorted(found, key=lambda one: -one.return_on_outlay(brief.goal))
 
     plans = [
         _plan(most_kits, choice, rows, assignments(choice), _gain(so_far))
@@ -86,10 +86,6 @@ def plan_programme(
 
 def _gain(offers: Iterable[Offer]) -> float:
     return math.fsum(offer.gain for offer in offers)
-
-
-def _return_on_outlay(conversion: Conversion, goal: Goal) -> float:
-    return conversion.gain(goal) / (conversion.outlay or 1.0)
 
 
 def _plan(

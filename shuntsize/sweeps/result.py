@@ -36,6 +36,10 @@ class Gains(Record):
     def gain(self, goal: Goal) -> float:
         return self.fuel_saved_kg_per_year if goal == "fuel" else self.net_present_value or 0.0
 
+    def return_on_outlay(self, goal: Goal) -> float:
+        """Return the gain for each unit of money; without an outlay, the gain."""
+        return self.gain(goal) / (self.outlay or 1.0)
+
 
 class Conversion(Gains):
     """What one kit does for one locomotive."""

@@ -13,7 +13,7 @@ from shuntsize.sizing.replay import try_plant
 from shuntsize.study.loading import load_study
 from shuntsize.sweeps.candidates import MOST_CANDIDATES, candidate_kits
 from shuntsize.sweeps.jobs import Need, Sized
-from shuntsize.sweeps.result import Kit, SweptDuty
+from shuntsize.sweeps.result import Conversion, Kit, SweptDuty
 from shuntsize.sweeps.stored import load_fleet
 from tests.sweeps.fleets import STUDY, engine, write
 
@@ -25,14 +25,15 @@ def kit(engine, modules):
 def sized(pick, fewest_by_engine):
     needs = [Need(pair=kit(e, 0), fewest=n, most=500) for e, n in fewest_by_engine.items()]
     row = SweptDuty(name="a", depot=".", variant={}, status="ok")
-    return Sized(row=row, best={"cost": pick}, needs=needs)
+    figures = dict.fromkeys(Conversion.model_fields, 1.0)
+    return Sized(row=row, picks=[figures | {"kit": pick}], needs=needs)
 
 
 def test_candidates_hold_the_size_that_serves_all_though_nobody_picked_it():
     fleet = [sized(kit("a", 4), {"a": 3, "b": 2}), sized(kit("b", 40), {"a": 97, "b": 31})]
     fleet.append(sized(kit("b", 45), {"b": 33, "c": 1}))
     wanted = {kit("a", 4), kit("b", 40), kit("b", 45), kit("a", 97), kit("b", 33)}
-    assert wanted <= set(candidate_kits(fleet, "cost"))
+    assert wanted <= set(candidate_kits(fleet, "cost", has_budget=False))
 
 
 def test_candidates_stay_few_in_a_large_fleet_and_one_serves_its_heaviest_locomotive():
@@ -41,7 +42,7 @@ def test_candidates_stay_few_in_a_large_fleet_and_one_serves_its_heaviest_locomo
         for n in range(400)
     ]
     fleet.append(sized(kit("giant", 300), {"giant": 290}))
-    kits = candidate_kits(fleet, "cost")
+    kits = candidate_kits(fleet, "cost", has_budget=False)
     assert len(kits) == MOST_CANDIDATES
     assert kit("giant", 290) in kits
 
@@ -88,12 +89,12 @@ def test_standardising_costs_less_with_each_kit_and_the_totals_add_up(reference)
     assert returns == sorted(returns, reverse=True)
 
 
-def test_a_budget_leaves_locomotives_as_they_are_and_needs_no_new_work(inline, folder, out):
+def test_a_budget_leaves_locomotives_as_they_are_and_needs_no_new_sizing(inline, folder, out):
     # The cheapest conversion costs 80,000, so 150,000 buys one.
     (programme,) = sweep(folder, out, budget=150_000).programmes
     assert (programme.chosen.totals.converted, programme.chosen.totals.locomotives) == (1, 3)
     assert programme.design_for_each.totals.outlay <= 150_000
-    assert inline.jobs == []
+    assert inline.done("size_duty") == []
 
 
 def test_a_depot_gets_no_kit_beyond_its_limits_or_from_another_catalog(inline, folder, out):

@@ -4,6 +4,8 @@ import json
 import pytest
 
 from shuntsize.sweeps import jobs
+from shuntsize.sweeps.cases import cases_of
+from shuntsize.sweeps.folder import find_members
 from tests.sweeps.fleets import STUDY, write, write_duty
 
 
@@ -109,3 +111,17 @@ def test_a_bad_option_ends_the_sweep_before_anything_is_written(
     assert (run.status, run.out) == (2, "")
     assert said in run.err
     assert not (tmp_path / "out").exists()
+
+
+def test_the_example_fleet_is_three_depots_marked_synthetic_and_one_has_its_own_study(
+    examples, tmp_path
+):
+    members, warnings = find_members(examples / "fleet", tmp_path, examples / "study.toml", False)
+    cases = cases_of(members, [{}], {})
+    assert {case.member.depot: case.study.locomotive.model for case in cases} == {
+        "hump": "ChME3",
+        "station": "ChME3",
+        "works": "TEM2",
+    }
+    assert all(case.study.winter and case.read().read().synthetic for case in cases)
+    assert warnings == []
