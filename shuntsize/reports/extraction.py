@@ -3,7 +3,6 @@
 import ast
 import io
 from collections.abc import Iterator
-from itertools import takewhile
 from pathlib import Path
 
 from babel.messages.catalog import Catalog
@@ -45,14 +44,14 @@ def texts_in_use() -> Catalog:
 def update_catalogs() -> None:
     """Add new texts to each catalog, untranslated, and drop those that are no longer used."""
     for path in CATALOGS:
-        content = path.read_bytes()
-        catalog = read_po(io.BytesIO(content))
+        content = path.read_text(encoding="utf-8")
+        catalog = read_po(io.StringIO(content))
         catalog.update(texts_in_use(), no_fuzzy_matching=True, update_creation_date=False)
         for entry in catalog:
             entry.flags.clear()  # Babel takes "5% of" for a printf field.
         with whole_file(path) as scratch, scratch.open("wb") as file:
             # Keep our own header: Babel's names a translator and a date.
-            file.write(b"".join(takewhile(bytes.strip, content.splitlines(keepends=True))) + b"\n")
+            file.write(content.partition("\n\n")[0].encode() + b"\n\n")
             write_po(
                 file, catalog, 100, omit_header=True, ignore_obsolete=True, include_lineno=False
             )

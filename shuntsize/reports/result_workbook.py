@@ -146,7 +146,7 @@ def _cash_flow(choices: Sequence[Choice], currency: str, tr: Translator) -> Shee
     }
     columns = [Column(tr("Choice")), Column(tr("Year"), 0)]
     columns += [Column(f"{name}, {currency}", 0) for name in amounts.values()]
-    rows = [
+    rows: list[Sequence[Cell]] = [
         (choice.name, flow.year, *attrgetter(*amounts)(flow))
         for choice in choices
         if choice.money

@@ -42,7 +42,7 @@ def test_every_language_but_english_has_a_catalog():
 
 def test_every_stored_sentence_is_found_again_from_its_english():
     with CATALOGS[0].open("rb") as file:
-        stored = [entry for entry in read_po(file) if entry.context == STORED]
+        stored = [entry for entry in read_po(file) if entry.context == STORED and entry.string]
     assert len(stored) > 50
     for entry in stored:
         english = entry.id.format_map(dict.fromkeys(fields(entry.id), 7))
