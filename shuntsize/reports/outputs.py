@@ -7,9 +7,7 @@ from shuntsize.reports.language import translator
 from shuntsize.reports.report import render_report
 from shuntsize.reports.result_workbook import render_workbook
 from shuntsize.sizing.result import Result
-from shuntsize.sizing.stored import store_result
-
-REPORT_FILE, WORKBOOK_FILE = "report.html", "result.xlsx"
+from shuntsize.sizing.stored import REPORT_FILE, WORKBOOK_FILE, store_result
 
 
 def write_result(

@@ -14,6 +14,7 @@ DRAWN = """() => Object.fromEntries(shownCharts().map((box) => [box.dataset.char
     box.querySelectorAll(".point, .js-line, .hm image").length]))"""
 LIVE = """() => [...document.querySelectorAll("[data-figure], [data-when]")].map(
     (element) => [element.textContent, element.hidden])"""
+CHART_FIGURES = "Object.values(charts).map((chart) => chart.layout.yaxis2?.ticktext)"
 SQUEEZED = """() => shownCharts().filter((box) =>
     box.querySelector(".nsewdrag").getBoundingClientRect().width < 100
     ).map((box) => box.dataset.chart)"""
@@ -55,12 +56,13 @@ def test_every_chart_is_drawn_offline_and_the_page_fits_the_screen(read, full_re
 
 def test_the_script_agrees_with_the_page_as_it_was_rendered(read, full_result):
     page = read(full_result, "uk")
-    rendered = page.evaluate(LIVE), page.evaluate("charts.choices.layout.yaxis2.ticktext")
+    rendered = page.evaluate(LIVE), page.evaluate(CHART_FIGURES)
     page.fill("[name=hours]", "1234")
     assert page.evaluate(LIVE) != rendered[0]
+    assert page.evaluate(CHART_FIGURES) != rendered[1]
     page.click("[type=reset]")
     page.locator("[data-is=changed]").wait_for(state="hidden")
-    assert (page.evaluate(LIVE), page.evaluate("charts.choices.layout.yaxis2.ticktext")) == rendered
+    assert (page.evaluate(LIVE), page.evaluate(CHART_FIGURES)) == rendered
 
 
 def test_what_if_gives_the_figures_and_the_decision_of_the_library(read, full_result):
@@ -106,16 +108,6 @@ def test_what_if_gives_the_figures_and_the_decision_of_the_library(read, full_re
         verdicts.add(verdict(page))
     assert len(verdicts) == 4
     assert "picked at the study’s prices" in page.inner_text("#what-if")
-
-
-def test_the_sensitivities_at_the_studys_prices_are_the_librarys(read, full_result):
-    page = read(full_result)
-    figures = "charts['least_lifetime_cost.sensitivity'].layout.yaxis2.ticktext"
-    rendered = page.evaluate(figures)
-    page.fill("[name=fuel_price]", "2")
-    assert page.evaluate(figures) != rendered
-    page.fill("[name=fuel_price]", "1.5")
-    assert page.evaluate(figures) == rendered
 
 
 def test_an_impossible_what_if_is_refused_and_changes_no_figure(read, full_result):
