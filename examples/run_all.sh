@@ -31,4 +31,4 @@ shuntsize norm trip "$examples/kovel_sarny_trip.toml"
 shuntsize synth "$examples/chme3_2567_shifts.csv" --shape switcher --seed 3 --out switcher.csv
 
 # A fleet
-shuntsize sweep "$examples/fleet" --out fleet
+shuntsize sweep "$examples/fleet" --study "$examples/study.toml" --out fleet

@@ -14,12 +14,13 @@ from shuntsize.reports.outputs import write_result
 from shuntsize.reports.page import PLOTLY_FILE, plotly_script
 from shuntsize.reports.workbook import workbook_bytes
 from shuntsize.sizing.result import Result
+from shuntsize.sizing.stored import REPORT_FILE
 from shuntsize.sweeps.cluster import Cluster
 from shuntsize.sweeps.ledger import Step
 from shuntsize.sweeps.pipeline import Request, run_sweep
 from shuntsize.sweeps.processes import Processes, usable_cores
 from shuntsize.sweeps.result import Fleet, Goal, Value
-from shuntsize.sweeps.stored import FLEET_WORKBOOK, REPORT_FILE
+from shuntsize.sweeps.stored import FLEET_WORKBOOK
 from shuntsize.sweeps.summary import store_summary
 from shuntsize.sweeps.workers import Workers
 

@@ -8,8 +8,8 @@ from shuntsize.reports import fleet_words as words
 from shuntsize.reports.fleet_charts import order_chart, standardising_chart
 from shuntsize.reports.language import Translator
 from shuntsize.reports.page import render_page
+from shuntsize.sizing.stored import REPORT_FILE
 from shuntsize.sweeps.result import Assignment, Fleet, Programme, SweptDuty
-from shuntsize.sweeps.stored import REPORT_FILE
 from shuntsize.sweeps.variants import variant_label
 
 

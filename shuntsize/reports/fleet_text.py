@@ -13,9 +13,10 @@ from rich.text import Text
 from shuntsize.reports import fleet_words as words
 from shuntsize.reports.console import console, figure, table
 from shuntsize.reports.language import translator
+from shuntsize.sizing.stored import REPORT_FILE
 from shuntsize.sweeps.ledger import Step
 from shuntsize.sweeps.result import Fleet, Programme, Totals
-from shuntsize.sweeps.stored import REPORT_FILE, SUMMARY_FILE
+from shuntsize.sweeps.stored import SUMMARY_FILE
 from shuntsize.sweeps.variants import variant_label
 
 _MOST_LISTED = 10

@@ -14,6 +14,7 @@ from shuntsize.sizing.landscape import Point
 from shuntsize.sizing.money import Money
 from shuntsize.sizing.result import Result
 from shuntsize.sizing.sensitivity import Case
+from shuntsize.sizing.stored import REPORT_FILE
 
 Facts = Iterator[tuple[str, str]]
 
@@ -36,7 +37,7 @@ def print_result(result: Result, folder: Path | None = None) -> None:
         screen.print(block)
         screen.print()
     if folder is not None:
-        screen.print(f"Report: {folder / 'report.html'}", soft_wrap=True)
+        screen.print(f"Report: {folder / REPORT_FILE}", soft_wrap=True)
 
 
 def plant_name(design: Design | Point | HoldOut) -> str:
@@ -66,7 +67,8 @@ def _verdict(result: Result) -> Iterator[str]:
         return
     value = figure(design.money.net_present_value, 0, result.economics.currency)
     prices = "the assumed" if _has_assumed_prices(result) else "your"
-    yield f"The retrofit {'pays' if decision.retrofit_pays else 'does not pay'}, at {prices} prices."
+    pays = "pays" if decision.retrofit_pays else "does not pay"
+    yield f"The retrofit {pays}, at {prices} prices."
     yield "The design of least lifetime cost," if result.picks else "This design,"
     yield f"{plant_name(design)}, has a net present value (NPV) of {value}"
     yield f"over {result.economics.years} years."
@@ -136,6 +138,11 @@ def _fitness(result: Result) -> Facts:
             f"{power.old_kw:,.0f} kW; for 15 min {power.from_full_kw[at]:,.0f} kW "
             f"from full, {figure(power.from_reserve_kw[at], 0, 'kW')} from the reserve",
         )
+        if power.while_starting_kw is not None:
+            yield (
+                "",
+                f"{power.while_starting_kw:,.0f} kW from storage alone while the engine starts",
+            )
     if winter := design.winter:
         fuel = figure(winter.fuel_kg, 1, "kg")
         yield "Winter", f"{winter.status} at {winter.temperature_c:g} °C, on {fuel}"
@@ -236,7 +243,10 @@ def _further(result: Result) -> Facts:
             f"{test.later_shifts}, with {short if test.unserved_kwh else 'no shortfall'}",
         )
     else:
-        yield "Other days", f"not tested: it takes {FEWEST_SHIFTS} shifts"
+        yield (
+            "Other days",
+            f"not tested: it takes {FEWEST_SHIFTS} shifts, and a design for the earlier ones",
+        )
     if room := result.more_room:
         yield "More room", f"10% more {room.limit} saves {figure(room.fuel_saved_kg, 1, 'kg')} more"
 

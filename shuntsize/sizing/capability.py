@@ -17,10 +17,13 @@ class Capability(Record):
     continuous_kw: float
     old_kw: float
     """The old locomotive holds its top notch for any length of time."""
+    while_starting_kw: float | None = None
+    """What storage alone gives during the start delay. None if there is no such wait."""
 
 
 def capability(replay: Replay, old_kw: float) -> Capability:
     plant, season = replay.plant, replay.season
+    waits = plant.engine.start_delay_s and not replay.settings.keep_running
 
     def held_kw(stored_kwh: float) -> tuple[float, ...]:
         return tuple(
@@ -35,4 +38,5 @@ def capability(replay: Replay, old_kw: float) -> Capability:
         peak_kw=season.traction_kw(plant.peak_kw),
         continuous_kw=season.traction_kw(plant.engine.rated_kw),
         old_kw=old_kw,
+        while_starting_kw=season.traction_kw(plant.discharge_kw) if waits else None,
     )

@@ -4,20 +4,22 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from shuntsize.duty_cycles.duty import SHIFT_H
 from shuntsize.messages import message
 from shuntsize.sizing.alternatives import Decision
 from shuntsize.sizing.highs import Status
-from shuntsize.sizing.hold_out import HoldOut
+from shuntsize.sizing.hold_out import FEWEST_SHIFTS, HoldOut
 from shuntsize.sizing.limits import exceeded_limits
 from shuntsize.sizing.problem import Problem
 from shuntsize.sizing.replay import Trial
+from shuntsize.storage_catalog.storage import Storage
 from shuntsize.units import SECONDS_PER_HOUR
 
 _WEAK_SHARE_OF_OLD_POWER = 0.5
 _WEAK_OVER_S = 900.0
 _FEWEST_STEPS_OF_STORAGE = 2
 _DEAREST_FUEL_USD_PER_KG = 10.0
-_SHORTEST_TYPICAL_H = 12.0
+_DIESEL_G_PER_KWH = (150.0, 500.0)
 
 
 def about_problem(problem: Problem) -> Iterator[str]:
@@ -33,9 +35,9 @@ def about_problem(problem: Problem) -> Iterator[str]:
             "prices are in. Set economics.currency and economics.currency_per_usd.",
             price=economics.fuel_price_per_kg,
         )
-    if problem.duty.duration_h < _SHORTEST_TYPICAL_H * 0.99:
+    if problem.duty.duration_h < SHIFT_H * 0.99:
         yield message(
-            "The duty is only {hours:.1f} h long, less than one shift. The design and the yearly "
+            "The duty is only {hours:.2g} h long, less than one shift. The design and the yearly "
             "figures hold only if it is typical.",
             hours=problem.duty.duration_h,
         )
@@ -64,8 +66,29 @@ def about_design(trial: Trial) -> Iterator[str]:
             held=held_kw,
             old=old_kw,
         )
-    if storage is None:
-        return
+    best_g_per_kwh = 1000 * plant.engine.fuel_curve.best_kg_per_kwh
+    if not _DIESEL_G_PER_KWH[0] <= best_g_per_kwh <= _DIESEL_G_PER_KWH[1]:
+        yield message(
+            "The engine {engine} burns {best:.4g} g/kWh at best, which is unlike any diesel. Check "
+            "that its fuel_kg_per_h is in kg an hour.",
+            engine=plant.engine.id,
+            best=best_g_per_kwh,
+        )
+    if storage is not None:
+        yield from _about_storage(trial, storage, name)
+
+
+def _about_storage(trial: Trial, storage: Storage, name: str) -> Iterator[str]:
+    problem, plant, replay = trial.problem, trial.plant, trial.ordinary
+    job_kwh, reserve_kwh = replay.season.sustained_job_kwh(plant), replay.settings.reserve_kwh
+    if reserve_kwh < job_kwh <= plant.usable_kwh:
+        yield message(
+            "{design} meets the sustained requirement only when well charged: the job takes "
+            "{needed:.1f} kWh, and storage may be down to {reserve:.1f} kWh when it comes.",
+            design=name,
+            needed=job_kwh,
+            reserve=reserve_kwh,
+        )
     if storage.caveat:
         yield storage.caveat
     if problem.winter and not storage.has_data_at(problem.winter.temperature_c or 0.0):
@@ -96,8 +119,9 @@ def about_design(trial: Trial) -> Iterator[str]:
 def about_decision(decision: Decision | None) -> Iterator[str]:
     if decision is not None and decision.action == "stop_start":
         yield message(
-            "The value of stop-start leaves out the wait for the old engine to restart, and the "
-            "wear of its starts. Ask the engine's maker before relying on it."
+            "The value of stop-start rests on how long the waits in this duty are, which a "
+            "synthetic shape only guesses. It leaves out the delay of each restart, the wear of "
+            "its starts, and the battery that the auxiliaries need meanwhile."
         )
 
 
@@ -124,7 +148,12 @@ def about_solver(status: Status) -> Iterator[str]:
         )
 
 
-def about_hold_out(test: HoldOut | None) -> Iterator[str]:
+def about_hold_out(test: HoldOut | None, shifts: int) -> Iterator[str]:
+    if test is None and shifts >= FEWEST_SHIFTS:
+        yield message(
+            "No design could repeat the earlier shifts on their own, so later ones were not "
+            "tested. The design relies on the lighter later shifts to recover."
+        )
     if test is not None and test.unserved_kwh:
         yield message(
             "Sized on the earlier shifts alone, the design leaves {energy:.1f} kWh unserved in the "

@@ -60,11 +60,13 @@ def _remedy(problem: Problem) -> Iterator[str]:
     if not able:
         strongest_kw = max(engine.rated_kw for engine in study.engines)
         mean_kw = max(season.demand_kw(problem.duty.mean_kw) for season in problem.seasons)
-        peak_kw = max(season.peak_demand_kw for season in problem.seasons)
+        needs = problem.requirements
+        most_kw = max(problem.duty.peak_kw, needs.peak_kw or 0.0, needs.sustained_kw or 0.0)
+        peak_kw = max(season.demand_kw(most_kw) for season in problem.seasons)
         yield (
             f"No amount of storage would help. The strongest engine gives {strongest_kw:,.1f} kW. "
             f"Add one above the mean demand of {mean_kw:,.1f} kW plus storage losses; "
-            f"{math.ceil(peak_kw):,} kW would cover the duty's peak."
+            f"{math.ceil(peak_kw):,} kW would do the job without storage."
         )
         return
     plant = min(

@@ -85,7 +85,9 @@ class OldEngine:
         restarts = int(((stopped_h[:-1] > 0) & ~idling[1:] & ~duty.starts_segment[1:]).sum())
 
         curve = self.curve
-        made_up_kg_per_h = (study.locomotive.auxiliary_kw + duty.power_kw) * curve.best_kg_per_kwh
+        # A low baseline scales the best point down to what no engine reaches, which would flatter.
+        kg_per_kwh = max(curve.best_kg_per_kwh, study.locomotive.fuel_curve.best_kg_per_kwh)
+        made_up_kg_per_h = (study.locomotive.auxiliary_kw + duty.power_kw) * kg_per_kwh
         saved_kg = (stopped_h * (curve.hourly_kg(duty.power_kw) - made_up_kg_per_h)).sum()
         start_kg = curve.burned_kg(curve.rated_kw, study.stop_start.start_s_of_full_load_fuel)
         fuel_kg = float(self.baseline_kg - saved_kg + restarts * start_kg)

@@ -55,17 +55,14 @@ def size(duty: Duty, study: Study | None = None, *, full: bool = False) -> Resul
         "pairs": pair_points(search),
         "design_map": design_map(best),
     }
+    warnings = [*result.warnings, *cautions.about_solver(search.optimum.status)]
     if full:
         assert result.design.room is not None
         added["hold_out"] = hold_out(evidence.problem, evidence.shifts, evidence.old_shift_fuel_kg)
         added["more_room"] = more_room(best, result.design.room.tightest_limit)
         added["trade_off"] = trade_off(search, best) if evidence.problem.is_priced else ()
-    added["warnings"] = (
-        *result.warnings,
-        *cautions.about_solver(search.optimum.status),
-        *cautions.about_hold_out(added.get("hold_out")),
-    )
-    return result.model_copy(update=added)
+        warnings += cautions.about_hold_out(added["hold_out"], len(evidence.shifts.names))
+    return result.model_copy(update=added | {"warnings": tuple(warnings)})
 
 
 def simulate(

@@ -9,6 +9,7 @@ from shuntsize.duty_cycles.duty import DutyCycle
 from shuntsize.sizing.demand import Demand, excerpt, merged
 from shuntsize.sizing.plant import Plant
 from shuntsize.study.study import LOCOMOTIVE_REQUIREMENTS, Requirements, Study
+from shuntsize.units import SECONDS_PER_HOUR
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +19,7 @@ class Season:
     duty: DutyCycle
     converter_efficiency: float
     auxiliary_kw: float
+    requirements: Requirements
     share_of_year: float = 1.0
     temperature_c: float | None = None
     keep_running: bool = False
@@ -33,6 +35,12 @@ class Season:
         if self.temperature_c is None or plant.storage is None:
             return plant
         return Plant(plant.engine, plant.storage.in_cold(self.temperature_c), plant.modules)
+
+    def sustained_job_kwh(self, plant: Plant) -> float:
+        """Return the stored energy that the sustained requirement takes from a derated plant."""
+        short_kw = self.demand_kw(self.requirements.sustained_kw or 0.0) - plant.engine.rated_kw
+        hours = (self.requirements.sustained_s or 0.0) / SECONDS_PER_HOUR
+        return max(0.0, short_kw * hours / plant.efficiency)
 
     @property
     def peak_demand_kw(self) -> float:
@@ -73,6 +81,7 @@ class Problem:
             self.duty,
             locomotive.traction_converter_efficiency,
             locomotive.auxiliary_kw,
+            self.requirements,
             share_of_year=1 - winter.share_of_year if winter else 1.0,
         )
 
@@ -85,6 +94,7 @@ class Problem:
             self.duty,
             locomotive.traction_converter_efficiency,
             locomotive.auxiliary_kw + winter.extra_auxiliary_kw,
+            self.requirements,
             share_of_year=winter.share_of_year,
             temperature_c=winter.temperature_c,
             keep_running=winter.temperature_c < winter.keep_running_below_c,

@@ -78,7 +78,7 @@ def try_plant(problem: Problem, plant: Plant) -> Trial:
     replays = tuple(replay(season, plant, problem.study.control) for season in problem.seasons)
     broken: list[Shortfall] = []
     for one in replays:
-        broken += season_shortfalls(one.season, problem.requirements, one.plant, one.deficit)
+        broken += season_shortfalls(one.season, one.plant, one.deficit)
         if unserved_kwh := one.totals.unserved_kwh:
             in_winter = one.season is problem.winter
             broken.append(

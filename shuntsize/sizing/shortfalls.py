@@ -8,7 +8,6 @@ from shuntsize.records import Record
 from shuntsize.sizing.deficit import Deficit, deficits
 from shuntsize.sizing.plant import ROUNDING, Plant
 from shuntsize.sizing.problem import Problem, Season
-from shuntsize.study.study import Requirements
 from shuntsize.units import SECONDS_PER_HOUR
 
 Rule = Literal[
@@ -67,29 +66,26 @@ def shortfalls(problem: Problem, plants: Sequence[Plant]) -> list[list[Shortfall
     for season in problem.seasons:
         derated = [season.derated(plant) for plant in plants]
         for broken, plant, deficit in zip(found, derated, deficits(season, derated), strict=True):
-            broken += season_shortfalls(season, problem.requirements, plant, deficit)
+            broken += season_shortfalls(season, plant, deficit)
     return found
 
 
-def season_shortfalls(
-    season: Season, requirements: Requirements, plant: Plant, deficit: Deficit
-) -> list[Shortfall]:
+def season_shortfalls(season: Season, plant: Plant, deficit: Deficit) -> list[Shortfall]:
     """Return the rules that a derated plant breaks in one season."""
     in_winter = season.temperature_c is not None
     return [
         Shortfall(rule=rule, needed=needed, available=available, in_winter=in_winter)
-        for rule, needed, available in _rules(season, requirements, plant, deficit)
+        for rule, needed, available in _rules(season, plant, deficit)
         if needed > available + ROUNDING * abs(available)
     ]
 
 
-def _rules(
-    season: Season, requirements: Requirements, plant: Plant, deficit: Deficit
-) -> Iterator[tuple[Rule, float, float]]:
-    peak_kw = season.traction_kw(plant.peak_kw)
+def _rules(season: Season, plant: Plant, deficit: Deficit) -> Iterator[tuple[Rule, float, float]]:
+    peak_kw, requirements = season.traction_kw(plant.peak_kw), season.requirements
     yield "duty_peak", season.duty.peak_kw, peak_kw
-    yield "repeatable", deficit.drift_kwh, 0.0
-    if plant.storage is not None and not deficit.drift_kwh:
+    if plant.storage is not None and deficit.drift_kwh:
+        yield "repeatable", deficit.drift_kwh, 0.0
+    elif plant.storage is not None:
         yield "duty_energy", deficit.deepest_kwh, plant.usable_kwh
     if requirements.peak_kw:
         yield "required_peak", requirements.peak_kw, peak_kw

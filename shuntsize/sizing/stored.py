@@ -13,6 +13,7 @@ from shuntsize.sizing.controller import DISPATCH_COLUMNS
 from shuntsize.sizing.result import Result
 
 RESULT_FILE, DISPATCH_FILE = "result.json", "dispatch.csv"
+REPORT_FILE, WORKBOOK_FILE = "report.html", "result.xlsx"
 NEWEST_FORMAT = 1
 
 _REMEDY = "Run `shuntsize size` again with --out."

@@ -13,6 +13,7 @@ from shuntsize.sizing.problem import Season
 from shuntsize.study.study import Control
 from shuntsize.units import SECONDS_PER_HOUR, FloatArray
 
+_MOST_RESERVE_FOR_REQUIREMENT = 0.8
 _GUESSES_FOLLOWED = 2
 _WORTHWHILE = 1e-5
 """A setting changes only for a gain of this share of the fuel."""
@@ -58,16 +59,22 @@ def safe_thermostat(season: Season, plant: Plant, deepest_kwh: float) -> Control
     """Return the plainest settings that cannot stall on this duty.
 
     The reserve covers the duty's deepest deficit and one start delay, so the hardest spell is
-    supplied whenever it comes, not only if storage happens to be full.
+    supplied whenever it comes, not only if storage happens to be full. It covers the sustained
+    requirement in the same way, as far as that leaves the controller some storage to work with.
     """
     engine = plant.engine
-    delay_h = engine.start_delay_s / SECONDS_PER_HOUR
-    delay_kwh = min(engine.rated_kw, season.peak_demand_kw) * delay_h / plant.efficiency
-    reserve_kwh = deepest_kwh + delay_kwh
-    cannot_wait_for_engine = delay_h > 0 and (
-        reserve_kwh > plant.usable_kwh or season.peak_demand_kw > plant.discharge_kw
+    waiting_h = engine.start_delay_s / SECONDS_PER_HOUR / plant.efficiency
+    for_duty_kwh = deepest_kwh + min(engine.rated_kw, season.peak_demand_kw) * waiting_h
+    cannot_wait_for_engine = waiting_h > 0 and (
+        for_duty_kwh > plant.usable_kwh or season.peak_demand_kw > plant.discharge_kw
     )
-    return Control(reserve_kwh=reserve_kwh, keep_running=1 if cannot_wait_for_engine else 0)
+    for_job_kwh = season.sustained_job_kwh(plant)
+    if for_job_kwh:
+        most_kwh = _MOST_RESERVE_FOR_REQUIREMENT * plant.usable_kwh
+        for_job_kwh = min(for_job_kwh + engine.rated_kw * waiting_h, most_kwh)
+    return Control(
+        reserve_kwh=max(for_duty_kwh, for_job_kwh), keep_running=1 if cannot_wait_for_engine else 0
+    )
 
 
 def tuned_settings(season: Season, plant: Plant, deepest_kwh: float) -> Settings:

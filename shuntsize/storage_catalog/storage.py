@@ -2,10 +2,10 @@
 
 import math
 from itertools import pairwise
-from typing import Self
+from typing import Annotated, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from shuntsize.records import Efficiency, Fraction, Name, NonNegative, Number, Positive, Sourced
 
@@ -23,9 +23,9 @@ class Storage(Sourced):
     soc_min: Fraction = 0.0
     soc_max: Fraction = 1.0
     end_of_life_fraction: Efficiency = 1.0
-    cycle_life: Positive | None = None
+    cycle_life: Annotated[Positive, Field(ge=1)] | None = None
     """Full cycles of the usable energy."""
-    calendar_life_years: Positive | None = None
+    calendar_life_years: Annotated[Positive, Field(ge=0.01)] | None = None
     module_price: NonNegative | None = None
     cold_temperature_c: tuple[Number, ...] = ()
     """Rising temperatures, at which the three lists below give what is left of the ratings."""

@@ -130,6 +130,8 @@ class Programme(Record):
 
 
 class Fleet(Record):
+    """The result of a sweep. docs/fleet.md describes every key."""
+
     format: Literal[1] = 1
     version: str
     name: str

@@ -10,15 +10,15 @@ from pydantic import ValidationError
 from shuntsize.errors import InputError
 from shuntsize.files import whole_file, write_text
 from shuntsize.records import RecordT
-from shuntsize.sizing.stored import DISPATCH_FILE, RESULT_FILE
+from shuntsize.sizing.stored import DISPATCH_FILE, REPORT_FILE, RESULT_FILE, WORKBOOK_FILE
 from shuntsize.sweeps.digests import file_digest
 from shuntsize.sweeps.result import Fleet
 
 FLEET_FILE, SUMMARY_FILE, FLEET_WORKBOOK = "fleet.json", "summary.csv", "fleet.xlsx"
-REPORT_FILE, DUTIES_FOLDER = "report.html", "duties"
+DUTIES_FOLDER = "duties"
 
 OUTPUTS_BESIDE = {
-    RESULT_FILE: (DISPATCH_FILE, "result.xlsx", REPORT_FILE),
+    RESULT_FILE: (DISPATCH_FILE, WORKBOOK_FILE, REPORT_FILE),
     FLEET_FILE: (SUMMARY_FILE, FLEET_WORKBOOK),
 }
 """What this program writes beside each kind of result, and must not take for duties."""

@@ -231,3 +231,45 @@ def test_every_input_says_where_it_comes_from():
     assert basis["locomotive.idle_fuel_kg_per_h"] == "published"
     assumed = ("locomotive.auxiliary_kw", "economics.fuel_price_per_kg", "storage.lto.module_price")
     assert {basis[key] for key in assumed} == {"assumed"}
+
+
+def test_the_reserve_holds_the_sustained_job_so_it_can_come_at_any_time():
+    # 190 kW for 720 s takes 20 kWh. A long light spell first drains storage to the reserve.
+    needs = {"sustained_kw": 190, "sustained_s": 720}
+    control = simulated(duty((10, 5 * HOUR)), 3, requirements=needs).design.control
+    assert control.reserve_kwh == approx(20)
+    surprise = duty((10, 0.9 * HOUR), (190, 720), (0, HOUR))
+    assert simulated(surprise, 3, control=control.model_dump()).design.unserved_kwh == 0
+
+
+def test_a_sustained_job_that_needs_nearly_full_storage_is_warned_of():
+    result = simulated(duty((10, HOUR)), 2, requirements={"sustained_kw": 190, "sustained_s": 720})
+    assert any(
+        "takes 20.0 kWh, and storage may be down to 16.0" in text for text in result.warnings
+    )
+
+
+def test_capability_says_what_there_is_while_the_engine_starts():
+    slow = simulated(IDLE_THEN_WORK, 2, engine=[engine(start_delay_s=10)]).design.capability
+    assert (slow.peak_kw, slow.while_starting_kw) == (300, 200)
+
+
+def test_a_low_baseline_does_not_make_the_auxiliaries_cheap_for_stop_start():
+    # 30 kg were measured where the model gives 40, but a kWh still costs the published best.
+    measured = replace(IDLE_THEN_WORK, fuel_kg=np.array([7.5, 22.5]))
+    stop_start = simulated(measured, 1, locomotive=OLD | {"auxiliary_kw": 5}).alternatives[0]
+    saved_kg = 3300 / HOUR * (7.5 - 5 * OLD_BEST) - 0.75 * 98 * 10 / HOUR
+    assert stop_start.fuel_kg == approx(30 - saved_kg)
+
+
+def test_earlier_shifts_that_no_design_can_repeat_are_reported():
+    a_duty = duty(*[(101, 12 * HOUR)] * 4, *[(0, 12 * HOUR)] * 2)
+    result = size(a_duty, study(), full=True)
+    assert result.hold_out is None
+    assert any("No design could repeat the earlier shifts" in text for text in result.warnings)
+
+
+@pytest.mark.parametrize("fuel_kg_per_h", [[210, 215], [0.002, 0.022]])
+def test_a_fuel_curve_in_the_wrong_unit_is_warned_of(fuel_kg_per_h):
+    result = simulated(IDLE_THEN_WORK, 0, engine=[engine(fuel_kg_per_h=fuel_kg_per_h)])
+    assert any("unlike any diesel" in text for text in result.warnings)
