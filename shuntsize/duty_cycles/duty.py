@@ -28,6 +28,8 @@ class ShiftReport:
     fuel_kg: FloatArray | None = None
     name: str = "shift report"
     warnings: tuple[str, ...] = ()
+    synthetic: bool = False
+    """True if even the totals were not measured."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,6 +105,11 @@ class DutyCycle:
     @cached_property
     def energy_kwh(self) -> float:
         return float((self.power_kw * self.duration_s).sum()) / SECONDS_PER_HOUR
+
+    @property
+    def synthetic_totals(self) -> bool:
+        """True if not even the work and the fuel were measured."""
+        return self.shift_report.synthetic if self.shift_report else self.synthetic
 
     @property
     def mean_kw(self) -> float:

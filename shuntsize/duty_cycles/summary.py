@@ -20,6 +20,7 @@ class DutySummary(Record):
     peak_kw: float | None
     fuel_kg: float | None
     synthetic: bool
+    synthetic_totals: bool = False
     warnings: tuple[str, ...]
 
 
@@ -45,6 +46,7 @@ def _summarise_trace(trace: DutyCycle) -> DutySummary:
         peak_kw=trace.peak_kw,
         fuel_kg=None if trace.fuel_kg is None else float(trace.fuel_kg.sum()),
         synthetic=trace.synthetic,
+        synthetic_totals=trace.synthetic_totals,
         warnings=trace.warnings,
     )
 
@@ -63,5 +65,6 @@ def _summarise_report(report: ShiftReport, warnings: tuple[str, ...]) -> DutySum
         peak_kw=None,
         fuel_kg=None if report.fuel_kg is None else float(report.fuel_kg.sum()),
         synthetic=True,
+        synthetic_totals=report.synthetic,
         warnings=warnings,
     )

@@ -15,9 +15,6 @@ from shuntsize.reports.language import STORED
 PACKAGE = Path(__file__).parent.parent
 CATALOGS = sorted((PACKAGE / "reports" / "locales").glob("*.po"))
 
-_PLANT_NAMES = ("{engine} without storage", "{engine} with {modules:d} modules of {storage}")
-"""What ``str(plant)`` gives, which warnings hold in their field ``design``."""
-
 Calls = Iterator[tuple[str, list[object]]]
 """The name of each function that is called, with those of its arguments that are literals."""
 
@@ -25,8 +22,6 @@ Calls = Iterator[tuple[str, list[object]]]
 def texts_in_use() -> Catalog:
     """Return every text that the package's code and templates can show in a report."""
     catalog = Catalog()
-    for template in _PLANT_NAMES:
-        catalog.add(template, locations=[("sizing/plant.py", 0)], context=STORED)
     for path in sorted([*PACKAGE.rglob("*.py"), *PACKAGE.rglob("*.html")]):
         calls = _python_calls if path.suffix == ".py" else _template_calls
         place = [(path.relative_to(PACKAGE).as_posix(), 0)]

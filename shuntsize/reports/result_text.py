@@ -97,12 +97,18 @@ def _design(result: Result) -> Facts:
     )
 
 
+def _source(result: Result) -> str:
+    if result.baseline.source == "measured" and result.duty.synthetic_totals:
+        return "in the synthetic duty"
+    return _SOURCES[result.baseline.source]
+
+
 def _saving(result: Result) -> Facts:
     design, baseline = result.design, result.baseline
     yield (
         "Saving",
         f"{figure(design.saving_percent, 1, '%')}: {design.fuel_kg:,.1f} kg of fuel against "
-        f"{figure(baseline.fuel_kg, 1, 'kg')} {_SOURCES[baseline.source]}",
+        f"{figure(baseline.fuel_kg, 1, 'kg')} {_source(result)}",
     )
     for variation in design.sensitivity:
         low, high = _case_saving(variation.low), _case_saving(variation.high)
@@ -219,7 +225,7 @@ def _money(result: Result) -> Facts:
 
 def _baselines(result: Result) -> Facts:
     baseline = result.baseline
-    yield "Old fuel", f"{figure(baseline.fuel_kg, 0, 'kg')} {_SOURCES[baseline.source]}"
+    yield "Old fuel", f"{figure(baseline.fuel_kg, 0, 'kg')} {_source(result)}"
     for model in baseline.models:
         bias = "" if model.bias_percent is None else f" ({model.bias_percent:+z.0f}%)"
         yield "", f"{figure(model.fuel_kg, 0, 'kg')}{bias}: {model.label}"

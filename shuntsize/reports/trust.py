@@ -32,7 +32,7 @@ Finding = tuple[bool, str, str]
 def _duty(result: Result, tr: Translator) -> Finding:
     duty = result.duty
     hours = tr.number(duty.duration_h, 0 if duty.duration_h >= 10 else 2)
-    if _is_made_up(result):
+    if result.duty.synthetic_totals:
         return (
             False,
             tr("synthetic"),
@@ -58,16 +58,9 @@ def _baseline(result: Result, tr: Translator) -> Finding:
         return False, tr("modelled"), tr("None was measured.") + " " + reason
     if baseline.source == "calibrated":
         return True, tr("calibrated"), tr("A model fitted to measured shifts.") + " " + reason
-    if _is_made_up(result):
+    if result.duty.synthetic_totals:
         return False, tr("synthetic"), tr("It comes with the made-up duty.")
     return True, tr("measured"), reason
-
-
-def _is_made_up(result: Result) -> bool:
-    """Return whether even the duty's totals are synthetic, not only its shape."""
-    if result.duty.kind == "trace":
-        return result.duty.synthetic
-    return any(text.endswith("its totals are made up.") for text in result.duty.warnings)
 
 
 def _prices(result: Result, pick: Pick, tr: Translator) -> Finding:

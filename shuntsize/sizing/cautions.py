@@ -46,11 +46,10 @@ def about_problem(problem: Problem) -> Iterator[str]:
 def about_design(trial: Trial) -> Iterator[str]:
     problem, plant, replay = trial.problem, trial.plant, trial.ordinary
     storage, old_kw = plant.storage, problem.study.locomotive.peak_kw
-    name = f"{plant.engine.id} + {plant.modules} × {storage.id}" if storage else plant.engine.id
     for use in exceeded_limits(plant, problem.study.limits):
         yield message(
             "{design} exceeds limits.{limit}: it takes {used:g} of {allowed:g}.",
-            design=name,
+            design=plant,
             **use.model_dump(),
         )
     held_kw = replay.season.traction_kw(
@@ -62,7 +61,7 @@ def about_design(trial: Trial) -> Iterator[str]:
             "{design} can do much less than the old locomotive: it holds {held:.0f} kW for 15 "
             "minutes, against {old:.0f} kW. If the duty lacks the heaviest job, set "
             "[requirements].",
-            design=name,
+            design=plant,
             held=held_kw,
             old=old_kw,
         )
@@ -75,17 +74,17 @@ def about_design(trial: Trial) -> Iterator[str]:
             best=best_g_per_kwh,
         )
     if storage is not None:
-        yield from _about_storage(trial, storage, name)
+        yield from _about_storage(trial, storage)
 
 
-def _about_storage(trial: Trial, storage: Storage, name: str) -> Iterator[str]:
+def _about_storage(trial: Trial, storage: Storage) -> Iterator[str]:
     problem, plant, replay = trial.problem, trial.plant, trial.ordinary
     job_kwh, reserve_kwh = replay.season.sustained_job_kwh(plant), replay.settings.reserve_kwh
     if reserve_kwh < job_kwh <= plant.usable_kwh:
         yield message(
             "{design} meets the sustained requirement only when well charged: the job takes "
             "{needed:.1f} kWh, and storage may be down to {reserve:.1f} kWh when it comes.",
-            design=name,
+            design=plant,
             needed=job_kwh,
             reserve=reserve_kwh,
         )
@@ -103,7 +102,7 @@ def _about_storage(trial: Trial, storage: Storage, name: str) -> Iterator[str]:
         yield message(
             "The engine of {design} never stops, because storage alone could not carry the duty's "
             "peak during the start delay.",
-            design=name,
+            design=plant,
         )
     step_s = problem.duty.step_s
     if plant.usable_kwh * SECONDS_PER_HOUR < _FEWEST_STEPS_OF_STORAGE * step_s * peak_kw:
@@ -112,7 +111,7 @@ def _about_storage(trial: Trial, storage: Storage, name: str) -> Iterator[str]:
             "storage within two samples, and peaks between samples are not seen. Record a finer "
             "trace, or set [requirements].",
             step=step_s,
-            design=name,
+            design=plant,
         )
 
 

@@ -58,9 +58,17 @@ def point(plant: Plant, **figures: object) -> Point:
 
 
 def pair_points(search: Search) -> tuple[Point, ...]:
-    """Return each allowed pair with its bound, at its best replayed count if it was replayed."""
+    """Return each allowed pair with its bound, and its best replay if it is worth one.
+
+    That is each engine's most promising pair, and any pair that the search has looked at.
+    """
+    bounds_kg = search.optimum.fuel_bounds_kg
+    ranked = sorted(bounds_kg, key=bounds_kg.__getitem__, reverse=True)
+    most_promising = {option.largest.engine.id: option for option in ranked}.values()
     points = []
-    for option, bound_kg in search.optimum.fuel_bounds_kg.items():
+    for option, bound_kg in bounds_kg.items():
+        if option in most_promising or search.feasible_of(option):
+            search.trial(option.largest)
         best = min(search.feasible_of(option), key=lambda trial: trial.fuel_kg, default=None)
         plant, fuel_kg = (best.plant, best.fuel_kg) if best else (option.largest, None)
         points.append(point(plant, fuel_kg=fuel_kg, lower_bound_kg=bound_kg))

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from shuntsize.engine_catalog.engine import Engine
+from shuntsize.messages import message
 from shuntsize.storage_catalog.storage import Storage
 
 ROUNDING = 1e-9
@@ -19,8 +20,13 @@ class Plant:
 
     def __str__(self) -> str:
         if self.storage is None:
-            return f"{self.engine.id} without storage"
-        return f"{self.engine.id} with {self.modules} modules of {self.storage.id}"
+            return message("{engine} without storage", engine=self.engine.id)
+        return message(
+            "{engine} with {modules:d} modules of {storage}",
+            engine=self.engine.id,
+            modules=self.modules,
+            storage=self.storage.id,
+        )
 
     def with_modules(self, modules: int) -> "Plant":
         return Plant(self.engine, self.storage, modules)

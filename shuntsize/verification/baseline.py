@@ -82,12 +82,11 @@ def _measured(duty: DutyCycle, study: Study, measured_kg: float, notch_kg: float
     warnings = suspect_warnings(suspects)
     if study.baseline.shift_report is not None:
         warnings += (message("The duty has its own fuel, so baseline.shift_report is not used."),)
-    made_up = duty.synthetic and duty.shift_report is None
     return Baseline(
         fuel_kg=measured_kg,
         source="measured",
-        description=message("the fuel in the synthetic trace")
-        if made_up
+        description=message("the fuel in the synthetic duty")
+        if duty.synthetic_totals
         else message("the measured fuel"),
         low_kg=(measured_kg + sum(min(kg, 0) for kg in corrections_kg)) * (1 - percent / 100),
         high_kg=(measured_kg + sum(max(kg, 0) for kg in corrections_kg)) * (1 + percent / 100),

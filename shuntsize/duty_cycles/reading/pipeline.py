@@ -61,7 +61,8 @@ def read_files(paths: Paths, options: ReadOptions | None, rated_kw: float | None
         report = build_report(bodies, name, options, rated_kw, log)
         if is_synthetic:
             log.warn(message("{file} is marked synthetic: its totals are made up.", file=name))
-        return Reading(replace(report, warnings=tuple(log.warnings)), layouts, log)
+        report = replace(report, synthetic=is_synthetic, warnings=tuple(log.warnings))
+        return Reading(report, layouts, log)
     trace = build_trace(bodies, name, options, rated_kw, log)
     trace = replace(trace, synthetic=is_synthetic, warnings=tuple(log.warnings))
     if options.average_s:
