@@ -32,6 +32,7 @@ READ_FLAGS: dict[str, tuple[Any, str, str]] = {
     "work_column": (str, "COLUMN", "A shift's work."),
     "duration_column": (str, "COLUMN", "A shift's length."),
     "power_unit": (str, "UNIT", "W, kW, MW or hp (metric)."),
+    "blank_power": (str, "KIND", "What a blank or a dash as power means: zero or lost."),
     "work_unit": (str, "UNIT", "kWh, MWh or MJ."),
     "fuel_kind": (str, "KIND", "burned, rate (per hour), level (in the tank) or counter."),
     "fuel_unit": (str, "UNIT", "kg or l."),

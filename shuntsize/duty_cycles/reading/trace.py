@@ -26,6 +26,8 @@ from shuntsize.messages import message
 from shuntsize.tables.numbers import BAD, GOOD
 from shuntsize.units import BoolArray, FloatArray
 
+_BLANKS_THAT_MAY_BE_IDLING = 0.1
+
 
 def build_trace(
     bodies: list[Body], name: str, options: ReadOptions, rated_kw: float, log: Log
@@ -35,7 +37,8 @@ def build_trace(
     settled = settle_date_order(bodies, list(times), log)
     timed = [part.with_columns(time=time_s) for part, time_s in zip(parts, settled, strict=True)]
     samples = on_one_timeline(timed, [each.clock for each in times], options, log)
-    samples = _with_power(_with_running(samples, rated_kw, log), bodies[0], log)
+    samples = _with_blank_idling(_with_running(samples, rated_kw, log), options, rated_kw, log)
+    samples = _with_power(samples, bodies[0], log)
     duty = DutyCycle.from_samples(
         samples["power"],
         samples["time"],
@@ -141,6 +144,28 @@ def _with_running(samples: Samples, rated_kw: float, log: Log) -> Samples:
     is_stopped &= ~is_working
     power_kw = np.where(is_stopped, 0.0, samples["power"])
     return samples.with_columns(running=1.0 - is_stopped, power=power_kw)
+
+
+def _with_blank_idling(
+    samples: Samples, options: ReadOptions, rated_kw: float, log: Log
+) -> Samples:
+    """Read blank powers as 0 if told to. Spreadsheets often show a zero as a dash, or hide it."""
+    power_kw = samples["power"]
+    is_blank = ~np.isfinite(power_kw)
+    if options.blank_power == "zero":
+        list(samples.noted(is_blank, "mended: blank power read as 0", log))
+        return samples.with_columns(power=np.nan_to_num(power_kw))
+    never_idles = not (power_kw <= SENSOR_OFFSET * rated_kw).any()
+    is_common = max(2, _BLANKS_THAT_MAY_BE_IDLING * is_blank.size) < is_blank.sum() < is_blank.size
+    if options.blank_power is None and never_idles and is_common:
+        table, row = samples.place(int(is_blank.argmax()))
+        raise table.error(
+            f"the power is blank here and in {is_blank.sum() - 1} more rows, and no row shows "
+            "idling. A blank may mean 0 kW, or a lost sample. Give --blank-power zero or "
+            "--blank-power lost.",
+            row,
+        )
+    return samples
 
 
 def _with_power(samples: Samples, first: Body, log: Log) -> Samples:

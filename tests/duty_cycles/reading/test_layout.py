@@ -148,3 +148,16 @@ def test_two_sheets_with_data_are_refused_by_name(two_days):
 def test_sheets_can_be_picked_or_joined(two_days):
     assert read_duty(two_days, ReadOptions(sheet="день 5")).power_kw.tolist() == [6.17, 26.5, 7.5]
     assert read_duty(two_days, ReadOptions(sheet="all")).starts_segment.sum() == 2
+
+
+@pytest.mark.parametrize("blank", ["", "-"])
+def test_blanks_that_may_be_zeros_are_refused_until_named(cli, tmp_path, blank):
+    path = tmp_path / "hidden_zeros.csv"
+    powers = [90, blank, blank, 60, blank, 30]
+    path.write_text("time_s;power_kw\n" + "".join(f"{120 * n};{p}\n" for n, p in enumerate(powers)))
+    refused = cli("inspect", path)
+    assert refused.status == 2
+    assert "row 3" in refused.err and "--blank-power zero or --blank-power lost" in refused.err
+    as_zero = cli("inspect", path, "--blank-power", "zero", "--json").json
+    assert (as_zero["samples"], as_zero["energy_kwh"]) == (6, pytest.approx(6))
+    assert cli("inspect", path, "--blank-power", "lost", "--json").json["samples"] == 3
