@@ -14,7 +14,7 @@ from shuntsize.sweeps.stored import DUTIES_FOLDER, OUTPUTS_BESIDE
 
 DEPOT_STUDY = "study.toml"
 
-_NEVER_DUTIES = (".toml", ".md", ".json", ".html", ".js")
+_NEVER_DUTIES = (".md", ".json", ".html", ".js")
 _HIDDEN = (".", "~$", "__MACOSX")
 _MOST_NAMED = 5
 
@@ -36,6 +36,7 @@ class _Listing:
     duties: dict[Path, list[Path]] = field(default_factory=dict)
     studies: dict[Path, tuple[Path, ...]] = field(default_factory=dict)
     skipped: list[Path] = field(default_factory=list)
+    toml_files: list[Path] = field(default_factory=list)
 
 
 def find_members(
@@ -50,6 +51,7 @@ def find_members(
         with suppress(InputError):  # It is reported when the study is loaded.
             inputs.update(_named_files(read_toml(path), path.parent))
 
+    listing.toml_files = [file for file in listing.toml_files if not _is_among(file, inputs)]
     members = []
     for place, files in listing.duties.items():
         duties = {_name(f, folder): f for f in files if not _is_among(f, inputs)}
@@ -100,13 +102,15 @@ def _list(place: Path, studies: tuple[Path, ...], barred: set[Path], listing: _L
                 _list(entry, studies, barred, listing)
         elif entry.suffix.lower() in DUTY_SUFFIXES:
             listing.duties[place].append(entry)
+        elif entry.suffix.lower() == ".toml":
+            listing.toml_files.append(entry)
         elif entry.suffix.lower() not in _NEVER_DUTIES:
             listing.skipped.append(entry)
 
 
 def _named_files(value: object, folder: Path) -> Iterator[Path]:
     """Yield the tables that a study names under any key, such as catalogs and shift reports."""
-    if isinstance(value, str) and value.lower().endswith(DUTY_SUFFIXES):
+    if isinstance(value, str) and value.lower().endswith((*DUTY_SUFFIXES, ".toml")):
         with suppress(ValueError, OSError, RuntimeError):
             yield (folder / value.replace("\\", "/")).resolve()
     elif isinstance(value, dict | list):
@@ -135,6 +139,12 @@ def _warnings(folder: Path, study: Path | None, listing: _Listing) -> Iterator[s
         yield message(
             "Not taken for duties, by their suffix or because a study names them: {files}.",
             files=_some([_name(path, folder) for path in listing.skipped]),
+        )
+    used = {path.resolve() for studies in listing.studies.values() for path in studies}
+    if unused := [path for path in listing.toml_files if not _is_among(path, used)]:
+        yield message(
+            "Not applied, because a depot's study must be named study.toml: {files}.",
+            files=_some([_name(path, folder) for path in unused]),
         )
     if study and len(listing.studies.get(folder, ())) > 1:
         yield message(

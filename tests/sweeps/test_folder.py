@@ -92,3 +92,10 @@ def test_every_variant_has_one_folder_of_its_own():
     names = {variant_folder({"a": value}) for value in ("x/y", "x:y", "x_y", "x" * 300)}
     assert len(names) == 4
     assert all(len(name) < 100 and not set(name) & set("/:") for name in names)
+
+
+def test_a_study_under_another_name_is_reported_as_not_applied(tmp_path):
+    files = ("given.toml", "a/1.csv", "a/depot.toml", "b/2.csv", "b/Study.toml", "own.toml")
+    write(tmp_path / "c/study.toml", 'catalogs.engines = "../own.toml"')
+    _, (only,) = members_of(tmp_path, *files, study=tmp_path / "given.toml")
+    assert only.endswith("named study.toml: a/depot.toml, b/Study.toml.")
