@@ -84,6 +84,13 @@ def shunting_norm(plan: WorkPlan) -> ShuntingNorm:
     idle_kg = curve.hourly_kg(0.0) * (SHIFT_H - load_h.sum())
     least_kg_per_h, upper_kg_per_h = envelope_kg_per_h(diesel_kwh)
     load_factor = plan.observed_load_h / load_h.sum() if plan.observed_load_h else 1.0
+    if diesel_kwh * load_factor > MOST_DIESEL_KWH:
+        raise InputError(
+            f"observed_load_h is {load_factor:.1f} times the calculated {load_h.sum():.2f} h, "
+            f"which scales the diesel's work to {diesel_kwh * load_factor:,.0f} kWh, and the norm "
+            f"holds for 0 to {MOST_DIESEL_KWH:,.0f}. Count only the hours under power, without "
+            "coasting, or add the work that the plan lacks."
+        )
     warm_factor = 1 - plan.cold_standing_h / SHIFT_H
     return ShuntingNorm(
         lines=tuple(lines),

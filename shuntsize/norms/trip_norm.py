@@ -13,6 +13,11 @@ T_KM_PER_NORM = 10_000.0
 
 _NOTABLE_GRADE_PER_MILLE = 0.1
 
+# Assumed, and wide: they catch a wrong unit, where no table of the user's gives a range.
+_USUAL_SPEED_KM_PER_H = (5.0, 200.0)
+_USUAL_TRAIN_T = (50.0, 20_000.0)
+_USUAL_MULTIPLIER = (0.5, 1.5)
+
 
 class NormLine(Record):
     """A factor or a term of the formula, and where its value comes from."""
@@ -82,7 +87,11 @@ def trip_norm(trip: Trip) -> TripNorm:
         norm_kg_per_10000_t_km=norm,
         fuel_kg=fuel_kg,
         fuel_l=fuel_kg / trip.fuel_density_kg_per_l,
-        warnings=(*_left_out(trip, grade), *_descent_doubts(trip, grade)),
+        warnings=(
+            *_unusual(trip, speed_km_per_h, k),
+            *_left_out(trip, grade),
+            *_descent_doubts(trip, grade),
+        ),
     )
 
 
@@ -142,6 +151,22 @@ def _terms(trip: Trip, k: Mapping[str, float], traction: float) -> tuple[NormLin
 
 def _lines(*rows: tuple[str, str, float, str]) -> tuple[NormLine, ...]:
     return tuple(NormLine(symbol=s, meaning=m, value=v, origin=o) for s, m, v, o in rows)
+
+
+def _unusual(trip: Trip, speed_km_per_h: float, k: Mapping[str, float]) -> list[str]:
+    ratio = "it is a ratio, such as 1.05, and not a percentage"
+    figures = (
+        ("The speed in km/h", speed_km_per_h, _USUAL_SPEED_KM_PER_H, "the trip is in km and hours"),
+        ("train_t", trip.train_t, _USUAL_TRAIN_T, "it is in tonnes"),
+        ("k_q", 1 + k["axle_load"], _USUAL_MULTIPLIER, "factors.axle_load is k_mu, or k_q - 1"),
+        ("factors.temperature", k["temperature"], _USUAL_MULTIPLIER, ratio),
+        ("factors.condition", k["condition"], _USUAL_MULTIPLIER, ratio),
+    )
+    return [
+        f"{name} is {value:,.6g}, outside the usual {low:,g} to {high:,g}. Check that {remedy}."
+        for name, value, (low, high), remedy in figures
+        if not low <= value <= high
+    ]
 
 
 def _left_out(trip: Trip, grade: float) -> list[str]:

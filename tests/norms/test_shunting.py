@@ -107,3 +107,8 @@ def test_the_example_plan_brackets_the_stations_measured_fuel(cli, examples):
     norm = cli("norm", "shunting", plan, "--json").json
     assert norm["half_runs"] == 120 and norm["least_kg"] < 191.82 < norm["upper_kg"]
     assert f"{norm['in_service_kg']:.1f} kg" in cli("norm", "shunting", plan).out
+
+
+def test_an_observed_time_that_leaves_the_range_is_named_as_the_cause():
+    with pytest.raises(InputError, match=r"observed_load_h is 20\.0 times .* 1,276 kWh"):
+        norm_of(observed_load_h=20 * 0.3568)

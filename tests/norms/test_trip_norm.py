@@ -87,3 +87,19 @@ def test_a_refusal_names_the_file(cli, tmp_path):
     path.write_text("train_t = 5000\nlength_km = 90\ntime_h = 3\n")
     run = cli("norm", "trip", path)
     assert run.status == 2 and "heavy.toml: factors.base_norm" in run.err
+
+
+@pytest.mark.parametrize(
+    ("trip", "factors", "doubt"),
+    [
+        ({"time_h": 180}, {}, "speed in km/h is 0.5,"),
+        ({"length_km": 90_000}, {}, "speed in km/h is 30,000,"),
+        ({"train_t": 100_000}, {}, "in tonnes"),
+        ({}, {"axle_load": 0.909}, "k_q is 1.909,"),
+        ({}, {"temperature": 20}, "factors.temperature is 20,"),
+        ({}, {"condition": 112.6}, "not a percentage"),
+    ],
+)
+def test_a_figure_in_the_wrong_unit_gets_a_warning(trip, factors, doubt):
+    (only,) = norm_of(**trip, factors={"base_norm": 20} | factors).warnings
+    assert doubt in only
