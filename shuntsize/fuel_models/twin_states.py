@@ -45,18 +45,25 @@ class _Columns:
         index = self.names.index(name)
         return [row.cells[index] if index < len(row.cells) else "" for row in self.rows]
 
-    def numbers(self, name: str, *, may_be_blank: bool = False) -> FloatArray:
+    def numbers(
+        self,
+        name: str,
+        *,
+        may_be_blank: bool = False,
+        wanted: str = f"a number from 0 to {_LARGEST_NUMBER:g}",
+    ) -> FloatArray:
         parsed = parse_numbers(self.cells(name))
         marks = {self.decimal} if self.decimal else decimal_marks(parsed)
         values = settled(parsed, np.array([row.number for row in self.rows]), self.table, marks)
         is_good = (values >= 0) & (values <= _LARGEST_NUMBER)
         is_good |= may_be_blank & (parsed["state"] == BLANK)
-        self.require(is_good, name, f"a number from 0 to {_LARGEST_NUMBER:g}")
+        self.require(is_good, name, wanted)
         return values
 
     def states(self, name: str) -> IntArray:
-        values = self.numbers(name)
-        self.require(np.isin(values, range(1, STATES + 1)), name, f"a state from 1 to {STATES}")
+        wanted = f"a state from 1 to {STATES}"
+        values = self.numbers(name, wanted=wanted)
+        self.require(np.isin(values, range(1, STATES + 1)), name, wanted)
         return values.astype(np.int64)
 
     def require(self, is_good: BoolArray, name: str, wanted: str) -> None:
@@ -127,12 +134,16 @@ def _chains_in(table: Table, decimal: str | None) -> list[TwinUnitChain]:
         for needed, read in _KINDS.items():
             if set(needed) <= set(names):
                 chains = read(_Columns(table, names, _rows_below(table, header), decimal))
-                if table.head[0].cells[0].startswith("# synthetic"):
+                if any(_marks_synthetic(row) for row in table.head if row.number < header.number):
                     warning = f"{table.name}: is marked as synthetic, so it was not observed."
                     chains[0] = replace(chains[0], warnings=(warning, *chains[0].warnings))
                 return chains
     kinds = "; or ".join(", ".join(needed) for needed in _KINDS)
     raise table.error(f"is no table of twin-unit states. Give it the columns {kinds}.")
+
+
+def _marks_synthetic(row: Row) -> bool:
+    return "".join(row.cells).lower().replace(" ", "").startswith("#synthetic")
 
 
 def _rows_below(table: Table, header: Row) -> list[Row]:

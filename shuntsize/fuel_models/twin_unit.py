@@ -121,6 +121,11 @@ def twin_unit_fuel(
             "The paper's rule takes rates from total times and not from mean stays, so its steady "
             "state is far from the observed shares. A log of the states gives proper rates."
         )
+    if any(one.rates_from == "state log" and one.fuel_kg is not None for one in solved):
+        warnings.append(
+            "On the paper's five shifts, its fuel rates and the observed times give 10 to 18% less "
+            "than was measured. Expect that shortfall in the fuel from a log."
+        )
     return TwinUnitFuel(
         locomotive=locomotive.model, times_h=tuple(times_h), chains=solved, warnings=tuple(warnings)
     )
@@ -158,6 +163,12 @@ def _doubts(chain: SolvedChain) -> list[str]:
     if others := sorted(used - twin_chain.LINKS):
         listed = ", ".join(f"{start} to {to}" for start, to in others)
         doubts.append(f"{chain.name}: has links that the paper's chain lacks: {listed}.")
+    left = sorted({a for a, _ in used if chain.steady_state[a - 1] < _NEGLIGIBLE_SHARE})
+    if left and chain.rates_from == "given":
+        doubts.append(
+            f"{chain.name}: in the long run the chain is never in these states, so its fuel has "
+            f"nothing of them: {', '.join(map(str, left))}. Check that a link leads back to each."
+        )
     if chain.fuel_kg is None:
         doubts.append(
             f"{chain.name}: has no fuel, since the paper gives none for the states 4, 6, 7 and 8."

@@ -94,3 +94,29 @@ def test_a_flag_for_duties_is_refused(cli):
 def test_fuel_without_a_duty_says_what_to_give(cli):
     run = cli("fuel")
     assert run.status == 2 and "Name a trace" in run.err
+
+
+def twin_run(cli, tmp_path, text):
+    path = tmp_path / "states.csv"
+    path.write_text(text, encoding="utf-8")
+    return cli("fuel", "--twin-unit", path)
+
+
+@pytest.mark.parametrize("top", ["sep=,\n# synthetic", "#Synthetic log"])
+def test_the_synthetic_mark_holds_anywhere_above_the_header(cli, tmp_path, top):
+    run = twin_run(cli, tmp_path, f"{top}\nstate,duration_s\n1,60\n2,60\n1,60\n")
+    assert "marked as synthetic" in run.err
+
+
+def test_fuel_from_a_log_comes_with_its_known_shortfall(cli, tmp_path):
+    assert "10 to 18% less" in twin_run(cli, tmp_path, "state,duration_s\n1,6\n2,6\n1,6\n").err
+
+
+def test_a_state_given_as_a_word_is_asked_for_as_a_state(cli, tmp_path):
+    assert "a state from 1 to 9" in twin_run(cli, tmp_path, "state,duration_s\nidle,60\n").err
+
+
+@pytest.mark.parametrize(("back", "warned"), [("", True), ("5,2,1\n2,1,1\n", False)])
+def test_rates_with_no_way_back_get_a_warning(cli, tmp_path, back, warned):
+    run = twin_run(cli, tmp_path, f"from,to,rate_per_h\n1,2,3\n2,5,1\n{back}")
+    assert (run.status, "nothing of them: 1, 2." in run.err) == (0, warned)
