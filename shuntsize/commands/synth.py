@@ -10,6 +10,7 @@ from shuntsize.commands.common import AsJson, StudyPath, print_json, print_warni
 from shuntsize.errors import InputError
 
 _SHIFTS_IN_A_WEEK = 14
+_WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 
 
 def synth(
@@ -62,6 +63,8 @@ def synth(
     if out is not None:
         if out.resolve() in [path.resolve() for path in (report, study_path) if path]:
             raise InputError(f"{out}: is an input, and would be lost. Choose another --out.")
+        if out.suffix.lower() in _WORKBOOK_SUFFIXES:
+            raise InputError(f"{out}: names a workbook, but the trace is CSV. End --out in .csv.")
         command = (
             f"shuntsize synth {source} --shape {options.shape} --step-s {options.step_s:g} "
             f"--seed {options.seed}" + (f" --study {study_path.name}" if study_path else "")

@@ -65,3 +65,9 @@ def test_each_shape_sizes_without_further_work(cli, tmp_path, shape):
     assert run.status == 0 and run.json["duty"]["synthetic"]
     assert run.json["design"]["unserved_kwh"] == 0
     assert run.json["design"]["fuel_kg"] >= run.json["proof"]["lower_bound_kg"] > 0
+
+
+def test_csv_is_not_written_under_the_name_of_a_workbook(cli, tmp_path):
+    run = cli("synth", "--shifts", 1, "--out", tmp_path / "made.XLSX")
+    assert (run.status, list(tmp_path.iterdir())) == (2, [])
+    assert ".csv" in run.err
