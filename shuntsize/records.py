@@ -125,7 +125,8 @@ def did_you_mean(name: str, known: Sequence[str]) -> str:
 
 
 def _describe(kind: type[BaseModel], problem: Mapping[str, Any]) -> str:
-    location = problem["loc"]
+    # The members of a union are tagged "<like this>", and are not keys of the file.
+    location = [part for part in problem["loc"] if not str(part).startswith("<")]
     place = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in location)
     prefix = f", {place.lstrip('.')}: " if place else ": "
     match problem["type"]:

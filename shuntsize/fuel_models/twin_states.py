@@ -134,16 +134,12 @@ def _chains_in(table: Table, decimal: str | None) -> list[TwinUnitChain]:
         for needed, read in _KINDS.items():
             if set(needed) <= set(names):
                 chains = read(_Columns(table, names, _rows_below(table, header), decimal))
-                if any(_marks_synthetic(row) for row in table.head if row.number < header.number):
+                if table.is_marked_synthetic:
                     warning = f"{table.name}: is marked as synthetic, so it was not observed."
                     chains[0] = replace(chains[0], warnings=(warning, *chains[0].warnings))
                 return chains
     kinds = "; or ".join(", ".join(needed) for needed in _KINDS)
     raise table.error(f"is no table of twin-unit states. Give it the columns {kinds}.")
-
-
-def _marks_synthetic(row: Row) -> bool:
-    return "".join(row.cells).lower().replace(" ", "").startswith("#synthetic")
 
 
 def _rows_below(table: Table, header: Row) -> list[Row]:

@@ -64,8 +64,8 @@ class FactorTable(Record):
 
 
 Factor = Annotated[
-    Annotated[Number, Tag("number")] | Annotated[FactorTable, Tag("table")],
-    Discriminator(lambda given: "table" if isinstance(given, dict | FactorTable) else "number"),
+    Annotated[Number, Tag("<number>")] | Annotated[FactorTable, Tag("<table>")],
+    Discriminator(lambda given: "<table>" if isinstance(given, dict | FactorTable) else "<number>"),
 ]
 
 

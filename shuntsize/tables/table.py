@@ -53,6 +53,12 @@ class Table:
         """The first rows, from which the layout is found."""
         return list(islice(self.rows(), HEAD_ROWS))
 
+    @property
+    def is_marked_synthetic(self) -> bool:
+        """True if one of the first rows opens with ``# synthetic``, even below a title."""
+        lines = ("".join(row.cells).lower().replace(" ", "") for row in self.head)
+        return any(line.startswith("#synthetic") for line in lines)
+
     def rows(self) -> Iterator[Row]:
         """Yield the rows that are not blank, with their cells trimmed."""
         for block in self.blocks():

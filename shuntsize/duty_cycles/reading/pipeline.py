@@ -17,7 +17,6 @@ from shuntsize.errors import InputError
 from shuntsize.fuel_models.locomotives import locomotive
 from shuntsize.messages import message
 from shuntsize.tables.opening import ALL_SHEETS, open_tables, reading_errors
-from shuntsize.tables.table import Table
 
 DUTY_SUFFIXES = (".csv", ".tsv", ".txt", ".prn", ".dat", ".xlsx", ".xlsm", ".xls", ".ods")
 """The files of a folder that are taken for duties. A file that is named may have any suffix."""
@@ -56,7 +55,7 @@ def read_files(paths: Paths, options: ReadOptions | None, rated_kw: float | None
         )
     bodies = [_body(layout, options, log) for layout in layouts]
     name = " + ".join(file.name for file in files)
-    is_synthetic = any(_is_marked_synthetic(layout.table) for layout in layouts)
+    is_synthetic = any(layout.table.is_marked_synthetic for layout in layouts)
     if layouts[0].is_report:
         report = build_report(bodies, name, options, rated_kw, log)
         if is_synthetic:
@@ -93,7 +92,3 @@ def _layouts(file: Path, options: ReadOptions) -> list[Layout]:
 def _body(layout: Layout, options: ReadOptions, log: Log) -> Body:
     with reading_errors(layout.table.path):
         return read_body(layout, options.decimal, log)
-
-
-def _is_marked_synthetic(table: Table) -> bool:
-    return table.head[0].cells[0].lower().startswith(("# synthetic", "#synthetic"))

@@ -161,3 +161,8 @@ def test_blanks_that_may_be_zeros_are_refused_until_named(cli, tmp_path, blank):
     as_zero = cli("inspect", path, "--blank-power", "zero", "--json").json
     assert (as_zero["samples"], as_zero["energy_kwh"]) == (6, pytest.approx(6))
     assert cli("inspect", path, "--blank-power", "lost", "--json").json["samples"] == 3
+
+
+@pytest.mark.parametrize("above", ["", "sep=, / ", "Depot 4 / "])
+def test_the_synthetic_mark_survives_a_line_above_it(read, above):
+    assert read(f"{above}# synthetic / time_s,power_kw / 0,10 / 120,20").synthetic
