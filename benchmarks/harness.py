@@ -1,11 +1,8 @@
 """What the benchmarks share: synthetic inputs, and timing whole processes."""
 
-import os
 import statistics
 import subprocess
 import sys
-import tempfile
-import time
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -44,14 +41,9 @@ def synthetic_trace(scratch: Path, shifts: int, shape: str = "hump", step_s: int
 
 
 def _run_once(command: list[str]) -> Timing:
-    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
-        started_s = time.perf_counter()
-        process = subprocess.Popen(command, stdout=output, stderr=errors)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - started_s
-        process.returncode = os.waitstatus_to_exitcode(status)
-        output.seek(0)
-        errors.seek(0)
-        if process.returncode:
-            raise RuntimeError(f"{' '.join(command)} failed:\n{errors.read()}")
-        return Timing(seconds, usage.ru_maxrss / 1024, output.read())
+    stopwatch = (sys.executable, Path(__file__).with_name("stopwatch.py"))
+    done = subprocess.run([*stopwatch, *command], capture_output=True, text=True)
+    if done.returncode:
+        raise RuntimeError(f"{' '.join(command)} failed:\n{done.stderr}")
+    seconds, peak_kb = map(float, done.stderr.splitlines()[-1].split())
+    return Timing(seconds, peak_kb / 1024, done.stdout)
