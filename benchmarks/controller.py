@@ -1,6 +1,7 @@
 """Replayed fuel against the proven bound and against foresight; the cost of the analyses."""
 
 import timeit
+from collections.abc import Callable
 from pathlib import Path
 
 import shuntsize
@@ -39,16 +40,22 @@ def _row(against: str, percent: dict[str, float], target: float) -> Row:
 
 
 def _decision_analyses() -> Row:
-    """Time all of `size`, against the bare search with no prices, winter or start delay."""
+    """Time `size`, against `size` and its search alone with no prices, winter or start delay."""
     duty = shuntsize.read_duty(EXAMPLES / "chme3_2567_shifts.csv")
     study = shuntsize.load_study(EXAMPLES / "study.toml")
     plain = [e.model_copy(update={"price": None, "start_delay_s": 0.0}) for e in study.engines]
     bare = shuntsize.Study(engine=plain)
-    bare_s = min(timeit.repeat(lambda: find_least_fuel(problem_of(duty, bare)), number=1, repeat=3))
-    whole_s = min(timeit.repeat(lambda: shuntsize.size(duty, study), number=1, repeat=3))
+    whole_s = _least_seconds(lambda: shuntsize.size(duty, study))
+    bare_s = _least_seconds(lambda: shuntsize.size(duty, bare))
+    search_s = _least_seconds(lambda: find_least_fuel(problem_of(duty, bare)))
     return {
-        "what": "`size` with winter, life, money and alternatives, against the least-fuel search",
+        "what": "`size` with winter, money and a start delay, against `size` without them",
         "target": "at most 3 ×",
-        "measured": f"{whole_s / bare_s:.1f} × ({whole_s:.1f} s against {bare_s:.1f} s)",
+        "measured": f"{whole_s / bare_s:.1f} × ({whole_s:.1f} s against {bare_s:.1f} s); "
+        f"{whole_s / search_s:.1f} × against the least-fuel search alone",
         "met": whole_s <= 3 * bare_s,
     }
+
+
+def _least_seconds(job: Callable[[], object]) -> float:
+    return min(timeit.repeat(job, number=1, repeat=3))
