@@ -9,12 +9,13 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache, lru_cache
+from typing import TypeVar
 
 import numpy as np
 
 from shuntsize.tables.numbers import BAD, BLANK, GOOD, Parsed, is_blank, parse_number
 from shuntsize.tables.table import trimmed
-from shuntsize.units import IntArray
+from shuntsize.units import FloatArray, IntArray
 
 STAMP = np.dtype(
     [
@@ -28,6 +29,8 @@ STAMP = np.dtype(
 """``date`` is 0 and ``clock_s`` is NaN where the cell has none."""
 
 NO_OFFSET = -(2**15)
+
+_Packed = TypeVar("_Packed", int, IntArray)
 
 # A date is packed into the decimal digits K AA BB CCCC: its kind, then its three fields.
 _DAY_MONTH_YEAR, _DOTTED, _SLASHED = 1, 2, 3
@@ -109,12 +112,19 @@ def date_text(packed: int) -> str:
     return ("." if kind == _DOTTED else "/").join(f"{n:02}" for n in (first, second, third))
 
 
+def as_clock_s(packed: IntArray) -> FloatArray:
+    """Return what was taken for dates as times of day, such as 08.30.00; NaN where they are not."""
+    kind, hours, minutes, seconds = _unpacked(packed)
+    is_clock = (kind > _DAY_MONTH_YEAR) & (hours <= 24) & (minutes < 60) & (seconds < 60)
+    return np.where(is_clock, hours * 3600 + minutes * 60 + seconds, np.nan)
+
+
 def is_slashed(packed: int) -> bool:
     """Return whether a date is written as both Europe and America write theirs."""
     return _unpacked(packed)[0] == _SLASHED
 
 
-def _unpacked(packed: int) -> tuple[int, int, int, int]:
+def _unpacked(packed: _Packed) -> tuple[_Packed, _Packed, _Packed, _Packed]:
     return packed // 10**8, packed // 10**6 % 100, packed // 10**4 % 100, packed % 10**4
 
 

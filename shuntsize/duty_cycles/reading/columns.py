@@ -184,7 +184,8 @@ class _Candidates:
             others = dates or [c for c in self.of("duration") if self._rises(c)]
             times, dates = [self._column(column.index, "time") for column in others], []
         for time in self._single("time", times):
-            stands_alone = self._has(time, "date") if time.holds_stamps else time.name == "time_s"
+            is_whole = time.holds_stamps and self._has(time, "date") and self._has(time, "clock_s")
+            stands_alone = is_whole or (time.name == "time_s" and not time.holds_stamps)
             return [time] if stands_alone else [*dates, time]
         return []
 
@@ -238,7 +239,9 @@ class _Candidates:
             return None
         if role in (None, "time", "date") and self._holds_stamps(index, bool(role)):
             column = self._column(index, "time")
-            is_date = not self._has(column, "clock_s")
+            # Beside a column of dates, 08.30.00 under "time" is a time of day.
+            is_clock = role == "time" and any(m.role == "date" for m in self.header.meanings)
+            is_date = not (is_clock or self._has(column, "clock_s"))
             found = "date" if is_date or (role == "date" and self._is_midnight(column)) else "time"
             is_named = any(meaning.role == found for meaning in self.header.meanings)
             return found if role or not is_named else None

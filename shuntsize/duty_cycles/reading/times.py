@@ -11,7 +11,7 @@ from shuntsize.duty_cycles.read_options import ReadOptions
 from shuntsize.duty_cycles.reading.body import Body
 from shuntsize.duty_cycles.reading.columns import Column
 from shuntsize.duty_cycles.reading.vocabulary import unit_factor
-from shuntsize.tables.stamps import NO_OFFSET, date_of, date_text, is_slashed
+from shuntsize.tables.stamps import NO_OFFSET, as_clock_s, date_of, date_text, is_slashed
 from shuntsize.units import BoolArray, FloatArray, IntArray
 
 DAY_S = 86_400.0
@@ -24,6 +24,7 @@ _LAST_S = (datetime.date(LAST_YEAR + 1, 1, 1) - _EPOCH).days * DAY_S
 _EXCEL_DAYS_AT_EPOCH = 25_569
 DATE_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _ABSURD = f"is not a date from {FIRST_YEAR} to {LAST_YEAR}. Mend it, or delete the row."
+_USE_COLONS = "If these are times of day, write them with colons, as 8:30."
 
 Clock = Literal["universal", "local", "time of day", "elapsed"]
 
@@ -59,6 +60,14 @@ def read_times(body: Body, time: Column, options: ReadOptions, is_sample: BoolAr
             return Times(clock, {"": seconds[is_sample]})
         return _dated(body, date, seconds, options, is_sample)
     stamps = body.parsed[time]
+    if date is not None and date != time and np.isnan(stamps["clock_s"]).all():
+        seconds = as_clock_s(stamps["date"])
+        body.refuse(
+            np.isnan(seconds) & is_sample,
+            seconds,
+            f"{time.label} holds no time of day here. Mend it, or delete the row.",
+        )
+        return _dated(body, date, np.nan_to_num(seconds), options, is_sample)
     seconds = np.nan_to_num(stamps["clock_s"])
     if not stamps["date"].any() and (date is None or date == time):
         return Times("time of day", {"": _undated(body, time, options)[is_sample]})
@@ -116,7 +125,7 @@ def _from_numbers(
     if unit is None:
         raise body.layout.table.error(
             f"the times in {column.label} are numbers with no unit, and may be seconds or minutes. "
-            "Give --time-unit s, min, h, ms or days."
+            f"Give --time-unit s, min, h, ms or days. {_USE_COLONS}"
         )
     seconds = values * unit_factor("time", unit)
     is_coarse = unit in ("min", "h", "days")
@@ -184,8 +193,10 @@ def _days(
     if not faulty:
         return valid
     at = max(int(np.isnan(day_s).argmax()) for day_s in faulty)
+    may_be_clocks = np.isfinite(as_clock_s(np.array(dates))).all()
     raise body.layout.table.error(
-        f"{date_text(dates[at])} {_ABSURD} If day and month are swapped, give --date-order.",
+        f"{date_text(dates[at])} {_ABSURD} If day and month are swapped, give --date-order."
+        + (f" {_USE_COLONS}" if may_be_clocks else ""),
         rows[at],
     )
 

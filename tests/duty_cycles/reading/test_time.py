@@ -29,6 +29,8 @@ def trace(*times, header="time", first_kw=10):
         ("Elapsed, h", ("0", "0.033333", "0.066667")),
         ("time", ("23:58:00", "24:00:00", "24:02:00")),
         ("Дата;Час", ("04.03.2025;23:58", ";0:00", ";0:02")),
+        ("Дата;Час", ("04.03.2025;23.58.00", "05.03.2025;00.00.00", "05.03.2025;0.02.00")),
+        ("Время;Дата", ("10-10-10;04.03.25", "10-12-10;04.03.25", "10-14-10;04.03.25")),
         ("Date;Time", ("45720;0,998611", "45721;0", "45721;0,001389")),
         ("Дата;Время", ("04.03.2025 0:00;23:58", "05.03.2025 0:00;0:00", "05.03.2025 0:00;0:02")),
         ("time", ("2024-10-27 03:56", "2024-10-27 03:58", "2024-10-27 03:00")),
@@ -153,3 +155,16 @@ def test_work_done_with_the_engine_logged_as_stopped_is_kept(read):
     duty = read("time_s,power_kw,engine_on / 0,5,1 / 10,300,0 / 20,5,1")
     assert duty.power_kw.tolist() == [5, 300, 5]
     assert "row 3" in duty.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("header", "times", "words"),
+    [
+        ("Час", ("08.00.00", "08.02.00"), "row 2: .* write them with colons"),
+        ("Дата;Час", ("04.03.2025;8.58", "04.03.2025;9.00"), "write them with colons"),
+        ("Дата;Час", ("04.03.2025;08.58.00", "04.03.2025;08.61.00"), "row 3: .* no time of day"),
+    ],
+)
+def test_doubtful_times_of_day_without_colons_are_refused(read, header, times, words):
+    with pytest.raises(InputError, match=words):
+        read(trace(*times, header=header))
