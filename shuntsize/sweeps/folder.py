@@ -1,6 +1,7 @@
 """A fleet's folder to its locomotives, their depots and their studies."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -10,6 +11,7 @@ from shuntsize.duty_cycles.reading import DUTY_SUFFIXES
 from shuntsize.errors import InputError
 from shuntsize.messages import message
 from shuntsize.records import read_toml
+from shuntsize.sweeps.digests import file_digest
 from shuntsize.sweeps.stored import DUTIES_FOLDER, OUTPUTS_BESIDE
 
 DEPOT_STUDY = "study.toml"
@@ -66,7 +68,7 @@ def find_members(
             f"{folder}: holds no duty. Put traces or shift reports ({', '.join(DUTY_SUFFIXES)}) "
             "in it, with a folder for each depot."
         )
-    return members, list(_warnings(folder, study, listing))
+    return members, [*_warnings(folder, study, listing), *_about_copies(members)]
 
 
 def _check_places(folder: Path, out: Path) -> None:
@@ -150,6 +152,20 @@ def _warnings(folder: Path, study: Path | None, listing: _Listing) -> Iterator[s
         yield message(
             "The fleet's own study.toml overrides {study} wherever both give a key.",
             study=printable(study.name),
+        )
+
+
+def _about_copies(members: Sequence[Member]) -> Iterator[str]:
+    alike = defaultdict(list)
+    for member in members:
+        with suppress(OSError):  # A file that cannot be read gets a row that says so.
+            if all(path.is_file() and path.stat().st_size for path in member.files.values()):
+                alike[frozenset(map(file_digest, member.files.values()))].append(member.name)
+    if copies := [" = ".join(names[:_MOST_NAMED]) for names in alike.values() if len(names) > 1]:
+        yield message(
+            "Some duties are exact copies, and each counts as a locomotive: {files}. Remove any "
+            "that is not one.",
+            files=_some(copies),
         )
 
 

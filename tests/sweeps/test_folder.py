@@ -99,3 +99,14 @@ def test_a_study_under_another_name_is_reported_as_not_applied(tmp_path):
     write(tmp_path / "c/study.toml", 'catalogs.engines = "../own.toml"')
     _, (only,) = members_of(tmp_path, *files, study=tmp_path / "given.toml")
     assert only.endswith("named study.toml: a/depot.toml, b/Study.toml.")
+
+
+def test_a_copied_duty_is_kept_with_a_warning(tmp_path):
+    for name, text in {"a/1.csv": "10", "a/2.csv": "20", "b/1 - Copy.csv": "10"}.items():
+        write(tmp_path / name, text)
+    members, warnings = members_of(tmp_path)
+    assert len(members) == 3
+    assert warnings == [
+        "Some duties are exact copies, and each counts as a locomotive: a/1.csv = b/1 - Copy.csv. "
+        "Remove any that is not one."
+    ]
