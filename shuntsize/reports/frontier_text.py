@@ -1,12 +1,12 @@
 """The frontier in a terminal."""
 
 from shuntsize.reports.console import console, figure, table
-from shuntsize.sizing.frontier import Frontier, StorageLimit
+from shuntsize.sizing.frontier import Frontier
 
 
 def print_frontier(curve: Frontier) -> None:
     def fitting(storage_kwh: float) -> str:
-        names = [limit.storage for limit in curve.limits if storage_kwh <= _allowed_kwh(limit)]
+        names = [limit.storage for limit in curve.limits if storage_kwh <= limit.allowed_kwh]
         return "all" if len(names) == len(curve.limits) else ", ".join(names) or "none"
 
     screen = console()
@@ -27,7 +27,3 @@ def print_frontier(curve: Frontier) -> None:
         for limit in curve.limits
     )
     screen.print(table(("storage", "by mass, kWh", "by volume, kWh"), limits))
-
-
-def _allowed_kwh(limit: StorageLimit) -> float:
-    return min(limit.by_mass_kwh, limit.by_volume_kwh)

@@ -28,6 +28,10 @@ class StorageLimit(Record):
     by_mass_kwh: float
     by_volume_kwh: float
 
+    @property
+    def allowed_kwh(self) -> float:
+        return min(self.by_mass_kwh, self.by_volume_kwh)
+
 
 class Frontier(Record):
     """The published method as it stands: the bare trace, with no losses and no auxiliaries."""

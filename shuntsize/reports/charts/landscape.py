@@ -51,7 +51,7 @@ def frontier_chart(frontier: Frontier, styles: Styles, tr: Translator) -> Chart:
         "marker": {"size": 4},
         "hovertemplate": f"%{{x:,.0f}} {tr('kW')}: %{{y:,.1f}} {tr('kWh')}<extra></extra>",
     }
-    limits = sorted(frontier.limits, key=_allowed_kwh, reverse=True)
+    limits = sorted(frontier.limits, key=lambda limit: limit.allowed_kwh, reverse=True)
     lines = [_limit_line(limit, powers_kw, tr) | styles[limit.storage] for limit in limits]
     shown_kwh = [kwh for trace in (curve, *lines) for kwh in trace["y"] if kwh > 0]
     return chart(
@@ -205,10 +205,6 @@ def _hover(point: Point, tr: Translator) -> str:
     return "<br>".join([name, *(label(line, _HOVER_WIDTH) for line in lines)])
 
 
-def _allowed_kwh(limit: StorageLimit) -> float:
-    return min(limit.by_mass_kwh, limit.by_volume_kwh)
-
-
 def _limit_line(limit: StorageLimit, powers_kw: list[float], tr: Translator) -> dict[str, Any]:
     both = tr(
         "{storage}: {mass} kWh by mass, {volume} kWh by volume",
@@ -221,7 +217,7 @@ def _limit_line(limit: StorageLimit, powers_kw: list[float], tr: Translator) -> 
         "mode": "lines+markers",
         "name": label(limit.storage),
         "x": [powers_kw[0], powers_kw[-1]],
-        "y": [_allowed_kwh(limit)] * 2,
+        "y": [limit.allowed_kwh] * 2,
         "hovertext": label(both, _HOVER_WIDTH),
         "hoverinfo": "text",
     }
