@@ -1,12 +1,10 @@
 """Replayed fuel against the proven bound and against foresight; the cost of the analyses."""
 
-import timeit
-from collections.abc import Callable
 from pathlib import Path
 
 import shuntsize
 from benchmarks.foresight import foresight_fuel_kg
-from benchmarks.harness import EXAMPLES, Row, synthetic_trace
+from benchmarks.harness import EXAMPLES, Row, least_seconds, synthetic_trace
 from shuntsize.sizing.picks import find_least_fuel
 from shuntsize.sizing.pipeline import plant_named, problem_of
 
@@ -45,9 +43,9 @@ def _decision_analyses() -> Row:
     study = shuntsize.load_study(EXAMPLES / "study.toml")
     plain = [e.model_copy(update={"price": None, "start_delay_s": 0.0}) for e in study.engines]
     bare = shuntsize.Study(engine=plain)
-    whole_s = _least_seconds(lambda: shuntsize.size(duty, study))
-    bare_s = _least_seconds(lambda: shuntsize.size(duty, bare))
-    search_s = _least_seconds(lambda: find_least_fuel(problem_of(duty, bare)))
+    whole_s = least_seconds(lambda: shuntsize.size(duty, study))
+    bare_s = least_seconds(lambda: shuntsize.size(duty, bare))
+    search_s = least_seconds(lambda: find_least_fuel(problem_of(duty, bare)))
     return {
         "what": "`size` with winter, money and a start delay, against `size` without them",
         "target": "at most 3 ×",
@@ -55,7 +53,3 @@ def _decision_analyses() -> Row:
         f"{whole_s / search_s:.1f} × against the least-fuel search alone",
         "met": whole_s <= 3 * bare_s,
     }
-
-
-def _least_seconds(job: Callable[[], object]) -> float:
-    return min(timeit.repeat(job, number=1, repeat=3))

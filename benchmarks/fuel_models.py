@@ -1,30 +1,30 @@
 """A year of samples through every fuel model, against the time that it takes to read them."""
 
-import timeit
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.harness import EXAMPLES, Row, least_seconds
 from shuntsize.duty_cycles.duty import RECORDER_STEP_S
 from shuntsize.duty_cycles.reading import read_duty
 from shuntsize.study.loading import load_study
 from shuntsize.verification.fuel import estimate_fuel
 from shuntsize.verification.models import FUEL_MODELS
 
-STUDY = Path(__file__).parent.parent / "examples" / "own_locomotive.toml"
+STUDY = EXAMPLES / "own_locomotive.toml"
 MOST_RATIO = 1.5
 SAMPLES = round(365 * 24 * 3600 / RECORDER_STEP_S)
 
 
-def measure(scratch: Path) -> list[dict]:
+def measure(scratch: Path) -> list[Row]:
     study = load_study(STUDY)
     path = scratch / "year_with_notches.csv"
     _year(study.locomotive.fuel_curve.power_kw).to_csv(path, index=False, float_format="%.1f")
     duty = read_duty(path)
     models_run = len(estimate_fuel(duty, study).models)
-    read_s = min(timeit.repeat(lambda: read_duty(path), number=1, repeat=3))
-    models_s = min(timeit.repeat(lambda: estimate_fuel(duty, study), number=1, repeat=3))
+    read_s = least_seconds(lambda: read_duty(path))
+    models_s = least_seconds(lambda: estimate_fuel(duty, study))
     return [
         {
             "what": f"A year of 2-minute samples through {models_run} fuel models",

@@ -3,6 +3,8 @@
 import statistics
 import subprocess
 import sys
+import timeit
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -30,6 +32,11 @@ def run(*command: object, repeats: int = 3) -> Timing:
 
 def run_shuntsize(*arguments: object, repeats: int = 3) -> Timing:
     return run(*SHUNTSIZE, *arguments, repeats=repeats)
+
+
+def least_seconds(job: Callable[[], object]) -> float:
+    """Return the best of three timings of a library call."""
+    return min(timeit.repeat(job, number=1, repeat=3))
 
 
 def synthetic_trace(scratch: Path, shifts: int, shape: str = "hump", step_s: int = 120) -> Path:
