@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -156,17 +156,28 @@ def _warnings(folder: Path, study: Path | None, listing: _Listing) -> Iterator[s
 
 
 def _about_copies(members: Sequence[Member]) -> Iterator[str]:
-    alike = defaultdict(list)
-    for member in members:
-        with suppress(OSError):  # A file that cannot be read gets a row that says so.
-            if all(path.is_file() and path.stat().st_size for path in member.files.values()):
-                alike[frozenset(map(file_digest, member.files.values()))].append(member.name)
-    if copies := [" = ".join(names[:_MOST_NAMED]) for names in alike.values() if len(names) > 1]:
+    # Sizes come first, so that most files need not be read for this.
+    groups = [group for rivals in _alike(members, _size) for group in _alike(rivals, file_digest)]
+    if copies := [" = ".join(one.name for one in group[:_MOST_NAMED]) for group in groups]:
         yield message(
             "Some duties are exact copies, and each counts as a locomotive: {files}. Remove any "
             "that is not one.",
             files=_some(copies),
         )
+
+
+def _alike(members: Sequence[Member], trait: Callable[[Path], object]) -> list[list[Member]]:
+    """Return the groups of two or more whose files share a trait. An empty trait matches none."""
+    groups = defaultdict(list)
+    for member in members:
+        with suppress(OSError):  # A file that cannot be read gets a row that says so.
+            if all(traits := frozenset(map(trait, member.files.values()))):
+                groups[traits].append(member)
+    return [group for group in groups.values() if len(group) > 1]
+
+
+def _size(path: Path) -> int:
+    return path.stat().st_size if path.is_file() else 0
 
 
 def _some(names: Sequence[str]) -> str:
