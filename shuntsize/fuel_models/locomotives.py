@@ -46,6 +46,8 @@ _USUAL_KEYS = (
     "motor_efficiency",
     "mass_t",
     "starting_force_kn",
+    "engine_mass_kg",
+    "axles",
 )
 """A locomotive of the user's own takes these from the ChME3, as assumptions."""
 
@@ -84,6 +86,9 @@ class Locomotive(Sourced):
     starting_force_kn: Positive
     dc_link_v: tuple[Positive, Positive] | None = None
     """The lowest and the highest voltage that a string of storage modules may have."""
+    engine_mass_kg: Positive
+    """The old engine with its generator, which a new plant replaces."""
+    axles: int = Field(strict=True, ge=2, le=24)
 
     @model_validator(mode="before")
     @classmethod

@@ -26,6 +26,16 @@ def test_an_own_locomotive_has_its_own_curve_and_borrows_no_table():
     assert {"auxiliary_kw", "traction_converter_efficiency", "mass_t"} <= set(own.assumed)
 
 
+@pytest.mark.parametrize(
+    ("model", "force_kn", "engine_kg", "is_assumed"),
+    [("ChME3", 362, 18_000, True), ("TEM2", 373, 21_700, False), ("TEM18DM", 319, 21_700, True)],
+)
+def test_a_built_in_locomotive_has_its_force_and_masses(model, force_kn, engine_kg, is_assumed):
+    found = locomotive(model)
+    assert (found.starting_force_kn, found.engine_mass_kg, found.axles) == (force_kn, engine_kg, 6)
+    assert ("engine_mass_kg" in found.assumed) == is_assumed
+
+
 def test_another_rating_scales_the_notches_and_marks_them_assumed():
     halved = described(engine_kw=496.5)
     assert halved.notch_kw[-1] == pytest.approx(432.5)
@@ -41,7 +51,11 @@ def test_the_hourly_table_is_not_kept_for_other_notches(keys):
 def test_a_figure_from_the_study_is_not_credited_to_a_paper():
     changed = described(idle_fuel_kg_per_h=7, auxiliary_kw=12)
     assert changed.source.endswith("From the study: idle_fuel_kg_per_h, auxiliary_kw.")
-    assert changed.assumed == ("traction_converter_efficiency", "motor_efficiency")
+    assert changed.assumed == (
+        "traction_converter_efficiency",
+        "motor_efficiency",
+        "engine_mass_kg",
+    )
 
 
 @pytest.mark.parametrize("keys", [{}, {"model": "TEM2"}, {"engine_kw": 500}, OWN])

@@ -146,6 +146,8 @@ KEYS = {
     "standing_auxiliary_kw": marked("Auxiliary load when standing, kW"),
     "stopped_auxiliary_kw": marked("Auxiliary load when stopped, kW"),
     "starting_force_kn": marked("Starting tractive force, kN"),
+    "engine_mass_kg": marked("Mass of the old engine and generator, kg"),
+    "axles": marked("Axles"),
     "motor_efficiency": marked("Traction motor efficiency"),
     "dc_link_v": marked("DC link voltage, V"),
     "module_min_v": marked("Module voltage when empty, V"),
