@@ -10,7 +10,7 @@ from shuntsize.baseline.models import FUEL_MODELS
 from shuntsize.duty_cycles.duty import RECORDER_STEP_S
 from shuntsize.duty_cycles.reading import read_duty
 from shuntsize.study.loading import load_study
-from shuntsize.verification.fuel import estimate_fuel
+from shuntsize.verification.ranking import estimate_fuel
 
 STUDY = EXAMPLES / "own_locomotive.toml"
 MOST_RATIO = 1.5

@@ -12,8 +12,12 @@ from shuntsize.duty_cycles.synthesis.shifts import as_trace, synthetic_duty
 from shuntsize.duty_cycles.synthesis.writing import write_synthetic_trace
 from shuntsize.errors import InfeasibleError, InputError, ShuntsizeError
 from shuntsize.fleet_sweep import sweep
-from shuntsize.fuel_models.twin_states import read_twin_unit_chains
-from shuntsize.fuel_models.twin_unit import TwinUnitChain, published_chains, twin_unit_fuel
+from shuntsize.fuel_models.twin_unit import (
+    TwinUnitChain,
+    published_chains,
+    read_twin_unit_chains,
+    twin_unit_fuel,
+)
 from shuntsize.norms.shunting import shunting_norm
 from shuntsize.norms.trip import load_trip
 from shuntsize.norms.trip_norm import trip_norm
@@ -35,6 +39,5 @@ from shuntsize.study.template import write_study_template
 from shuntsize.sweeps.result import Fleet
 from shuntsize.sweeps.stored import load_fleet
 from shuntsize.sweeps.summary import fleet_summary
-from shuntsize.verification.checks.published import verify_published
-from shuntsize.verification.fuel import estimate_fuel
-from shuntsize.verification.ranking import rank_models
+from shuntsize.verification.published import verify_published
+from shuntsize.verification.ranking import estimate_fuel, rank_models

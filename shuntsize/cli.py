@@ -14,14 +14,12 @@ import typer
 from shuntsize import __version__
 from shuntsize.commands.catalog import catalog, init
 from shuntsize.commands.common import Chosen, print_error
-from shuntsize.commands.fuel import fuel
+from shuntsize.commands.fuel import fuel, norm, verify
 from shuntsize.commands.inspect import inspect
-from shuntsize.commands.norm import norm
 from shuntsize.commands.report import report
 from shuntsize.commands.sizing import frontier, simulate, size
 from shuntsize.commands.sweep import sweep
 from shuntsize.commands.synth import synth
-from shuntsize.commands.verify import verify
 from shuntsize.errors import ShuntsizeError
 from shuntsize.messages import message
 from shuntsize.progress import shown_on_terminal

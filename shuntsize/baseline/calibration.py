@@ -6,11 +6,15 @@ from functools import partial
 
 import numpy as np
 
-from shuntsize.baseline.fitting import LinearFit, fit_linear
-from shuntsize.baseline.measurements import LEAST_SHIFTS, Measurements, required_measurements
+from shuntsize.baseline.measurements import (
+    LEAST_SHIFTS,
+    Measurements,
+    SuspectShift,
+    required_measurements,
+    suspect_shifts,
+    suspect_warnings,
+)
 from shuntsize.baseline.models import notch_model
-from shuntsize.baseline.notch_powers import recorded_notch_kw
-from shuntsize.baseline.suspect_shifts import SuspectShift, suspect_shifts, suspect_warnings
 from shuntsize.duty_cycles.duty import Duty, DutyCycle
 from shuntsize.duty_cycles.synthesis.shifts import as_trace
 from shuntsize.errors import InputError
@@ -32,6 +36,72 @@ MOST_RELATIVE_ERROR = 0.2
 """Assumed. A coefficient whose standard error is a larger share of it is not well determined."""
 FEW_SHIFTS_ERROR = 0.15
 """Assumed where shifts are too few to judge a fit: about one unseen shift's error on ChME3-2567."""
+
+LEAST_TIME_AT_NOTCH_S = 60.0
+"""Assumed. In less, the engine is mostly on its way to another notch."""
+
+
+@dataclass(frozen=True, eq=False)
+class LinearFit:
+    """Fuel as a weighted sum of terms, fitted to shifts."""
+
+    coefficients: FloatArray
+    refits: FloatArray
+    """Row i holds the coefficients fitted without shift i. Empty if there is only one shift."""
+    unseen_kg: FloatArray
+    """Each shift's fuel by the fit that left it out."""
+    measured_kg: FloatArray
+
+    @property
+    def error_percent(self) -> float | None:
+        """The mean absolute error on a shift that was left out."""
+        return mean_error_percent(self.unseen_kg, self.measured_kg)
+
+    @property
+    def weighted_error_percent(self) -> float | None:
+        """That error weighted by fuel, so that a period with hardly any does not swamp it."""
+        if not self.unseen_kg.size:
+            return None
+        return float(100 * np.abs(self.unseen_kg - self.measured_kg).sum() / self.measured_kg.sum())
+
+    def standard_error_kg(self, terms: FloatArray) -> float:
+        """Return the jackknife's standard error of the fuel for a duty with these terms."""
+        return float(np.sqrt((len(self.refits) - 1) * np.var(self.refits @ terms)))
+
+
+def fit_linear(
+    terms: FloatArray, fuel_kg: FloatArray, floors: FloatArray, groups: IntArray | None = None
+) -> LinearFit:
+    """Fit ``fuel_kg`` to ``terms``, which has a row for each period and a column for each floor.
+
+    Rows with the same number in ``groups`` are left out together; by default, each by itself.
+    """
+
+    def solve(rows: FloatArray, targets_kg: FloatArray) -> FloatArray:
+        free, _, rank, _ = np.linalg.lstsq(rows, targets_kg)
+        if rank == floors.size and (free >= floors).all():
+            return np.asarray(free)
+        from scipy.optimize import nnls  # It takes most of a second to import.
+
+        return np.asarray(floors + nnls(rows, targets_kg - rows @ floors)[0])
+
+    coefficients = solve(terms, fuel_kg)
+    numbers, group = np.unique(
+        np.arange(fuel_kg.size) if groups is None else groups, return_inverse=True
+    )
+    if numbers.size < 2:
+        return LinearFit(coefficients, np.empty((0, floors.size)), np.empty(0), np.empty(0))
+    refits = np.array([solve(terms[group != n], fuel_kg[group != n]) for n in range(numbers.size)])
+    unseen_kg = np.bincount(group, (terms * refits[group]).sum(axis=1)).astype(float)
+    return LinearFit(coefficients, refits, unseen_kg, np.bincount(group, fuel_kg).astype(float))
+
+
+def mean_error_percent(model_kg: FloatArray, measured_kg: FloatArray) -> float | None:
+    """Return the mean of |model / measured − 1| over the shifts that burned any fuel."""
+    burned = measured_kg > 0
+    if not (model_kg.size and burned.any()):
+        return None
+    return float(100 * np.abs(model_kg[burned] / measured_kg[burned] - 1).mean())
 
 
 class NothingToFitError(InputError):
@@ -302,3 +372,24 @@ def _warnings(
             )
         )
     return tuple(warnings)
+
+
+def recorded_notch_kw(trace: DutyCycle, locomotive: Locomotive) -> tuple[float | None, ...]:
+    """Return the median power at each notch from 1, or nothing if no notch was recorded.
+
+    A notch that was hardly used is None. The top notch is never below the locomotive's own,
+    because a recording seldom holds it for long enough to reach its power.
+    """
+    if trace.notch is None or trace.synthetic or trace.power_estimated:
+        return ()
+    medians_kw: list[float | None] = []
+    for notch in range(1, len(locomotive.notch_kw) + 1):
+        at_notch = np.flatnonzero((trace.notch == notch) & (trace.power_kw > 0))
+        power_kw, duration_s = trace.power_kw[at_notch], trace.duration_s[at_notch]
+        if duration_s.sum() < LEAST_TIME_AT_NOTCH_S:
+            medians_kw.append(None)
+            continue
+        order = power_kw.argsort()
+        middle = np.searchsorted(duration_s[order].cumsum(), duration_s.sum() / 2)
+        medians_kw.append(float(power_kw[order[middle]]))
+    return (*medians_kw[:-1], max(medians_kw[-1] or 0.0, locomotive.peak_kw))

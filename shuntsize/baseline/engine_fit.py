@@ -4,8 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
-from shuntsize.baseline.calibration import Fit
-from shuntsize.baseline.notch_powers import recorded_notch_kw
+from shuntsize.baseline.calibration import Fit, recorded_notch_kw
 from shuntsize.duty_cycles.duty import DutyCycle
 from shuntsize.fuel_models.curve import LEAST_KG_PER_EXTRA_KWH, FuelCurve
 from shuntsize.fuel_models.locomotives import Locomotive

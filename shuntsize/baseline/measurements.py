@@ -1,17 +1,17 @@
-"""A duty's measured fuel: its total, and the same by shift or by running hour."""
+"""A duty's measured fuel: its total, the same by shift or by hour, and the shifts to distrust."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from shuntsize.baseline.models import notch_model
-from shuntsize.baseline.spells import in_spells
 from shuntsize.duty_cycles.duty import DutyCycle
 from shuntsize.duty_cycles.shifts import Shifts
 from shuntsize.errors import InputError
 from shuntsize.fuel_models.locomotives import Locomotive
 from shuntsize.messages import message
+from shuntsize.records import Record, Text
 from shuntsize.units import MJ_PER_KWH, SECONDS_PER_HOUR, FloatArray, IntArray
 
 DIESEL_MJ_PER_KG = 43.0
@@ -197,3 +197,118 @@ def _totals(trace: DutyCycle, by_sample: FloatArray, edges_s: FloatArray) -> Flo
     share_before = np.minimum((edges_s - trace.time_s[sample]) / trace.duration_s[sample], 1.0)
     whole = np.where(np.diff(sample) > 0, np.add.reduceat(by_sample, sample)[:-1], 0.0)
     return np.asarray(whole + np.diff(share_before * by_sample[sample]))
+
+
+class SuspectShift(Record):
+    """A shift whose fuel this locomotive cannot have burned on that work."""
+
+    shift: str
+    index: int
+    """Its place among the shifts, from 0."""
+    fuel_kg: float
+    plausible_kg: float
+    """The nearest figure that would not be suspect."""
+    reason: Text
+
+
+def suspect_shifts(measured: Measurements) -> tuple[SuspectShift, ...]:
+    """Return the shifts that burned less than physics allows, or far more than the notch model.
+
+    A shift is not suspect for what the gauge's error explains. Nor is a trace that burned less
+    than idling would, if it does not say when the engine ran.
+    """
+    trace, shifts, locomotive = measured.spells, measured.shifts, measured.locomotive
+    names = [measured.all_shifts.names[place] for place in shifts.shift]
+    best_kg_per_kwh = min(locomotive.notch_fuel_g_per_kwh) / 1000
+    for_work_kg = best_kg_per_kwh * shifts.work_kwh
+    may_have_stopped = trace.engine_running is None and trace.shift_report is None
+    for_idling_kg = (0.0 if may_have_stopped else locomotive.idle_fuel_kg_per_h) * shifts.running_h
+    least_kg = np.maximum(for_work_kg, for_idling_kg)
+    calculated_kg = shifts.totals(measured.notch_kg)
+    plausible_kg = np.clip(shifts.fuel_kg, least_kg, MOST_PLAUSIBLE_CONDITION * calculated_kg)
+    # The errors of separate segments add up as independent ones.
+    error_kg = (trace.fuel_error_kg or 0.0) / np.sqrt(trace.starts_segment.sum())
+    is_suspect = ~np.isclose(plausible_kg, shifts.fuel_kg, rtol=1e-3, atol=error_kg + 1e-8)
+
+    def reason(index: int) -> str:
+        values = {
+            "shift": names[index],
+            "fuel_kg": shifts.fuel_kg[index],
+            "limit_kg": plausible_kg[index],
+        }
+        if shifts.fuel_kg[index] > plausible_kg[index]:
+            return message(
+                "shift_fuel_too_high",
+                "Shift {shift} is suspect: {fuel_kg:,.1f} kg is above the {limit_kg:,.1f} kg that "
+                "even a worn engine would burn.",
+                **values,
+            )
+        if for_work_kg[index] > for_idling_kg[index]:
+            return message(
+                "shift_fuel_below_work",
+                "Shift {shift} is suspect: {fuel_kg:,.1f} kg is below the {limit_kg:,.1f} kg that "
+                "its work needs at the engine's best point.",
+                **values,
+            )
+        return message(
+            "shift_fuel_below_idling",
+            "Shift {shift} is suspect: {fuel_kg:,.1f} kg is below the {limit_kg:,.1f} kg of idling "
+            "throughout.",
+            **values,
+        )
+
+    return tuple(
+        SuspectShift(
+            shift=names[index],
+            index=shifts.shift[index],
+            fuel_kg=shifts.fuel_kg[index],
+            plausible_kg=plausible_kg[index],
+            reason=reason(index),
+        )
+        for index in np.flatnonzero(is_suspect).tolist()
+    )
+
+
+def suspect_warnings(suspects: tuple[SuspectShift, ...], most: int = 3) -> tuple[str, ...]:
+    """Return the reasons of the first few suspect shifts, and a count of the rest."""
+    reasons = tuple(suspect.reason for suspect in suspects[:most])
+    if len(suspects) <= most:
+        return reasons
+    count = message(
+        "many_suspect_shifts",
+        "In all, {count} shifts are suspect. `shuntsize verify` lists them.",
+        count=len(suspects),
+    )
+    return (*reasons, count)
+
+
+def in_spells(trace: DutyCycle) -> DutyCycle:
+    """Return a trace with fewer, longer samples, on which every model gives the same total.
+
+    Most of a recording is idling, in which no model looks at the speed but to check its range.
+    """
+    notch, speed, force = trace.notch, trace.speed_km_per_h, trace.tractive_force_kn
+    begins, loaded = trace.starts_segment.copy(), trace.power_kw != 0
+    for values in (trace.power_kw, notch, force, trace.engine_running):
+        if values is not None:
+            begins[1:] |= values[1:] != values[:-1]
+    if speed is not None:
+        for values in (notch, force):
+            if values is not None:
+                loaded |= values != 0
+        begins[1:] |= (speed[1:] != speed[:-1]) & (loaded[1:] | (speed[1:] < 0) | (speed[:-1] < 0))
+    first = np.flatnonzero(begins)
+    return replace(
+        trace,
+        time_s=trace.time_s[first],
+        duration_s=np.add.reduceat(trace.duration_s, first),
+        power_kw=trace.power_kw[first],
+        starts_segment=trace.starts_segment[first],
+        fuel_kg=None if trace.fuel_kg is None else np.add.reduceat(trace.fuel_kg, first),
+        notch=None if notch is None else notch[first],
+        speed_km_per_h=None if speed is None else np.maximum.reduceat(speed, first),
+        tractive_force_kn=None if force is None else force[first],
+        engine_running=None if trace.engine_running is None else trace.engine_running[first],
+        engine_rpm=None,
+        braking_kw=None,
+    )

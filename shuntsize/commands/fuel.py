@@ -1,5 +1,7 @@
-"""``shuntsize fuel``."""
+"""The commands that run the published methods: ``fuel``, ``verify`` and ``norm``."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -7,8 +9,16 @@ import typer
 
 from shuntsize.commands.common import AsJson, StudyPath, print_json, print_warnings
 from shuntsize.commands.inputs import load_inputs, with_read_options
-from shuntsize.commands.twin_unit import twin_unit
 from shuntsize.errors import InputError
+
+_READ_FLAGS = ("encoding", "separator", "sheet", "decimal")
+
+norm = typer.Typer(
+    name="norm",
+    help="Work out a published fuel norm, for a shift of shunting or for a trip.",
+    no_args_is_help=True,
+    rich_markup_mode=None,
+)
 
 
 @with_read_options
@@ -36,13 +46,13 @@ def fuel(
 ) -> None:
     """Give the old locomotive's fuel on a duty by the published models."""
     if twin:
-        twin_unit(paths or [], study_path, reading | {"model": model}, as_json)
+        _twin_unit(paths or [], study_path, reading | {"model": model}, as_json)
         return
     if not paths:
         raise InputError("No duty was given. Name a trace or a shift report, or use --twin-unit.")
 
     from shuntsize.reports.terminal.fuel import print_fuel
-    from shuntsize.verification.fuel import estimate_fuel
+    from shuntsize.verification.ranking import estimate_fuel
 
     duty, study = load_inputs(paths, study_path, reading)
     estimate = estimate_fuel(duty, study, model=model)
@@ -51,3 +61,119 @@ def fuel(
         print_json(estimate)
     else:
         print_fuel(estimate)
+
+
+def _twin_unit(
+    paths: list[Path], study_path: Path | None, flags: dict[str, object], as_json: bool
+) -> None:
+    """Solve the chain of each file, or with no file those of the published shifts."""
+    from shuntsize.fuel_models.twin_unit import (
+        published_chains,
+        read_twin_unit_chains,
+        twin_unit_fuel,
+    )
+    from shuntsize.reports.terminal.fuel import print_twin_unit
+    from shuntsize.study.loading import load_study
+
+    given = {key: str(value) for key, value in flags.items() if value is not None}
+    if others := [key.replace("_", "-") for key in given if key not in _READ_FLAGS]:
+        raise InputError(f"--{others[0]} does not apply to --twin-unit. Leave it out.")
+    study = load_study(*filter(None, [study_path]))
+    chains = [chain for path in paths for chain in read_twin_unit_chains(path, **given)]
+    result = twin_unit_fuel(chains or published_chains(), study.locomotive)
+    print_warnings(result.warnings)
+    (print_json if as_json else print_twin_unit)(result)
+
+
+@with_read_options
+def verify(
+    reading: dict[str, object],
+    paths: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="[DUTY...]", help="A shift report, or a trace with fuel."),
+    ] = None,
+    study_path: StudyPath = None,
+    as_json: AsJson = False,
+) -> None:
+    """Recompute the papers' figures, or rank and calibrate the fuel models on measured fuel."""
+    if paths:
+        _verify_duty(paths, study_path, reading, as_json)
+    elif study_path or reading:
+        raise InputError(
+            "The papers' figures do not depend on a study or on reading options. Name a duty with "
+            "measured fuel, or leave those options out."
+        )
+    else:
+        _verify_papers(as_json)
+
+
+def _verify_papers(as_json: bool) -> None:
+    from shuntsize.reports.terminal.fuel import print_checks
+    from shuntsize.verification.published import verify_published
+
+    result = verify_published()
+    if as_json:
+        print_json(result)
+    else:
+        print_checks(result)
+    if result.failed:
+        raise typer.Exit(1)
+
+
+def _verify_duty(
+    paths: list[Path], study_path: Path | None, reading: dict[str, object], as_json: bool
+) -> None:
+    from shuntsize.reports.terminal.fuel import print_ranking
+    from shuntsize.verification.ranking import rank_models
+
+    ranking = rank_models(*load_inputs(paths, study_path, reading))
+    print_warnings(ranking.warnings)
+    if as_json:
+        print_json(ranking)
+    else:
+        print_ranking(ranking)
+
+
+@norm.command()
+def shunting(
+    path: Annotated[Path, typer.Argument(metavar="PLAN", help="A shift's work plan, in TOML.")],
+    as_json: AsJson = False,
+) -> None:
+    """Give a ChME3's fuel norm for a shift at a passenger station."""
+    from shuntsize.norms.shunting import shunting_norm
+    from shuntsize.norms.work_plan import load_work_plan
+    from shuntsize.reports.terminal.fuel import print_shunting_norm
+
+    plan = load_work_plan(path)
+    with _naming(path):
+        result = shunting_norm(plan)
+    print_warnings(result.warnings)
+    (print_json if as_json else print_shunting_norm)(result)
+
+
+@norm.command()
+def trip(
+    path: Annotated[
+        Path, typer.Argument(metavar="TRIP", help="The trip and its factors, in TOML.")
+    ],
+    as_json: AsJson = False,
+) -> None:
+    """Give the fuel norm of a main-line trip, with a line for each factor."""
+    from shuntsize.norms.trip import load_trip
+    from shuntsize.norms.trip_norm import trip_norm
+    from shuntsize.reports.terminal.fuel import print_trip_norm
+
+    given = load_trip(path)
+    with _naming(path):
+        result = trip_norm(given)
+    print_warnings(result.warnings)
+    (print_json if as_json else print_trip_norm)(result)
+
+
+@contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    """Say which file a refusal is about, since the norms themselves know no file."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from shuntsize.errors import InputError
-from shuntsize.fuel_models.published import published_rows
+from shuntsize.fuel_models.locomotives import published_rows
 from shuntsize.units import SECONDS_PER_HOUR, FloatArray
 
 HALF_RUNS_PER_OPERATION = 8

@@ -1,20 +1,19 @@
-"""The locomotive as it is today: the `[locomotive]` table of a study."""
+"""The locomotive as it is today: the `[locomotive]` table of a study, and the papers' tables.
 
+``data/README.md`` gives the source of each table that ships with the program.
+"""
+
+import csv
+from collections.abc import Sequence
 from functools import cache
+from importlib import resources
+from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from shuntsize.fuel_models.curve import FuelCurve
-from shuntsize.fuel_models.published import published_column
-from shuntsize.fuel_models.user_tables import (
-    SpecificFuelCurve,
-    TractionFuelTable,
-    check_one_each,
-    check_rising,
-    check_specific_fuel,
-)
 from shuntsize.messages import message
 from shuntsize.records import (
     Efficiency,
@@ -22,10 +21,16 @@ from shuntsize.records import (
     NonNegative,
     Number,
     Positive,
+    Record,
     Sourced,
     did_you_mean,
     packaged_toml,
 )
+from shuntsize.units import FloatArray
+
+BEST_DIESEL_G_PER_KWH = 150.0
+WORST_DIESEL_G_PER_KWH = 5000.0
+"""Wide assumed limits that catch a wrong unit: 150 g/kWh is an efficiency of 56%."""
 
 GENERATOR_KW_PER_SHAFT_KW = 0.88
 """The old engine's auxiliaries take β = 0.12 of its shaft power (Demchenko 2013)."""
@@ -50,6 +55,78 @@ _USUAL_KEYS = (
     "axles",
 )
 """A locomotive of the user's own takes these from the ChME3, as assumptions."""
+
+
+class SpecificFuelCurve(Record):
+    """Method 1: the engine's specific fuel against shaft power, at one notch."""
+
+    shaft_kw: tuple[Positive, ...] = Field(min_length=1)
+    fuel_g_per_kwh: tuple[Positive, ...]
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        check_rising("shaft_kw", self.shaft_kw)
+        check_one_each("fuel_g_per_kwh", self.fuel_g_per_kwh, "shaft_kw", self.shaft_kw)
+        check_specific_fuel("fuel_g_per_kwh", self.fuel_g_per_kwh)
+        return self
+
+
+class TractionFuelTable(Record):
+    """The traction rules: hourly fuel with a row for each notch and a column for each speed."""
+
+    speed_km_per_h: tuple[NonNegative, ...] = Field(min_length=2)
+    fuel_kg_per_h: tuple[tuple[Positive, ...], ...]
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        check_rising("speed_km_per_h", self.speed_km_per_h)
+        for number, row in enumerate(self.fuel_kg_per_h, start=1):
+            check_one_each(f"fuel_kg_per_h[{number}]", row, "speed_km_per_h", self.speed_km_per_h)
+        return self
+
+
+def check_rising(key: str, values: Sequence[float]) -> None:
+    for lower, higher in pairwise(values):
+        if higher <= lower:
+            raise ValueError(
+                message(
+                    "list_must_rise",
+                    "{key} must rise, but {value:g} follows {before:g}. Sort it.",
+                    key=key,
+                    value=higher,
+                    before=lower,
+                )
+            )
+
+
+def check_one_each(key: str, values: Sequence[object], other_key: str, of: Sequence[float]) -> None:
+    if len(values) != len(of):
+        raise ValueError(
+            message(
+                "lists_differ_in_length",
+                "{key} has {count} entries and {other_key} has {other_count}. Give one for each.",
+                key=key,
+                count=len(values),
+                other_key=other_key,
+                other_count=len(of),
+            )
+        )
+
+
+def check_specific_fuel(key: str, values: Sequence[float]) -> None:
+    for value in values:
+        if not BEST_DIESEL_G_PER_KWH <= value <= WORST_DIESEL_G_PER_KWH:
+            raise ValueError(
+                message(
+                    "specific_fuel_out_of_range",
+                    "{key} has {value:g}, outside {low:g} to {high:g}. Give it in grams per kWh "
+                    "at the shaft.",
+                    key=key,
+                    value=value,
+                    low=BEST_DIESEL_G_PER_KWH,
+                    high=WORST_DIESEL_G_PER_KWH,
+                )
+            )
 
 
 class Locomotive(Sourced):
@@ -211,3 +288,14 @@ def _built_in() -> dict[str, dict[str, Any]]:
     hourly_kg = published_column("notches", "chme3_hourly_fuel_kg_per_h")
     chme3["notch_fuel_kg_per_h"] = hourly_kg.tolist()
     return models
+
+
+def published_rows(table: str) -> list[dict[str, str]]:
+    """Return the rows of a shipped table, such as ``"notches"``."""
+    text = resources.files(__package__).joinpath("data", f"{table}.csv").read_text("utf-8")
+    return list(csv.DictReader(text.splitlines()))
+
+
+def published_column(table: str, column: str) -> FloatArray:
+    """Return one numeric column of a shipped table."""
+    return np.array([float(row[column]) for row in published_rows(table)])

@@ -9,8 +9,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from shuntsize.fuel_models.locomotives import GENERATOR_KW_PER_SHAFT_KW, Locomotive
-from shuntsize.fuel_models.user_tables import SpecificFuelCurve, TractionFuelTable
+from shuntsize.fuel_models.locomotives import (
+    GENERATOR_KW_PER_SHAFT_KW,
+    Locomotive,
+    SpecificFuelCurve,
+    TractionFuelTable,
+)
 from shuntsize.units import (
     MJ_PER_KWH,
     STANDARD_GRAVITY_M_PER_S2,

@@ -8,8 +8,7 @@ from shuntsize.fuel_models import half_runs as model
 from shuntsize.fuel_models.curve import FuelCurve
 from shuntsize.fuel_models.locomotives import GENERATOR_KW_PER_SHAFT_KW, locomotive
 from shuntsize.fuel_models.methods import TRANSMISSION_EFFICIENCY
-from shuntsize.norms.engine_losses import EngineTest
-from shuntsize.norms.work_plan import Operations, WorkPlan
+from shuntsize.norms.work_plan import EngineTest, Operations, WorkPlan
 from shuntsize.records import Record, Text
 from shuntsize.units import KELVIN_AT_0_C, SECONDS_PER_HOUR
 

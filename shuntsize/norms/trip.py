@@ -1,17 +1,151 @@
-"""A main-line trip: the file that `norm trip` reads."""
+"""The file that `norm trip` reads: a main-line trip, its profile and its factors (Diatel 2022)."""
 
+import csv
+from collections.abc import Mapping
+from importlib import resources
 from pathlib import Path
-from typing import Annotated, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+import numpy as np
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from shuntsize.duty_cycles.reading.channels.fuel import DIESEL_KG_PER_L
-from shuntsize.norms.factor_tables import Factor
-from shuntsize.norms.profile import Profile
+from shuntsize.errors import InputError
+from shuntsize.fuel_models.locomotives import check_one_each, check_rising
 from shuntsize.records import Fraction, NonNegative, Number, Positive, Record, read_toml, validated
+
+CURVE_PER_MILLE_M_PER_DEGREE = 12.0
+"""A degree of turn takes the work of this many ‰·m of climb."""
+
+Quantity = Literal[
+    "speed_km_per_h", "train_t", "axle_load_t", "equivalent_grade_per_mille", "temperature_c"
+]
 
 _ROUNDING = 0.01
 """How far shares and lengths may miss their total."""
+
+
+class Element(Record):
+    """A stretch of one grade. Uphill is positive."""
+
+    grade_per_mille: Number
+    length_m: Positive
+
+
+class HarmfulDescent(Record):
+    """A descent on which the train brakes."""
+
+    grade_per_mille: Annotated[Number, Field(lt=0)]
+    length_m: Positive
+    resistance_n_per_kn: NonNegative
+
+
+class Profile(Record):
+    """The line, as its elements or as the height gained from end to end."""
+
+    elements: tuple[Element, ...] = ()
+    rise_m: Number | None = None
+    """Σ grade × length / 1000."""
+    curve_degrees: NonNegative = 0.0
+    harmful_descents: tuple[HarmfulDescent, ...] = ()
+    correction_per_mille: NonNegative = 0.0
+    """Δi."""
+    signed_descents: Annotated[bool, Field(strict=True)] = True
+    """As printed, a descent enters with its minus sign, so braking lowers the grade."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if bool(self.elements) == (self.rise_m is not None):
+            raise ValueError("give either elements or rise_m.")
+        return self
+
+
+def uncorrected_grade_per_mille(profile: Profile, length_km: float) -> float:
+    """Return (Σ grade·length + 12·Σ curve degrees + Σ (descent − resistance)·length) / length."""
+
+    def braked_away(descent: HarmfulDescent) -> float:
+        if profile.signed_descents:
+            return descent.grade_per_mille - descent.resistance_n_per_kn
+        return max(-descent.grade_per_mille - descent.resistance_n_per_kn, 0.0)
+
+    per_mille_m = (
+        1000 * (profile.rise_m or 0.0)
+        + sum(element.grade_per_mille * element.length_m for element in profile.elements)
+        + CURVE_PER_MILLE_M_PER_DEGREE * profile.curve_degrees
+        + sum(braked_away(descent) * descent.length_m for descent in profile.harmful_descents)
+    )
+    return per_mille_m / (1000 * length_km)
+
+
+def equivalent_grade_per_mille(profile: Profile, length_km: float) -> float:
+    """Return i_e. The correction Δi is left out when the grade is negative."""
+    grade = uncorrected_grade_per_mille(profile, length_km)
+    return grade if grade < 0 else grade - profile.correction_per_mille
+
+
+class FactorTable(Record):
+    """Values against one quantity of the trip, or rows of them against a second one."""
+
+    by: Quantity
+    at: tuple[Number, ...] = Field(min_length=2)
+    values: tuple[Number, ...] = ()
+    rows_by: Quantity | None = None
+    rows_at: tuple[Number, ...] = ()
+    rows: tuple[tuple[Number, ...], ...] = ()
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        two_way = [bool(self.rows_by), bool(self.rows_at), bool(self.rows)]
+        if any(two_way) if self.values else not all(two_way):
+            raise ValueError("give either values, or all of rows_by, rows_at and rows.")
+        check_rising("at", self.at)
+        check_rising("rows_at", self.rows_at)
+        check_one_each("rows", self.rows, "rows_at", self.rows_at)
+        for row in self.rows or [self.values]:
+            check_one_each("a row" if self.rows else "values", row, "at", self.at)
+        return self
+
+    @property
+    def quantities(self) -> tuple[Quantity, ...]:
+        return (self.by, self.rows_by) if self.rows_by else (self.by,)
+
+    def read(self, trip: Mapping[Quantity, float | None], name: str) -> float:
+        """Return the value for a trip. ``name`` is what an error calls the table."""
+
+        def along(quantity: Quantity, at: tuple[float, ...], values: Any) -> float:
+            wanted = trip[quantity]
+            if wanted is None:
+                key = "axles" if quantity == "axle_load_t" else quantity
+                raise InputError(f"{name} is read by {quantity}. Add the trip's {key}.")
+            if not at[0] <= round(wanted, 9) <= at[-1]:
+                raise InputError(
+                    f"{name} covers {quantity} from {at[0]:g} to {at[-1]:g}, and this trip has "
+                    f"{wanted:g}. Give this factor as a number, or as a table that covers the trip."
+                )
+            return float(np.interp(wanted, at, values))
+
+        if self.rows_by is None:
+            return along(self.by, self.at, self.values)
+        return along(self.rows_by, self.rows_at, [along(self.by, self.at, r) for r in self.rows])
+
+
+Factor = Annotated[
+    Annotated[Number, Tag("<number>")] | Annotated[FactorTable, Tag("<table>")],
+    Discriminator(lambda given: "<table>" if isinstance(given, dict | FactorTable) else "<number>"),
+]
+
+
+def base_norm_2m62() -> FactorTable:
+    """Return n0 of a 2М62, in kg per 10,000 gross t·km (Diatel 2022, after ЦТ-0059)."""
+    text = resources.files(__package__).joinpath("data", "2m62_base_norm.csv").read_text("utf-8")
+    header, *rows = csv.reader(text.splitlines())
+    return FactorTable(
+        by="train_t",
+        at=tuple(float(mass.removesuffix("_t")) for mass in header[1:]),
+        rows_by="speed_km_per_h",
+        rows_at=tuple(float(row[0]) for row in rows),
+        rows=tuple(tuple(map(float, row[1:])) for row in rows),
+    )
 
 
 class Wagons(Record):

@@ -4,9 +4,14 @@ import math
 from collections.abc import Mapping
 
 from shuntsize.errors import InputError
-from shuntsize.norms.factor_tables import FactorTable, Quantity, base_norm_2m62
-from shuntsize.norms.profile import equivalent_grade_per_mille
-from shuntsize.norms.trip import Factors, Trip
+from shuntsize.norms.trip import (
+    Factors,
+    FactorTable,
+    Quantity,
+    Trip,
+    base_norm_2m62,
+    equivalent_grade_per_mille,
+)
 from shuntsize.records import Record, Text
 
 T_KM_PER_NORM = 10_000.0

@@ -1,21 +1,70 @@
-"""The published models held against a locomotive's measured fuel: `shuntsize verify DUTY`."""
+"""The published models on a depot's own duty: their fuel, and their rank against measured fuel."""
 
+import math
 from typing import Literal
 
-from shuntsize.baseline.calibration import Calibration, calibrated_model
-from shuntsize.baseline.fitting import mean_error_percent
-from shuntsize.baseline.measurements import LEAST_SHIFTS, required_measurements
-from shuntsize.baseline.model_totals import ModelFuel, SkippedModel, run_models, total_of
+import numpy as np
+
+from shuntsize.baseline.calibration import Calibration, calibrated_model, mean_error_percent
+from shuntsize.baseline.measurements import LEAST_SHIFTS, measurements_in, required_measurements
+from shuntsize.baseline.models import (
+    FUEL_MODELS,
+    ModelFuel,
+    SkippedModel,
+    fuel_by_model,
+    model_named,
+    run_models,
+    total_of,
+)
 from shuntsize.duty_cycles.duty import Duty
 from shuntsize.duty_cycles.summary import DutySummary, summarise
 from shuntsize.duty_cycles.synthesis.shifts import as_trace
+from shuntsize.errors import InputError
 from shuntsize.messages import message
 from shuntsize.records import Record, Text
 from shuntsize.study.study import Study
 from shuntsize.units import FloatArray
-from shuntsize.verification.wilcoxon import is_accepted, signed_rank
 
 Verdict = Literal["accepted", "rejected", "too few shifts"]
+
+CRITICAL_Z = 1.96
+"""Two-sided, at 5%."""
+_DECIMALS = 6
+"""Differences that are equal on paper must tie, whatever floating point makes of them."""
+
+
+class FuelEstimate(Record):
+    """The old locomotive's fuel on a duty by the published models, uncalibrated."""
+
+    duty: DutySummary
+    locomotive: str
+    models: tuple[ModelFuel, ...]
+    skipped: tuple[SkippedModel, ...]
+    warnings: tuple[Text, ...]
+
+
+def estimate_fuel(
+    duty: Duty, study: Study | None = None, *, model: str | None = None
+) -> FuelEstimate:
+    """Return a duty's fuel by every model that applies, or by the one named ``model``.
+
+    A named model that does not apply raises `InputError`, which says what it lacks.
+    """
+    study = study or Study()
+    chosen = FUEL_MODELS if model is None else (model_named(model),)
+    trace = as_trace(duty, study.locomotive, study.synthesis)
+    measured = measurements_in(trace, study.locomotive)
+    measured_kg = measured.fuel_kg if measured else None
+    models, skipped = fuel_by_model(trace, study.locomotive, measured_kg, chosen)
+    if not models:
+        raise InputError(f"{trace.name}: {model} does not apply. {skipped[0].reason}")
+    return FuelEstimate(
+        duty=summarise(trace),
+        locomotive=study.locomotive.model,
+        models=models,
+        skipped=skipped,
+        warnings=trace.warnings,
+    )
 
 
 class ModelScore(ModelFuel):
@@ -91,3 +140,24 @@ def _score(total: ModelFuel, model_kg: FloatArray, measured_kg: FloatArray) -> M
         z_score=z_score,
         verdict=verdict if measured_kg.size >= LEAST_SHIFTS else "too few shifts",
     )
+
+
+def signed_rank(measured: FloatArray, model: FloatArray) -> tuple[float, float]:
+    """Return T⁺, the sum of ranks where the measurement is larger, and its normal score T⁺⁺.
+
+    Pairs that agree exactly are dropped, and ties share their mean rank.
+    """
+    from scipy.stats import rankdata  # Takes most of a second to import.
+
+    differences = np.round(measured - model, _DECIMALS)
+    differences = differences[differences != 0]
+    count = differences.size
+    if count == 0:
+        return 0.0, 0.0
+    t_plus = float(rankdata(np.abs(differences))[differences > 0].sum())
+    deviation = math.sqrt(count * (count + 1) * (2 * count + 1) / 24)
+    return t_plus, (t_plus - count * (count + 1) / 4) / deviation
+
+
+def is_accepted(z_score: float) -> bool:
+    return abs(z_score) <= CRITICAL_Z

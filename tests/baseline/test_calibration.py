@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 
-from shuntsize.baseline.calibration import calibrate
-from shuntsize.baseline.fitting import fit_linear
+from shuntsize.baseline.calibration import calibrate, fit_linear
 from shuntsize.duty_cycles.duty import DutyCycle, ShiftReport
 from shuntsize.duty_cycles.reading import read_duty
 from shuntsize.errors import InputError

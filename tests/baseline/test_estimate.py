@@ -8,7 +8,7 @@ from shuntsize.duty_cycles.synthesis.shifts import as_trace
 from shuntsize.errors import InputError
 from shuntsize.study.loading import load_study, study_from
 from shuntsize.study.study import Study
-from shuntsize.verification.fuel import estimate_fuel
+from shuntsize.verification.ranking import estimate_fuel
 
 
 def hours(power_kw, **columns):

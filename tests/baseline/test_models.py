@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from shuntsize.duty_cycles.duty import DutyCycle, ShiftReport
 from shuntsize.errors import InputError
 from shuntsize.study.loading import study_from
-from shuntsize.verification.fuel import estimate_fuel
+from shuntsize.verification.ranking import estimate_fuel
 
 TWO_NOTCHES = {
     "model": "Works shunter",

@@ -1,9 +1,8 @@
 import pytest
 
 from shuntsize.fuel_models import locomotives, methods
-from shuntsize.verification import wilcoxon
-from shuntsize.verification.checks import storage
-from shuntsize.verification.checks.check import erratum, reproduces
+from shuntsize.verification import published, ranking
+from shuntsize.verification.check import erratum, reproduces
 
 
 def failed(run):
@@ -74,9 +73,11 @@ def test_changing_a_locomotives_figure_fails(cli, monkeypatch, model, key, index
 
 def test_an_erratum_fails_when_its_corrected_value_moves(cli, monkeypatch):
     monkeypatch.setattr(methods, "FUEL_KG_PER_GENERATOR_KWH", 0.281)
-    monkeypatch.setattr(wilcoxon, "CRITICAL_Z", 2.58)
-    state_matrix_kwh = storage.state_matrix_kwh
-    monkeypatch.setattr(storage, "state_matrix_kwh", lambda *given: 0.9 * state_matrix_kwh(*given))
+    monkeypatch.setattr(ranking, "CRITICAL_Z", 2.58)
+    state_matrix_kwh = published.state_matrix_kwh
+    monkeypatch.setattr(
+        published, "state_matrix_kwh", lambda *given: 0.9 * state_matrix_kwh(*given)
+    )
     assert set(failed(cli("verify", "--json"))) >= {
         "24 shifts: fuel by method 3, kg",
         "17 trains: methods accepted",

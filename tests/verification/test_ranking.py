@@ -3,8 +3,7 @@ import pytest
 from scipy import stats
 
 from shuntsize.duty_cycles.duty import DutyCycle
-from shuntsize.verification.ranking import rank_models
-from shuntsize.verification.wilcoxon import signed_rank
+from shuntsize.verification.ranking import rank_models, signed_rank
 
 
 def burning_as_method_3_printed(shifts):

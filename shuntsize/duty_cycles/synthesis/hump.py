@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 
 from shuntsize.duty_cycles.synthesis.phases import Phases, Shape
+from shuntsize.fuel_models.locomotives import published_column
 from shuntsize.fuel_models.methods import KWH_PER_TF_KM, WHEEL_KW_PER_GENERATOR_KW
-from shuntsize.fuel_models.published import published_column
 from shuntsize.units import SECONDS_PER_HOUR, FloatArray
 
 _MINUTE_S = 60.0

@@ -4,8 +4,8 @@ import numpy as np
 
 from shuntsize.duty_cycles.synthesis.phases import Phases, Shape
 from shuntsize.fuel_models.half_runs import HALF_RUNS_PER_OPERATION, half_runs
+from shuntsize.fuel_models.locomotives import published_column
 from shuntsize.fuel_models.methods import TRANSMISSION_EFFICIENCY
-from shuntsize.fuel_models.published import published_column
 from shuntsize.units import FloatArray
 
 # All assumed. The cars and speeds are chosen to give the station's measured cars an hour and work

@@ -6,7 +6,7 @@ import numpy as np
 
 from shuntsize.duty_cycles.duty import SHIFT_H
 from shuntsize.duty_cycles.synthesis.phases import Phases, Shape
-from shuntsize.fuel_models.published import published_column
+from shuntsize.fuel_models.locomotives import published_column
 from shuntsize.units import FloatArray
 
 # Assumed: the regulation gives no order of the notches, and no lengths.

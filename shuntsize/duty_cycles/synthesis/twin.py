@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from shuntsize.duty_cycles.synthesis.phases import Phases, Shape
-from shuntsize.fuel_models import twin_chain
+from shuntsize.fuel_models import twin_unit
 from shuntsize.units import SECONDS_PER_HOUR, FloatArray
 
 # Assumed: the paper gives the total time in each state, and no log of the stays.
@@ -22,9 +22,9 @@ def _chain() -> tuple[FloatArray, FloatArray]:
     A mean stay is the observed time over the number of visits, as it would be from a log. So this
     chain, unlike the one of the paper's rule, spends the observed share of time in each state.
     """
-    next_state = twin_chain.rate_matrix(twin_chain.SHARES)
-    visits = twin_chain.steady_state(next_state)
-    observed_s = np.sum(list(twin_chain.published_shifts_s().values()), axis=0)
+    next_state = twin_unit.rate_matrix(twin_unit.SHARES)
+    visits = twin_unit.steady_state(next_state)
+    observed_s = np.sum(list(twin_unit.published_shifts_s().values()), axis=0)
     stay = np.divide(observed_s, visits, out=np.zeros_like(visits), where=visits > 0)
     return next_state, stay * _ONE_UNIT_PULLS_FOR_S / stay[5 - 1]
 
@@ -32,10 +32,10 @@ def _chain() -> tuple[FloatArray, FloatArray]:
 @cache
 def _notch_chances() -> FloatArray:
     """Return a row for each state, with the chance of notches 0 to 8."""
-    chances = np.zeros((twin_chain.STATES, 9))
+    chances = np.zeros((twin_unit.STATES, 9))
     chances[:, 0] = 1.0
-    for state in twin_chain.NOTCH_SHARE_COLUMNS:
-        shares = twin_chain.notch_shares(state)
+    for state in twin_unit.NOTCH_SHARE_COLUMNS:
+        shares = twin_unit.notch_shares(state)
         chances[state - 1] = np.append(0.0, shares / shares.sum())
     return chances
 
@@ -54,7 +54,7 @@ def _draw_stays(random: np.random.Generator, count: int, notch_kw: FloatArray) -
 
 
 def _published_kwh(notch_kw: FloatArray) -> FloatArray:
-    observed_s = np.array(list(twin_chain.published_shifts_s().values()))
+    observed_s = np.array(list(twin_unit.published_shifts_s().values()))
     return np.asarray(observed_s @ _notch_chances() @ notch_kw / SECONDS_PER_HOUR)
 
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from shuntsize.baseline.result import Baseline
+from shuntsize.baseline.estimate import Baseline
 from shuntsize.duty_cycles.duty import SHIFT_H
 from shuntsize.reports.summary.duty import old_engine_hours
 from shuntsize.reports.translation.translator import Translator

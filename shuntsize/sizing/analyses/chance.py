@@ -5,7 +5,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from shuntsize.baseline.result import Baseline
+from shuntsize.baseline.estimate import Baseline
 from shuntsize.messages import message
 from shuntsize.records import Record, Text
 from shuntsize.sizing.economics.cash_flow import Investment

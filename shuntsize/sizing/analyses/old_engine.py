@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from shuntsize.baseline.result import Baseline
+from shuntsize.baseline.estimate import Baseline
 from shuntsize.fuel_models.curve import FuelCurve
 from shuntsize.records import Record
 from shuntsize.sizing.analyses.stop_start import Stops, automatic_stops

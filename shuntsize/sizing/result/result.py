@@ -5,7 +5,7 @@ from typing import Literal
 import pandas as pd
 from pydantic import Field, InstanceOf
 
-from shuntsize.baseline.result import Baseline
+from shuntsize.baseline.estimate import Baseline
 from shuntsize.duty_cycles.duty import DutyCycle
 from shuntsize.duty_cycles.summary import DutySummary
 from shuntsize.records import Document, Record, Text

@@ -5,7 +5,7 @@ from datetime import timedelta
 
 import pandas as pd
 
-from shuntsize.baseline.result import Baseline
+from shuntsize.baseline.estimate import Baseline
 from shuntsize.duty_cycles.duty import SHIFT_H, DutyCycle
 from shuntsize.fuel_models.traction import train_faults
 from shuntsize.messages import joined, message

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from shuntsize.errors import InputError
-from shuntsize.fuel_models import twin_chain as chain
+from shuntsize.fuel_models import twin_unit as chain
 
 
 def test_two_states_follow_the_closed_form_over_time():

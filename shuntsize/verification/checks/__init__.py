@@ -1,1 +1,0 @@
-"""Every figure that the papers print, recomputed by the models that the product uses."""
