@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import shuntsize
-from shuntsize.duty_cycles.synthesis.shifts import SHAPES
+from shuntsize.duty_cycles.synthesis.shapes import SHAPES
 
 REPORT = Path(__file__).parent.parent / "examples" / "chme3_2567_shifts.csv"
 SEEDS = range(5)

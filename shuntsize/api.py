@@ -4,8 +4,7 @@ from shuntsize.baseline.calibration import calibrate
 from shuntsize.duty_cycles.averaging import average_duty
 from shuntsize.duty_cycles.duty import DutyCycle, ShiftReport
 from shuntsize.duty_cycles.read_options import ReadOptions
-from shuntsize.duty_cycles.reading import read_duty
-from shuntsize.duty_cycles.reading.inspection import inspect_duty
+from shuntsize.duty_cycles.reading import inspect_duty, read_duty
 from shuntsize.duty_cycles.state_matrix import required_storage_kwh, state_matrix_kwh
 from shuntsize.duty_cycles.synthesis.options import SynthesisOptions
 from shuntsize.duty_cycles.synthesis.shifts import as_trace, synthetic_duty

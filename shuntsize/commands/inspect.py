@@ -13,7 +13,7 @@ def inspect(
     reading: dict[str, object],
 ) -> None:
     """Summarise a trace or a shift report, and show how it was read."""
-    from shuntsize.duty_cycles.reading.inspection import inspect_duty
+    from shuntsize.duty_cycles.reading import inspect_duty
     from shuntsize.reports.terminal.inspect import print_inspection
 
     study = study_with_flags(study_path, reading)

@@ -9,10 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from shuntsize.duty_cycles.blockwise import sum_of_products
-from shuntsize.duty_cycles.tank import Tank
 from shuntsize.errors import InputError
 from shuntsize.messages import message
-from shuntsize.units import SECONDS_PER_HOUR, BoolArray, FloatArray
+from shuntsize.units import SECONDS_PER_HOUR, BoolArray, FloatArray, IntArray
 
 SHIFT_H = 12.0
 RECORDER_STEP_S = 120.0
@@ -44,6 +43,21 @@ class ShiftReport:
     warnings: tuple[str, ...] = ()
     synthetic: bool = False
     """True if even the totals were not measured."""
+
+
+@dataclass(frozen=True, eq=False)
+class Tank:
+    """The tank's level over a duty: one entry for each reading, at most one a minute."""
+
+    time_s: FloatArray
+    """On the duty's own time, and rising."""
+    level_kg: FloatArray
+    is_calm: BoolArray
+    """True for the readings to trust: the fuel was not sloshing, tilted or being pumped."""
+    stretch: IntArray
+    """Counts up at each gap, refuelling and draining. Levels compare only within a stretch."""
+    fitted_kg: FloatArray
+    """The level that the measured fuel follows. Within a stretch it never rises."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from shuntsize.duty_cycles.reading.layout.vocabulary import normal
+from shuntsize.duty_cycles.reading.vocabulary import normal
 from shuntsize.engine_catalog.engine import Engine
 from shuntsize.errors import InputError
 from shuntsize.messages import message

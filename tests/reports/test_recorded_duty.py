@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from shuntsize import DutyCycle, report_figures, simulate, write_report
-from shuntsize.duty_cycles.tank import Tank
+from shuntsize.duty_cycles.duty import Tank
 from shuntsize.reports.terminal.result import print_result
 
 HOURLY_KW = [100, 0, 0, 0, 0, 0, 0, 0, 100, 0, 0, 0]

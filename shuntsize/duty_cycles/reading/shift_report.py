@@ -6,9 +6,9 @@ import numpy as np
 
 from shuntsize.duty_cycles.duty import SHIFT_H, ShiftReport
 from shuntsize.duty_cycles.read_options import ReadOptions
-from shuntsize.duty_cycles.reading.channels.fuel import MOST_KG_PER_KWH, read_fuel
 from shuntsize.duty_cycles.reading.channels.units import in_usual_unit
 from shuntsize.duty_cycles.reading.clock.times import DAY_S, read_times
+from shuntsize.duty_cycles.reading.fuel import MOST_KG_PER_KWH, read_fuel
 from shuntsize.duty_cycles.reading.layout.body import Body
 from shuntsize.duty_cycles.reading.log import Log
 from shuntsize.duty_cycles.reading.samples import Samples

@@ -19,7 +19,6 @@ from shuntsize.duty_cycles.reading.channels.engine_state import (
     with_checked_stops,
     with_running_column,
 )
-from shuntsize.duty_cycles.reading.channels.fuel import with_fuel
 from shuntsize.duty_cycles.reading.checks.cross_checks import (
     NO_WORK,
     check_engine_speed,
@@ -37,6 +36,7 @@ from shuntsize.duty_cycles.reading.clock.times import (
     Times,
     read_times,
 )
+from shuntsize.duty_cycles.reading.fuel import with_fuel
 from shuntsize.duty_cycles.reading.layout.body import Body
 from shuntsize.duty_cycles.reading.layout.column import Column, Layout
 from shuntsize.duty_cycles.reading.layout.interleaving import gathered, is_interleaved

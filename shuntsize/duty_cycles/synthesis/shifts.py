@@ -5,27 +5,18 @@ from dataclasses import replace
 import numpy as np
 
 from shuntsize.duty_cycles.duty import SHIFT_H, Duty, DutyCycle, ShiftReport
-from shuntsize.duty_cycles.synthesis.bursts import TRANSFER, YARD
-from shuntsize.duty_cycles.synthesis.hump import HUMP
-from shuntsize.duty_cycles.synthesis.options import ShapeName, SynthesisOptions
-from shuntsize.duty_cycles.synthesis.phases import Shape, fill_shift, notch_powers_kw
+from shuntsize.duty_cycles.synthesis.options import SynthesisOptions
 from shuntsize.duty_cycles.synthesis.recorder import with_recorder_channels
-from shuntsize.duty_cycles.synthesis.station import STATION
-from shuntsize.duty_cycles.synthesis.switcher import SWITCHER
-from shuntsize.duty_cycles.synthesis.twin import TWIN
+from shuntsize.duty_cycles.synthesis.shapes import SHAPES, Phases, Shape, notch_powers_kw
 from shuntsize.errors import InputError
 from shuntsize.fuel_models.locomotives import Locomotive
 from shuntsize.messages import message
 from shuntsize.units import SECONDS_PER_HOUR, FloatArray
 
-SHAPES: dict[ShapeName, Shape] = {
-    "hump": HUMP,
-    "station": STATION,
-    "twin": TWIN,
-    "switcher": SWITCHER,
-    "yard": YARD,
-    "transfer": TRANSFER,
-}
+MOST_TIME_UNDER_LOAD = 0.9
+"""Assumed. Work that needs more of the shift than this is done at higher power instead."""
+
+_FIRST_DRAW = 64
 
 MOST_SAMPLES = 40_000_000
 """More than a year at one second, and about 1 GB."""
@@ -172,3 +163,58 @@ def _refuse_too_many_samples(report: ShiftReport, step_s: float) -> None:
                 most=MOST_SAMPLES,
             )
         )
+
+
+def fill_shift(
+    shape: Shape, random: np.random.Generator, notch_kw: FloatArray, shift_s: float, work_kwh: float
+) -> Phases:
+    """Return phases that do exactly this work within the shift, never above the top notch.
+
+    Spells are taken until the work is done, and the pauses are stretched to fill the time.
+    """
+    if work_kwh == 0:
+        return Phases(np.array([shift_s]), np.zeros(1))
+    peak_kw = float(notch_kw[-1])
+    most_loaded_s = max(MOST_TIME_UNDER_LOAD * shift_s, work_kwh * SECONDS_PER_HOUR / peak_kw)
+    count = _FIRST_DRAW
+    while True:
+        drawn = shape.draw(random, count, notch_kw)
+        phases = Phases(drawn.duration_s, np.minimum(drawn.power_kw, peak_kw))
+        if phases.work_kwh.sum() > work_kwh or phases.loaded_s.sum() > most_loaded_s:
+            break
+        count *= 4
+    phases = _cut(phases, phases.work_kwh, work_kwh)
+    if phases.loaded_s.sum() > most_loaded_s:
+        phases = _press(_cut(phases, phases.loaded_s, most_loaded_s), work_kwh, peak_kw)
+    return _spread(phases, shift_s, shape)
+
+
+def _cut(phases: Phases, amounts: FloatArray, total: float) -> Phases:
+    """End the phases at the moment when their amounts add up to the total, if they ever do."""
+    so_far = amounts.cumsum()
+    last = int(np.searchsorted(so_far, total))
+    if last == so_far.size:
+        return phases
+    duration_s = phases.duration_s[: last + 1].copy()
+    duration_s[last] *= (total - (so_far[last - 1] if last else 0.0)) / amounts[last]
+    return Phases(duration_s, phases.power_kw[: last + 1])
+
+
+def _press(phases: Phases, work_kwh: float, peak_kw: float) -> Phases:
+    """Move every loaded phase the same part of the way to the peak, until the work is done."""
+    spare = Phases(phases.duration_s, np.where(phases.power_kw > 0, peak_kw - phases.power_kw, 0))
+    missing_kwh, spare_kwh = work_kwh - phases.work_kwh.sum(), spare.work_kwh.sum()
+    part = missing_kwh / spare_kwh if 0 < missing_kwh < spare_kwh else float(missing_kwh > 0)
+    return Phases(phases.duration_s, np.minimum(phases.power_kw + part * spare.power_kw, peak_kw))
+
+
+def _spread(phases: Phases, shift_s: float, shape: Shape) -> Phases:
+    """Stretch or shrink the pauses to fill the shift, which also ends with a pause."""
+    pause_s, tick_s = phases.duration_s - phases.loaded_s, shape.tick_s
+    with_last_s = pause_s.sum() + (shape.last_pause_s or pause_s[phases.power_kw == 0].mean())
+    free_s = max(shift_s - phases.loaded_s.sum(), 0.0)
+    paused_so_far_s = np.floor(pause_s.cumsum() * free_s / with_last_s / tick_s) * tick_s
+    duration_s = phases.loaded_s + np.diff(paused_so_far_s, prepend=0.0)
+    return Phases(
+        np.append(duration_s, free_s - paused_so_far_s[-1]), np.append(phases.power_kw, 0.0)
+    )

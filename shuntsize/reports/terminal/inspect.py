@@ -1,7 +1,6 @@
 """A duty's summary and how its files were read, for the terminal."""
 
-from shuntsize.duty_cycles.reading.inspection import FileReading, Inspection
-from shuntsize.duty_cycles.reading.log import runs_text
+from shuntsize.duty_cycles.reading import FileReading, Inspection, runs_text
 from shuntsize.reports.terminal.console import console, facts, figure, table
 from shuntsize.units import SECONDS_PER_HOUR
 

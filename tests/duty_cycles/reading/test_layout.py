@@ -5,7 +5,7 @@ import xlsxwriter
 
 from shuntsize.duty_cycles.read_options import ReadOptions
 from shuntsize.duty_cycles.reading import read_duty
-from shuntsize.duty_cycles.reading.layout.vocabulary import meaning_of
+from shuntsize.duty_cycles.reading.vocabulary import meaning_of
 from shuntsize.errors import InputError
 
 ROWS = "8:00;10 / 8:02;20,5 / 8:04;30"

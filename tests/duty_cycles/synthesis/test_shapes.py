@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from shuntsize.duty_cycles.synthesis.options import SynthesisOptions
-from shuntsize.duty_cycles.synthesis.phases import notch_powers_kw
+from shuntsize.duty_cycles.synthesis.shapes import notch_powers_kw
 from shuntsize.duty_cycles.synthesis.shifts import SHAPES, synthetic_duty
 from shuntsize.fuel_models.locomotives import locomotive
 

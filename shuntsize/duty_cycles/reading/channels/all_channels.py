@@ -6,7 +6,6 @@ import numpy as np
 
 from shuntsize.duty_cycles.read_options import ReadOptions
 from shuntsize.duty_cycles.reading.channels.engine_state import HIGHEST_RPM
-from shuntsize.duty_cycles.reading.channels.fuel import read_fuel
 from shuntsize.duty_cycles.reading.channels.power import (
     estimate_power_kw,
     read_braking_kw,
@@ -14,15 +13,16 @@ from shuntsize.duty_cycles.reading.channels.power import (
 )
 from shuntsize.duty_cycles.reading.channels.units import in_usual_unit, valid_numbers
 from shuntsize.duty_cycles.reading.clock.times import carried_down
+from shuntsize.duty_cycles.reading.fuel import read_fuel
 from shuntsize.duty_cycles.reading.layout.body import Body
 from shuntsize.duty_cycles.reading.layout.column import OPTIONAL_ROLES, Column, Layout
-from shuntsize.duty_cycles.reading.layout.vocabulary import (
+from shuntsize.duty_cycles.reading.log import Log
+from shuntsize.duty_cycles.reading.vocabulary import (
     is_unusable_gauge,
     may_hold_fuel,
     unit_factor,
     unknown_unit,
 )
-from shuntsize.duty_cycles.reading.log import Log
 from shuntsize.errors import InputError
 from shuntsize.fuel_models.locomotives import Locomotive
 from shuntsize.messages import message

@@ -7,9 +7,9 @@ from shuntsize.duty_cycles.read_options import ReadOptions
 from shuntsize.duty_cycles.reading.channels.counters import counted, looks_like_counter
 from shuntsize.duty_cycles.reading.channels.power import IMPOSSIBLE_ABOVE
 from shuntsize.duty_cycles.reading.layout.column import Column
-from shuntsize.duty_cycles.reading.layout.vocabulary import has_word
 from shuntsize.duty_cycles.reading.log import Log
 from shuntsize.duty_cycles.reading.samples import Samples
+from shuntsize.duty_cycles.reading.vocabulary import has_word
 from shuntsize.messages import message
 from shuntsize.units import SECONDS_PER_HOUR, BoolArray, FloatArray
 

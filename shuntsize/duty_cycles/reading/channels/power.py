@@ -8,8 +8,8 @@ import numpy as np
 from shuntsize.duty_cycles.reading.channels.units import in_usual_unit, valid_numbers
 from shuntsize.duty_cycles.reading.layout.body import Body
 from shuntsize.duty_cycles.reading.layout.column import Column
-from shuntsize.duty_cycles.reading.layout.vocabulary import has_word
 from shuntsize.duty_cycles.reading.log import Log
+from shuntsize.duty_cycles.reading.vocabulary import has_word
 from shuntsize.fuel_models.locomotives import GENERATOR_KW_PER_SHAFT_KW, Locomotive
 from shuntsize.messages import message
 from shuntsize.units import FloatArray

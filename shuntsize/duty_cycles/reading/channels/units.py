@@ -5,8 +5,8 @@ import numpy as np
 from shuntsize.duty_cycles.reading.channels.no_data import without_codes
 from shuntsize.duty_cycles.reading.layout.body import Body
 from shuntsize.duty_cycles.reading.layout.column import Column
-from shuntsize.duty_cycles.reading.layout.vocabulary import unit_factor, unknown_unit
 from shuntsize.duty_cycles.reading.log import Log
+from shuntsize.duty_cycles.reading.vocabulary import unit_factor, unknown_unit
 from shuntsize.messages import message
 from shuntsize.tables.table import quoted
 from shuntsize.units import FloatArray

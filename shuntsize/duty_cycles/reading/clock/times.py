@@ -10,7 +10,7 @@ from shuntsize.duty_cycles.duty import GAP_LONGER_THAN_S, GAP_LONGER_THAN_STEPS
 from shuntsize.duty_cycles.read_options import ReadOptions
 from shuntsize.duty_cycles.reading.layout.body import Body
 from shuntsize.duty_cycles.reading.layout.column import Column
-from shuntsize.duty_cycles.reading.layout.vocabulary import unit_factor
+from shuntsize.duty_cycles.reading.vocabulary import unit_factor
 from shuntsize.messages import joined, message
 from shuntsize.tables.stamps import NO_OFFSET, as_clock_s, date_of, date_text, is_slashed
 from shuntsize.units import BoolArray, FloatArray, IntArray

@@ -11,8 +11,8 @@ import numpy as np
 from shuntsize import progress
 from shuntsize.duty_cycles.reading.layout.column import Column, Layout
 from shuntsize.duty_cycles.reading.layout.row_kinds import RowSorter, evened, header_width
-from shuntsize.duty_cycles.reading.layout.vocabulary import cell_words
 from shuntsize.duty_cycles.reading.log import Log
+from shuntsize.duty_cycles.reading.vocabulary import cell_words
 from shuntsize.messages import message
 from shuntsize.tables.column_store import ColumnStore
 from shuntsize.tables.numbers import (

@@ -11,7 +11,7 @@ from shuntsize.duty_cycles.reading.layout.header import Header, find_header
 from shuntsize.duty_cycles.reading.layout.power_columns import whole_power
 from shuntsize.duty_cycles.reading.layout.reshaping import reshaped
 from shuntsize.duty_cycles.reading.layout.roles import PLAIN_NAMES, column_as, has_part, role_of
-from shuntsize.duty_cycles.reading.layout.vocabulary import (
+from shuntsize.duty_cycles.reading.vocabulary import (
     has_word,
     normal,
 )

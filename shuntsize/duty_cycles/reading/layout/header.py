@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from itertools import groupby, pairwise, zip_longest
 
-from shuntsize.duty_cycles.reading.layout.vocabulary import Meaning, is_unit, meaning_of
+from shuntsize.duty_cycles.reading.vocabulary import Meaning, is_unit, meaning_of
 from shuntsize.messages import message
 from shuntsize.tables.stamps import is_value
 from shuntsize.tables.table import Row, Table

@@ -3,7 +3,7 @@
 import re
 
 from shuntsize.duty_cycles.reading.layout.column import Column
-from shuntsize.duty_cycles.reading.layout.vocabulary import has_word, normal
+from shuntsize.duty_cycles.reading.vocabulary import has_word, normal
 
 _PHASES = [
     [normal(name) for name in names]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from shuntsize.duty_cycles.reading.layout.header import Header, find_header
-from shuntsize.duty_cycles.reading.layout.vocabulary import (
+from shuntsize.duty_cycles.reading.vocabulary import (
     as_role,
     has_word,
     is_unit,

@@ -6,7 +6,7 @@ import numpy as np
 
 from shuntsize.duty_cycles.reading.layout.column import Column
 from shuntsize.duty_cycles.reading.layout.header import Header
-from shuntsize.duty_cycles.reading.layout.vocabulary import (
+from shuntsize.duty_cycles.reading.vocabulary import (
     as_role,
     cell_words,
     has_word,

@@ -7,8 +7,8 @@ import numpy as np
 
 from shuntsize.duty_cycles.reading.layout.column import Column, Layout
 from shuntsize.duty_cycles.reading.layout.header import is_column_numbering, roles_in
-from shuntsize.duty_cycles.reading.layout.vocabulary import is_unit, normal, opens_with
 from shuntsize.duty_cycles.reading.log import Log
+from shuntsize.duty_cycles.reading.vocabulary import is_unit, normal, opens_with
 from shuntsize.errors import InputError
 from shuntsize.messages import message
 from shuntsize.tables.numbers import (

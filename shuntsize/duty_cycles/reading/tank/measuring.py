@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shuntsize.duty_cycles.blockwise import blocks
-from shuntsize.duty_cycles.duty import DutyCycle
+from shuntsize.duty_cycles.duty import DutyCycle, Tank
 from shuntsize.duty_cycles.reading.tank.changes import (
     LEAST_REFUELLING_KG,
     PUMPING_S,
@@ -27,7 +27,6 @@ from shuntsize.duty_cycles.reading.tank.readings import (
     runs_of,
     take_readings,
 )
-from shuntsize.duty_cycles.tank import Tank
 from shuntsize.units import SECONDS_PER_HOUR, BoolArray, FloatArray, IntArray
 
 # Assumed shares, each of which holds 19 times in 20.

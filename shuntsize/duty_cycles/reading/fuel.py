@@ -11,7 +11,6 @@ from shuntsize.duty_cycles.reading.channels.tank_level import read_tank, warn_of
 from shuntsize.duty_cycles.reading.channels.units import unit_of, valid_numbers
 from shuntsize.duty_cycles.reading.layout.body import Body
 from shuntsize.duty_cycles.reading.layout.column import Column
-from shuntsize.duty_cycles.reading.layout.vocabulary import unit_factor
 from shuntsize.duty_cycles.reading.log import Log
 from shuntsize.duty_cycles.reading.samples import Samples
 from shuntsize.duty_cycles.reading.tank.expected_burn import usual_rates
@@ -20,6 +19,7 @@ from shuntsize.duty_cycles.reading.tank.frozen import (
     least_burned_kg,
     runs_deaf_to_load,
 )
+from shuntsize.duty_cycles.reading.vocabulary import unit_factor
 from shuntsize.messages import message
 from shuntsize.units import SECONDS_PER_HOUR, FloatArray
 
