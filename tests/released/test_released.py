@@ -1,4 +1,4 @@
-"""Everything that version 0.1.0 offered still works. record.py made the files to compare with."""
+"""Everything that a release offered still works. record.py made the files to compare with."""
 
 import csv
 import json
@@ -9,8 +9,15 @@ import pytest
 from shuntsize import load_fleet, load_result, load_study
 from tests.released import record
 
-PROMISED = json.loads((record.HERE / "promises.json").read_text(encoding="utf-8"))
-STORED = record.HERE / "stored"
+PROMISED = {
+    path.parent.name: json.loads(path.read_bytes())
+    for path in sorted(record.HERE.glob("*/promises.json"))
+}
+STORED = sorted(
+    path.relative_to(record.HERE).as_posix()
+    for name in record.STORED_RECORDS
+    for path in record.HERE.glob(f"*/stored/**/{name}")
+)
 
 
 def holds(whole, part):
@@ -27,46 +34,88 @@ def header(path):
         return next(csv.reader(file))
 
 
-@pytest.mark.parametrize("name", PROMISED["names"])
-def test_a_public_name_is_called_as_before(name):
-    old, new = PROMISED["names"][name], record.public_name(name)
+def is_only_unfilled(key, printed, nullable):
+    """Return whether a key lacks its type just because this answer has no such figure or text."""
+    path, _, kind = key.partition(": ")
+    if path.endswith("[]"):
+        return kind == "str" and f"{path[:-2]}: list" in printed and path not in printed
+    is_null = path in printed and not any(one.startswith(f"{path}: ") for one in printed)
+    return is_null and kind not in ("dict", "list") and path.rpartition(".")[2] in nullable
+
+
+@pytest.mark.parametrize(
+    ("release", "name"), [(one, name) for one in PROMISED for name in PROMISED[one]["names"]]
+)
+def test_a_public_name_is_called_as_before(release, name):
+    old, new = PROMISED[release]["names"][name], record.public_name(name)
     assert set(old.get("members", ())) <= set(new.get("members", ()))
     by_place = [one for one in old["parameters"] if not one.startswith("*")]
-    assert new["parameters"][: len(by_place)] == by_place
+    for was, now in zip(by_place, new["parameters"][: len(by_place)], strict=True):
+        assert was in (now, now.partition("=")[0])
     may_have_gained_a_default = {one.partition("=")[0] for one in new["parameters"]}
     assert set(old["parameters"]) <= {*new["parameters"], *may_have_gained_a_default}
     assert all("=" in one for one in set(new["parameters"]) - set(old["parameters"]))
 
 
-def test_every_command_keeps_its_flags():
+@pytest.mark.parametrize("release", PROMISED)
+def test_every_command_keeps_its_flags(release):
     flags = record.flags()
-    lost = {name: set(old) - set(flags[name]) for name, old in PROMISED["flags"].items()}
+    lost = {name: set(old) - set(flags[name]) for name, old in PROMISED[release]["flags"].items()}
     assert {name: gone for name, gone in lost.items() if gone} == {}
 
 
-@pytest.mark.parametrize("name", PROMISED["json"])
+@pytest.mark.parametrize("release", PROMISED)
+def test_a_study_keeps_its_keys(release):
+    assert set(PROMISED[release]["keys"]["of a study"].split(" | ")) - record.study_keys() == set()
+
+
+@pytest.mark.parametrize("name", [name for name in record.COMMANDS if name != "nothing_fits"])
 def test_a_command_keeps_its_json_keys_their_types_and_its_columns(cli, tmp_path, name):
-    keys = record.json_keys(cli(*record.arguments_of(name, tmp_path)).json)
-    assert set(PROMISED["json"][name].split(" | ")) - keys == set()
-    for table in filter(lambda path: path.is_file(), (STORED / name).glob("*.csv")):
-        columns = header(table)
-        assert header(tmp_path / name / table.name)[: len(columns)] == columns
+    printed = record.json_keys(cli(*record.arguments_of(name, tmp_path)).json)
+    for release, promised in PROMISED.items():
+        nullable = promised["keys"]["that may be null"].split(" | ")
+        lost = set(promised["json"].get(name, "").split(" | ")) - printed
+        assert sorted(key for key in lost if not is_only_unfilled(key, printed, nullable)) == []
+        for table in (record.HERE / release / "stored" / name).glob("*.csv"):
+            columns = header(table)
+            assert header(tmp_path / name / table.name)[: len(columns)] == columns
 
 
-@pytest.mark.parametrize("name", ["size", "simulate", "sweep/duties/north/a.csv", "sweep"])
+def test_a_sizing_in_which_nothing_fits_keeps_its_status_and_keys(cli, tmp_path):
+    assert cli(*record.arguments_of("nothing_fits", tmp_path)).status == 3
+    old, new = (
+        record.json_keys(json.loads((folder / "nothing_fits/infeasible.json").read_bytes()))
+        for folder in (record.HERE / "316f0cc/stored", tmp_path)
+    )
+    assert {key for key in old - new if not key.startswith(".messages[].values")} == set()
+
+
+@pytest.mark.parametrize("name", STORED)
 def test_a_stored_result_opens_whole_and_is_drawn_again(cli, tmp_path, name):
-    load, file = (load_fleet, "fleet.json") if name == "sweep" else (load_result, "result.json")
-    document = json.loads((STORED / name / file).read_bytes())
-    assert holds(load(STORED / name).model_dump(mode="json"), document)
-    folder = shutil.copytree(STORED / name, tmp_path / "out")
+    file = record.HERE / name
+    document = json.loads(file.read_bytes())
+    if load := {"fleet.json": load_fleet, "result.json": load_result}.get(file.name):
+        assert holds(load(file.parent).model_dump(mode="json"), document)
+    folder = shutil.copytree(file.parent, tmp_path / "out")
     for lang in ("uk", "en"):
         assert cli("report", folder, "--lang", lang).status == 0
         assert f'<html lang="{lang}"' in (folder / "report.html").read_text(encoding="utf-8")
-    assert json.loads((folder / file).read_bytes()) == document
+    assert json.loads((folder / file.name).read_bytes()) == document
 
 
-def test_the_study_that_init_wrote_still_opens():
-    assert load_study(STORED / "init.toml").locomotive.model == "ChME3"
+@pytest.mark.parametrize("release", PROMISED)
+def test_a_stored_design_is_replayed_with_its_hardware(cli, release):
+    stored, inputs = record.HERE / release / "stored/size", record.HERE / "inputs"
+    picks = json.loads((stored / "result.json").read_bytes())["picks"]
+    old = picks.get("recommended") or picks["least_lifetime_cost"]
+    duty, study = inputs / "fleet/north/a.csv", inputs / "study.toml"
+    new = cli("simulate", duty, "--study", study, "--design", stored, "--json").json["design"]
+    assert all(new[key] == old[key] for key in ("engine", "storage", "modules"))
+
+
+@pytest.mark.parametrize("release", PROMISED)
+def test_the_study_that_init_wrote_still_opens(release):
+    assert load_study(record.HERE / release / "stored/init.toml").locomotive.model == "ChME3"
 
 
 def test_stored_catalogs_still_open():
