@@ -11,7 +11,7 @@ from typing import Any
 
 import shuntsize
 from benchmarks.harness import FIVE_ENGINES, Row, run_shuntsize, synthetic_trace
-from shuntsize.sizing.optimisation.options import allowed_options
+from shuntsize.sizing.optimisation.families import allowed_options
 from shuntsize.sizing.problem.plant import Plant
 from shuntsize.sizing.problem.problem import problem_of
 

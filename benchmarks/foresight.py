@@ -10,8 +10,8 @@ import math
 import numba
 import numpy as np
 
-from shuntsize.sizing.problem.demand import Demand
 from shuntsize.sizing.problem.plant import Plant
+from shuntsize.sizing.problem.work import Demand
 from shuntsize.units import FloatArray
 
 GRID_POINTS = 300

@@ -5,8 +5,8 @@ from pathlib import Path
 import shuntsize
 from benchmarks.harness import EXAMPLES, FIVE_ENGINES, Row, recorded_shift, synthetic_trace
 from shuntsize.sizing.dispatch.replay import Trial, try_plant
-from shuntsize.sizing.economics.yearly_use import cost_of
-from shuntsize.sizing.optimisation.options import allowed_options
+from shuntsize.sizing.economics.option import cost_of
+from shuntsize.sizing.optimisation.families import allowed_options
 from shuntsize.sizing.problem.problem import Problem, problem_of
 from shuntsize.sizing.threads import in_parallel
 

@@ -24,8 +24,8 @@ from shuntsize.norms.work_plan import load_work_plan
 from shuntsize.reports.charts.result import report_figures
 from shuntsize.reports.fleet_outputs import write_fleet_report
 from shuntsize.reports.outputs import write_report, write_result
-from shuntsize.sizing.analyses.frontier import frontier
-from shuntsize.sizing.economics.cash_flow import Investment, appraise
+from shuntsize.sizing.decision.frontier import frontier
+from shuntsize.sizing.economics.money import Investment, appraise
 from shuntsize.sizing.pipeline import simulate, size
 from shuntsize.sizing.result.design import Design
 from shuntsize.sizing.result.result import Result

@@ -25,10 +25,9 @@ _SHARED_SOURCES = ("compiled.py", "units.py")
 """What a compiled function may take code, types or constants from, besides its own file."""
 _SOURCES_OF_A_PACKAGE = {
     "sizing": (
-        "sizing/dispatch/kernel/*.py",
-        "sizing/problem/demand.py",
+        "sizing/dispatch/kernel.py",
+        "sizing/problem/work.py",
         "sizing/economics/cost_floor.py",
-        "sizing/optimisation/load_curve.py",
     )
 }
 

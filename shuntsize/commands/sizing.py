@@ -60,7 +60,7 @@ def size(
     duty, assumptions = load_inputs(paths, study, reading)
     from shuntsize.sizing import pipeline
     from shuntsize.sizing.optimisation.infeasible import NothingFitsError
-    from shuntsize.sizing.result.evidence import no_fit_result
+    from shuntsize.sizing.result.assembly import no_fit_result
 
     try:
         result = pipeline.size(duty, assumptions, full=full, compact=True)
@@ -145,7 +145,7 @@ def frontier(
 ) -> None:
     """Give the published curve of storage against engine power."""
     from shuntsize.reports.terminal.frontier import print_frontier
-    from shuntsize.sizing.analyses.frontier import frontier
+    from shuntsize.sizing.decision.frontier import frontier
 
     duty, assumptions = load_inputs(paths, study, reading)
     curve = frontier(duty, assumptions, engine_kw=engine_kw or None, catalog=catalog.value)

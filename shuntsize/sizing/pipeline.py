@@ -5,16 +5,15 @@ from shuntsize.duty_cycles.duty import Duty
 from shuntsize.errors import InputError
 from shuntsize.messages import message
 from shuntsize.sizing.dispatch.replay import try_plant
-from shuntsize.sizing.economics.heaters import try_with_best_heaters
+from shuntsize.sizing.economics.option import try_with_best_heaters
 from shuntsize.sizing.optimisation.picks import start_search
 from shuntsize.sizing.problem.asked_plant import asked_plant
 from shuntsize.sizing.problem.problem import problem_of
+from shuntsize.sizing.result.assembly import Evidence, sizing_result, with_slow_analyses
 from shuntsize.sizing.result.choice import choose
-from shuntsize.sizing.result.dispatch_rows import with_every_sample
-from shuntsize.sizing.result.evidence import Evidence
 from shuntsize.sizing.result.result import Result
 from shuntsize.sizing.result.result_warnings import about_simulation
-from shuntsize.sizing.result.sizing_result import sizing_result, with_slow_analyses
+from shuntsize.sizing.result.stored import with_every_sample
 from shuntsize.sizing.result.stored_design import about_other_study, stored_design_on
 from shuntsize.study.study import Study
 

@@ -4,14 +4,14 @@ from collections.abc import Callable, Sequence
 
 from shuntsize.errors import InfeasibleError, InputError
 from shuntsize.messages import Message
-from shuntsize.sizing.analyses.alternatives import Alternative
+from shuntsize.sizing.decision.alternatives import Alternative
+from shuntsize.sizing.optimisation.families import Option, able_options, fitting_options
 from shuntsize.sizing.optimisation.infeasible import NothingFitsError
-from shuntsize.sizing.optimisation.options import Option, able_options, fitting_options
 from shuntsize.sizing.pipeline import size
 from shuntsize.sizing.problem.plant import Plant, PlantName
 from shuntsize.sizing.problem.problem import Problem, problem_of
+from shuntsize.sizing.result.assembly import no_fit_result
 from shuntsize.sizing.result.design import Design
-from shuntsize.sizing.result.evidence import no_fit_result
 from shuntsize.sizing.result.result import NoFit, Result
 from shuntsize.sizing.threads import one_thread
 from shuntsize.study.economics import Economics

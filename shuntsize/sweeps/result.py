@@ -3,8 +3,8 @@
 from typing import Literal
 
 from shuntsize.records import Document, Record, Text
-from shuntsize.sizing.analyses.chance import Action
-from shuntsize.sizing.economics.cash_flow import ValueSplit
+from shuntsize.sizing.decision.chance import Action
+from shuntsize.sizing.economics.money import ValueSplit
 from shuntsize.sizing.optimisation.highs import Status
 from shuntsize.sizing.problem.plant import PlantName
 from shuntsize.sizing.result.design import Design

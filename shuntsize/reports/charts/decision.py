@@ -9,9 +9,9 @@ from shuntsize.reports.summary.choices import Choice, Pick
 from shuntsize.reports.summary.headline_figures import outcome, widest_first
 from shuntsize.reports.summary.names import ASSUMPTIONS, named
 from shuntsize.reports.translation.translator import Translator
-from shuntsize.sizing.analyses.old_engine import SavingSplit
-from shuntsize.sizing.analyses.sensitivity import Case
-from shuntsize.sizing.economics.cash_flow import Money
+from shuntsize.sizing.decision.findings import SavingSplit
+from shuntsize.sizing.decision.sensitivity import Case
+from shuntsize.sizing.economics.money import Money
 from shuntsize.sizing.result.result import Result
 
 _ROW_PX, _FRAME_PX = 54, 60

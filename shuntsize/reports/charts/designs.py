@@ -11,8 +11,8 @@ from shuntsize.reports.summary.findings import why_ruled_out
 from shuntsize.reports.summary.names import named
 from shuntsize.reports.summary.plants import STORAGE_TYPES, plant_name
 from shuntsize.reports.translation.translator import Translator
-from shuntsize.sizing.analyses.frontier import Frontier, StorageLimit
-from shuntsize.sizing.analyses.nearby_designs import Point
+from shuntsize.sizing.decision.frontier import Frontier, StorageLimit
+from shuntsize.sizing.decision.neighbours import Point
 from shuntsize.sizing.result.design import Design
 from shuntsize.sizing.result.result import Result
 

@@ -9,8 +9,8 @@ from shuntsize.reports.charts.theme import Chart, axis, chart, label, steps
 from shuntsize.reports.charts.thinning import Line, thinned_line
 from shuntsize.reports.summary.duty import Replayed, demand_exceeded_kw
 from shuntsize.reports.translation.translator import Translator
-from shuntsize.sizing.analyses.frontier import StateMatrix
-from shuntsize.sizing.analyses.shift_table import Shift
+from shuntsize.sizing.decision.findings import Shift
+from shuntsize.sizing.decision.frontier import StateMatrix
 from shuntsize.units import SECONDS_PER_HOUR, FloatArray
 
 _OVERVIEW_STRETCHES, _DISPATCH_STRETCHES = 500, 2500

@@ -6,8 +6,8 @@ from shuntsize.reports.charts import theme
 from shuntsize.reports.charts.theme import Chart, axis, bar_chart, bars, chart
 from shuntsize.reports.summary.names import input_name
 from shuntsize.reports.translation.translator import Translator
-from shuntsize.sizing.analyses.capability import Capability
-from shuntsize.sizing.analyses.dispatch_findings import BrakingUse
+from shuntsize.sizing.decision.capability import Capability
+from shuntsize.sizing.decision.findings import BrakingUse
 from shuntsize.sizing.result.design import Room
 
 _SECONDS_PER_MINUTE = 60

@@ -12,7 +12,7 @@ from shuntsize.reports.charts.theme import Chart, axis, chart, label, steps
 from shuntsize.reports.charts.thinning import thinned_line
 from shuntsize.reports.summary.duty import has_date
 from shuntsize.reports.translation.translator import Translator
-from shuntsize.sizing.result.recording import Recording, TankReadings
+from shuntsize.sizing.result.inputs import Recording, TankReadings
 from shuntsize.units import SECONDS_PER_HOUR
 
 Spells = Sequence[tuple[float, float]]

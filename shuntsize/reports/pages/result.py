@@ -12,7 +12,7 @@ from shuntsize.reports.summary.headline_figures import RANGE_ASSUMPTIONS, widest
 from shuntsize.reports.summary.plants import STORAGE_TYPES, plant_in_words, plant_name
 from shuntsize.reports.summary.result import Summary
 from shuntsize.reports.summary.verdict import VERDICTS
-from shuntsize.sizing.analyses.unseen_shifts import FEWEST_SHIFTS
+from shuntsize.sizing.decision.further_studies import FEWEST_SHIFTS
 from shuntsize.sizing.problem.limits import LIMIT_NAMES
 from shuntsize.study.economics import Economics
 

@@ -12,8 +12,8 @@ from shuntsize.reports.summary.headline_figures import (
 from shuntsize.reports.summary.plants import KIND_NAMES, plant_in_words, plant_name
 from shuntsize.reports.summary.verdict import caveats_on, fits, short_share_of_job, verdict_on
 from shuntsize.reports.translation.translator import Translator, marked
-from shuntsize.sizing.analyses.alternatives import Alternative
-from shuntsize.sizing.economics.cash_flow import Money
+from shuntsize.sizing.decision.alternatives import Alternative
+from shuntsize.sizing.economics.money import Money
 from shuntsize.sizing.result.design import Design
 from shuntsize.sizing.result.result import Result
 

@@ -8,10 +8,10 @@ import pandas as pd
 
 from shuntsize.duty_cycles.summary import DutySummary
 from shuntsize.reports.translation.translator import Translator
-from shuntsize.sizing.analyses.frontier import StateMatrix
-from shuntsize.sizing.analyses.shift_table import Shift
+from shuntsize.sizing.decision.findings import Shift
+from shuntsize.sizing.decision.frontier import StateMatrix
 from shuntsize.sizing.result.design import Design
-from shuntsize.sizing.result.recording import Recording
+from shuntsize.sizing.result.inputs import Recording
 from shuntsize.sizing.result.result import Result
 from shuntsize.units import SECONDS_PER_HOUR, FloatArray
 

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 from shuntsize.reports.summary.names import BRAKING_LIMITS, named
 from shuntsize.reports.translation.translator import Translator, marked
-from shuntsize.sizing.analyses.capability import TrainCapability
-from shuntsize.sizing.analyses.dispatch_findings import BrakingUse, Stall
-from shuntsize.sizing.analyses.nearby_designs import MoreRoom, Point
-from shuntsize.sizing.analyses.unseen_shifts import HoldOut
-from shuntsize.sizing.economics.cash_flow import ValueSplit
-from shuntsize.sizing.economics.yearly_use import Year
+from shuntsize.sizing.decision.capability import TrainCapability
+from shuntsize.sizing.decision.findings import BrakingUse, Stall
+from shuntsize.sizing.decision.further_studies import HoldOut
+from shuntsize.sizing.decision.neighbours import MoreRoom, Point
+from shuntsize.sizing.economics.money import ValueSplit
+from shuntsize.sizing.economics.option import Year
 from shuntsize.sizing.problem.limits import LIMIT_NAMES
 from shuntsize.sizing.result.design import Design
 from shuntsize.units import SECONDS_PER_HOUR

@@ -7,8 +7,8 @@ from shuntsize.reports.summary.findings import value_split
 from shuntsize.reports.summary.plants import plant_in_words, plant_name
 from shuntsize.reports.summary.verdict import chance_percent
 from shuntsize.reports.translation.translator import Translator
-from shuntsize.sizing.analyses.chance import Action
-from shuntsize.sizing.economics.cash_flow import ValueSplit
+from shuntsize.sizing.decision.chance import Action
+from shuntsize.sizing.economics.money import ValueSplit
 from shuntsize.sizing.problem.plant import PlantName
 from shuntsize.sweeps.result import TOP, Fleet, Plan, PlannedAction, Programme, SweptDuty, Variant
 

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
-from shuntsize.sizing.analyses.decision import decide
-from shuntsize.sizing.analyses.sensitivity import Assumption, Case, Variation
-from shuntsize.sizing.economics.cash_flow import Money, ValueSplit, appraise
-from shuntsize.sizing.economics.yearly_use import saving_percent
+from shuntsize.sizing.decision.ranking import decide
+from shuntsize.sizing.decision.sensitivity import Assumption, Case, Variation
+from shuntsize.sizing.economics.money import Money, ValueSplit, appraise
+from shuntsize.sizing.economics.option import saving_percent
 from shuntsize.sizing.result.design import Design
 from shuntsize.sizing.result.result import Result
 

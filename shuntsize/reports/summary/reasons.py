@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from shuntsize.reports.summary.findings import why_ruled_out
 from shuntsize.reports.summary.plants import plant_name
 from shuntsize.reports.translation.translator import Translator, marked
-from shuntsize.sizing.analyses.opportunities import Opportunity
-from shuntsize.sizing.analyses.rivals import Rival
-from shuntsize.sizing.problem.jobs import Job
+from shuntsize.sizing.decision.further_studies import Opportunity
+from shuntsize.sizing.decision.neighbours import Rival
+from shuntsize.sizing.problem.problem import Job
 from shuntsize.sizing.result.design import Design
 from shuntsize.sizing.result.result import Recommendation, Result
 

@@ -6,7 +6,7 @@ from shuntsize.reports.summary.plants import plant_name
 from shuntsize.reports.summary.result import Summary
 from shuntsize.reports.terminal.console import Facts
 from shuntsize.reports.translation.translator import Translator
-from shuntsize.sizing.analyses.unseen_shifts import FEWEST_SHIFTS
+from shuntsize.sizing.decision.further_studies import FEWEST_SHIFTS
 from shuntsize.sizing.result.design import Design
 from shuntsize.sizing.result.result import Result
 

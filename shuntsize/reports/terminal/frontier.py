@@ -1,7 +1,7 @@
 """The frontier in a terminal."""
 
 from shuntsize.reports.terminal.console import console, figure, table
-from shuntsize.sizing.analyses.frontier import Frontier
+from shuntsize.sizing.decision.frontier import Frontier
 
 
 def print_frontier(curve: Frontier) -> None:

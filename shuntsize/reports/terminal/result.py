@@ -12,7 +12,7 @@ from shuntsize.reports.summary.result import Summary
 from shuntsize.reports.terminal.console import Facts, console, facts, plain, table
 from shuntsize.reports.terminal.design import fitness, further, reasons_for
 from shuntsize.reports.translation.translator import Translator, translator
-from shuntsize.sizing.analyses.sensitivity import Case
+from shuntsize.sizing.decision.sensitivity import Case
 from shuntsize.sizing.result.design import Design
 from shuntsize.sizing.result.result import Result
 from shuntsize.sizing.result.stored import REPORT_FILE

@@ -11,7 +11,7 @@ from shuntsize.reports.summary.plants import plant_name
 from shuntsize.reports.summary.result import Summary
 from shuntsize.reports.translation.translator import Translator, marked
 from shuntsize.reports.workbooks.workbook import Cell, Column, Figure, Sheet, workbook_bytes
-from shuntsize.sizing.economics.cash_flow import Money, ValueSplit
+from shuntsize.sizing.economics.money import Money, ValueSplit
 from shuntsize.sizing.result.design import Design
 from shuntsize.sizing.result.result import Result
 from shuntsize.units import SECONDS_PER_HOUR

@@ -7,17 +7,19 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
-from shuntsize.sizing.dispatch.deficit import Deficit, deficits
-from shuntsize.sizing.dispatch.kernel.loop import ROW_COLUMNS, Totals, new_timers, run_and_refill
-from shuntsize.sizing.dispatch.kernel.policy import Settings
-from shuntsize.sizing.dispatch.ratings import curve_points, ratings
-from shuntsize.sizing.dispatch.reserve import Readiness, least_readiness
+from shuntsize.sizing.dispatch.kernel import (
+    ROW_COLUMNS,
+    Settings,
+    Totals,
+    new_timers,
+    run_and_refill,
+)
+from shuntsize.sizing.dispatch.reserve import Deficit, Readiness, deficits, least_readiness
+from shuntsize.sizing.dispatch.rows import dispatch_table
 from shuntsize.sizing.dispatch.shortfalls import Shortfall, season_shortfalls
-from shuntsize.sizing.dispatch.table import dispatch_table
-from shuntsize.sizing.dispatch.tuning import settings_for
+from shuntsize.sizing.dispatch.tuning import curve_points, ratings, settings_for
 from shuntsize.sizing.problem.plant import Plant
-from shuntsize.sizing.problem.problem import Problem
-from shuntsize.sizing.problem.season import Season
+from shuntsize.sizing.problem.problem import Problem, Season
 from shuntsize.study.study import Control
 from shuntsize.units import FloatArray
 

@@ -4,11 +4,9 @@ from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
 from shuntsize.messages import message
-from shuntsize.sizing.dispatch.deficit import Deficit, deficits
-from shuntsize.sizing.dispatch.reserve import Readiness, held_kw, least_readiness
+from shuntsize.sizing.dispatch.reserve import Deficit, Readiness, deficits, held_kw, least_readiness
 from shuntsize.sizing.problem.plant import ROUNDING, Plant
-from shuntsize.sizing.problem.problem import Problem
-from shuntsize.sizing.problem.season import Season
+from shuntsize.sizing.problem.problem import Problem, Season
 
 Rule = Literal[
     "duty_peak",

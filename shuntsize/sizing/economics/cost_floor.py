@@ -5,15 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shuntsize.sizing.economics.cash_flow import (
+from shuntsize.sizing.economics.money import (
     annuity,
     lifetime_cost,
     ownership_factor,
     present_hours,
 )
-from shuntsize.sizing.economics.yearly_use import unused
-from shuntsize.sizing.problem.parts import Bank
-from shuntsize.sizing.problem.plant import Plant
+from shuntsize.sizing.economics.option import unused
+from shuntsize.sizing.problem.plant import Bank, Plant
 from shuntsize.storage_catalog.storage import Storage
 from shuntsize.study.economics import Economics
 

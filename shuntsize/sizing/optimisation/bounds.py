@@ -8,16 +8,20 @@ from itertools import count
 
 import numpy as np
 
-from shuntsize.sizing.dispatch.deficit import deficits
-from shuntsize.sizing.dispatch.ratings import curve_points, ratings
-from shuntsize.sizing.dispatch.reserve import least_readiness
+from shuntsize.sizing.dispatch.reserve import deficits, least_readiness
+from shuntsize.sizing.dispatch.tuning import curve_points, ratings
 from shuntsize.sizing.economics.cost_floor import CostFloor, Rates, cost_floors
-from shuntsize.sizing.optimisation.load_curve import Levels, levels_of, stands_of
-from shuntsize.sizing.optimisation.options import Option, SizeClass
-from shuntsize.sizing.optimisation.relaxation import Relaxed, in_any_order, in_order
+from shuntsize.sizing.optimisation.families import Option, SizeClass
+from shuntsize.sizing.optimisation.relaxation import (
+    Levels,
+    Relaxed,
+    in_any_order,
+    in_order,
+    levels_of,
+    stands_of,
+)
 from shuntsize.sizing.problem.plant import Plant
-from shuntsize.sizing.problem.problem import Problem
-from shuntsize.sizing.problem.season import Season
+from shuntsize.sizing.problem.problem import Problem, Season
 from shuntsize.study.economics import Economics
 from shuntsize.units import SECONDS_PER_HOUR
 

@@ -10,8 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from shuntsize.sizing.economics.cost_floor import CostFloor
-from shuntsize.sizing.optimisation.load_curve import LoadBin, load_bins
-from shuntsize.sizing.optimisation.options import SizeClass
+from shuntsize.sizing.optimisation.families import SizeClass
 from shuntsize.sizing.optimisation.pyomo_names import (
     Binary,
     Block,
@@ -24,8 +23,9 @@ from shuntsize.sizing.optimisation.pyomo_names import (
     Objective,
     Var,
 )
+from shuntsize.sizing.optimisation.relaxation import LoadBin, load_bins
 from shuntsize.sizing.problem.plant import Plant
-from shuntsize.sizing.problem.season import Season
+from shuntsize.sizing.problem.problem import Season
 from shuntsize.units import SECONDS_PER_HOUR
 
 Model = Any

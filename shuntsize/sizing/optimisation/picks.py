@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from shuntsize.sizing.dispatch.replay import Trial
+from shuntsize.sizing.optimisation.families import allowed_options
 from shuntsize.sizing.optimisation.highs import Solver
 from shuntsize.sizing.optimisation.infeasible import control_fails, nothing_fits
-from shuntsize.sizing.optimisation.options import allowed_options
 from shuntsize.sizing.optimisation.search import NEAR_BEST, Search
 from shuntsize.sizing.optimisation.solve import Solved, solve
 from shuntsize.sizing.problem.problem import Problem

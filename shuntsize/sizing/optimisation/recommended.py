@@ -3,16 +3,13 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from shuntsize.sizing.dispatch.deficit import deficits
 from shuntsize.sizing.dispatch.replay import Replay, Trial
-from shuntsize.sizing.dispatch.reserve import Readiness, held_kw, least_readiness
+from shuntsize.sizing.dispatch.reserve import Readiness, deficits, held_kw, least_readiness
 from shuntsize.sizing.dispatch.shortfalls import season_shortfalls
-from shuntsize.sizing.optimisation.options import Option, able_options
+from shuntsize.sizing.optimisation.families import Option, able_options
 from shuntsize.sizing.optimisation.search import Search
-from shuntsize.sizing.problem.jobs import locomotives_jobs
 from shuntsize.sizing.problem.plant import ROUNDING, Kind, Plant
-from shuntsize.sizing.problem.problem import Problem
-from shuntsize.sizing.problem.season import Season
+from shuntsize.sizing.problem.problem import Problem, Season, locomotives_jobs
 
 _SHARES_TRIED = 20
 

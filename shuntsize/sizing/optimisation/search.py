@@ -14,11 +14,10 @@ from itertools import count
 from typing import NamedTuple
 
 from shuntsize.sizing.dispatch.replay import Trial
-from shuntsize.sizing.economics.cash_flow import lifetime_cost
-from shuntsize.sizing.economics.heaters import try_with_best_heaters
-from shuntsize.sizing.economics.yearly_use import investment_in
+from shuntsize.sizing.economics.money import lifetime_cost
+from shuntsize.sizing.economics.option import investment_in, try_with_best_heaters
 from shuntsize.sizing.optimisation.bounds import Bounds
-from shuntsize.sizing.optimisation.options import Option, SizeClass
+from shuntsize.sizing.optimisation.families import Option, SizeClass
 from shuntsize.sizing.optimisation.solve import TIE
 from shuntsize.sizing.problem.plant import Plant
 from shuntsize.sizing.problem.problem import Problem

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from shuntsize.sizing.optimisation.bounds import Bounds, promising_classes
+from shuntsize.sizing.optimisation.families import Option, SizeClass
 from shuntsize.sizing.optimisation.highs import Solver, Status
 from shuntsize.sizing.optimisation.model import (
     Model,
@@ -16,7 +17,6 @@ from shuntsize.sizing.optimisation.model import (
     minimise,
     reach_at_least,
 )
-from shuntsize.sizing.optimisation.options import Option, SizeClass
 from shuntsize.sizing.optimisation.pyomo_names import value
 from shuntsize.sizing.problem.plant import Plant
 

@@ -10,8 +10,7 @@ from shuntsize.engine_catalog.engine import Engine
 from shuntsize.errors import InputError
 from shuntsize.messages import message
 from shuntsize.records import did_you_mean
-from shuntsize.sizing.problem.parts import Bank, Gensets, PackHeater, Preheater
-from shuntsize.sizing.problem.plant import Plant, PlantName
+from shuntsize.sizing.problem.plant import Bank, Gensets, PackHeater, Plant, PlantName, Preheater
 from shuntsize.storage_catalog.storage import Storage
 from shuntsize.study.plant_tables import Braking, Charging, Winter
 from shuntsize.study.study import Study

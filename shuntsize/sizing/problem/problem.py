@@ -1,18 +1,141 @@
 """A sizing problem: a duty and a study, turned into what a plant must do in each season."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any, Literal, TypeVar
+
+import numpy as np
 
 from shuntsize.duty_cycles.duty import Duty, DutyCycle
 from shuntsize.duty_cycles.shifts import Shifts
 from shuntsize.duty_cycles.synthesis.shifts import as_trace
-from shuntsize.sizing.problem.braking import BrakingOffer, braking_on_offer
-from shuntsize.sizing.problem.charging import with_grid
-from shuntsize.sizing.problem.jobs import Job, locomotives_jobs, required_jobs
+from shuntsize.fuel_models.locomotives import Locomotive
+from shuntsize.fuel_models.traction import train_power_kw
+from shuntsize.records import Record
 from shuntsize.sizing.problem.offers import Offers
-from shuntsize.sizing.problem.season import Season
-from shuntsize.sizing.problem.work import Work, work_of
+from shuntsize.sizing.problem.outside_power import BrakingOffer, braking_on_offer, with_grid
+from shuntsize.sizing.problem.plant import Plant
+from shuntsize.sizing.problem.work import Demand, Work, excerpt, work_of
+from shuntsize.study.plant_tables import Winter
 from shuntsize.study.study import LOCOMOTIVE_REQUIREMENTS, Control, Requirements, Study
+from shuntsize.units import SECONDS_PER_HOUR, BoolArray, FloatArray
+
+TOP_NOTCH_S = 900.0
+"""Assumed. A TEM18DM has been recorded holding 90% of its top notch for 18 minutes."""
+
+
+class Job(Record):
+    source: Literal["peak", "sustained", "train", "top_notch"]
+    """The key of `[requirements]` that sets it, or the old locomotive's top notch."""
+    traction_kw: float
+    duration_s: float
+
+
+def required_jobs(requirements: Requirements, locomotive: Locomotive) -> tuple[Job, ...]:
+    jobs = [
+        Job(source="peak", traction_kw=requirements.peak_kw or 0.0, duration_s=0.0),
+        Job(
+            source="sustained",
+            traction_kw=requirements.sustained_kw or 0.0,
+            duration_s=requirements.sustained_s or 0.0,
+        ),
+        *(
+            Job(source="train", traction_kw=train_power_kw(locomotive, t), duration_s=t.duration_s)
+            for t in requirements.train
+        ),
+    ]
+    return tuple(job for job in jobs if job.traction_kw)
+
+
+def locomotives_jobs(study: Study) -> tuple[Job, ...]:
+    """Return what the recommended design must do whenever it comes.
+
+    That is the study's own requirements or, if it sets none, the old top notch for 15 minutes.
+    """
+    if study.requirements != Requirements():
+        return required_jobs(study.requirements, study.locomotive)
+    return (Job(source="top_notch", traction_kw=study.locomotive.peak_kw, duration_s=TOP_NOTCH_S),)
+
+
+Power = TypeVar("Power", float, FloatArray)
+
+
+@dataclass(frozen=True, eq=False)
+class Season:
+    work: Work
+    locomotive: Locomotive
+    share_of_year: float = 1.0
+    winter: Winter | None = None
+    known: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
+    """Passes over time that were made already, by what they depend on."""
+
+    @property
+    def extra_auxiliary_kw(self) -> float:
+        return self.winter.extra_auxiliary_kw if self.winter else 0.0
+
+    @cached_property
+    def auxiliary_kw(self) -> float:
+        """While the locomotive works."""
+        return self.locomotive.auxiliary_kw + self.extra_auxiliary_kw
+
+    def demand_kw(self, traction_kw: Power) -> Power:
+        return traction_kw / self.locomotive.traction_converter_efficiency + self.auxiliary_kw
+
+    def traction_kw(self, demand_kw: float) -> float:
+        efficiency = self.locomotive.traction_converter_efficiency
+        return max(0.0, (demand_kw - self.auxiliary_kw) * efficiency)
+
+    def derated(self, plant: Plant) -> Plant:
+        """Return the plant as it works in this season: its heaters off, or its storage cold."""
+        if self.winter is None:
+            return plant.without_heaters()
+        if plant.pack_heater:
+            return plant
+        return replace(plant, bank=plant.bank.in_cold(self.winter.temperature_c))
+
+    def keeps_running(self, plant: Plant) -> bool:
+        """Whether it is too cold for this plant's engines to stop."""
+        return bool(self.winter and self.winter.keeps_engines_running and not plant.preheater)
+
+    @cached_property
+    def demand(self) -> Demand:
+        work, locomotive = self.work, self.locomotive
+        demand_kw = self.demand_kw(work.traction_kw)
+        if locomotive.standing_auxiliary_kw is not None:
+            demand_kw[work.standing] = locomotive.standing_auxiliary_kw + self.extra_auxiliary_kw
+        demand_kw[work.parked] = locomotive.stopped_auxiliary_kw
+        demand_kw[work.in_gap] = 0.0
+        shared = {name: getattr(work, name) for name in Demand._fields if name in Work._fields}
+        return Demand(demand_kw=demand_kw, **shared)
+
+    @cached_property
+    def excerpt(self) -> Demand:
+        return excerpt(self.demand)
+
+    @cached_property
+    def duration_h(self) -> float:
+        """Time in service."""
+        return float(self.work.duration_s[~self.work.in_gap].sum()) / SECONDS_PER_HOUR
+
+    @cached_property
+    def peak_demand_kw(self) -> float:
+        return float(self.demand.demand_kw.max())
+
+    @cached_property
+    def mean_demand_kw(self) -> float:
+        return self._mean(self.demand.demand_kw)
+
+    @cached_property
+    def mean_braking_kw(self) -> float:
+        return self._mean(self.work.braking_kw)
+
+    @cached_property
+    def plugged_in_share(self) -> float:
+        return self._mean(self.work.plugged_in)
+
+    def _mean(self, channel: FloatArray | BoolArray) -> float:
+        return float(np.dot(channel, self.work.duration_s)) / SECONDS_PER_HOUR / self.duration_h
+
 
 _LONG_DUTY_SPELLS = 20_000
 

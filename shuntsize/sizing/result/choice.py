@@ -5,9 +5,15 @@ from dataclasses import dataclass
 
 from shuntsize import progress
 from shuntsize.messages import message
-from shuntsize.sizing.analyses.nearby_designs import Point, design_map, pair_points, trade_off
-from shuntsize.sizing.analyses.other_prices import search_at_other_prices
-from shuntsize.sizing.analyses.rivals import Rival, rivals_of
+from shuntsize.sizing.decision.neighbours import (
+    Point,
+    Rival,
+    design_map,
+    pair_points,
+    rivals_of,
+    search_at_other_prices,
+    trade_off,
+)
 from shuntsize.sizing.dispatch.replay import Trial
 from shuntsize.sizing.optimisation.picks import FittedPicks, fitted_picks, solve_model
 from shuntsize.sizing.optimisation.recommended import Recommended, Recommender

@@ -4,19 +4,25 @@ from typing import Literal
 
 from shuntsize.engine_catalog.engine import Engine
 from shuntsize.records import Record, Text
-from shuntsize.sizing.analyses.capability import (
+from shuntsize.sizing.decision.capability import (
     Capability,
     WithFailure,
     capability,
     with_one_engine_failed,
     with_one_string_out,
 )
-from shuntsize.sizing.analyses.dispatch_findings import BrakingUse, Stall, braking_use, stall_of
-from shuntsize.sizing.analyses.old_engine import OldEngine, SavingSplit
-from shuntsize.sizing.analyses.sensitivity import Sensitivity, Variation
+from shuntsize.sizing.decision.findings import (
+    BrakingUse,
+    OldEngine,
+    SavingSplit,
+    Stall,
+    braking_use,
+    stall_of,
+)
+from shuntsize.sizing.decision.sensitivity import Sensitivity, Variation
 from shuntsize.sizing.dispatch.replay import Trial
-from shuntsize.sizing.economics.cash_flow import Money, appraise
-from shuntsize.sizing.economics.yearly_use import Year, investment_in, saving_percent, year_of
+from shuntsize.sizing.economics.money import Money, appraise
+from shuntsize.sizing.economics.option import Year, investment_in, saving_percent, year_of
 from shuntsize.sizing.optimisation.recommended import share_of_job
 from shuntsize.sizing.problem.limits import (
     LimitUse,
@@ -24,8 +30,7 @@ from shuntsize.sizing.problem.limits import (
     modules_in_series,
     room_for_modules,
 )
-from shuntsize.sizing.problem.parts import PackHeater, Preheater
-from shuntsize.sizing.problem.plant import PlantName
+from shuntsize.sizing.problem.plant import PackHeater, PlantName, Preheater
 from shuntsize.storage_catalog.storage import Storage
 from shuntsize.study.plant_tables import Braking, Charging
 from shuntsize.study.study import Control

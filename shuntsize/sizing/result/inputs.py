@@ -1,10 +1,13 @@
-"""The figures that an answer rests on, each with where it comes from."""
+"""What an answer rests on: each figure with where it comes from, and the recording itself."""
 
 from collections.abc import Collection, Iterator, Sequence
+from datetime import datetime
 from typing import Literal
 
+import numpy as np
 from pydantic import BaseModel
 
+from shuntsize.duty_cycles.duty import DutyCycle
 from shuntsize.fuel_models.locomotives import Locomotive, built_in_locomotives
 from shuntsize.records import Record, Sourced
 from shuntsize.sizing.problem.plant import Plant
@@ -87,3 +90,41 @@ def _figures(table: BaseModel) -> Iterator[tuple[str, float | str | tuple[float,
         is_numbers = isinstance(value, tuple) and value and isinstance(value[0], int | float)
         if key not in _NOT_FIGURES and (isinstance(value, int | float | str) or is_numbers):
             yield key, value
+
+
+_MOST_READINGS = 1500
+
+
+class TankReadings(Record):
+    """Evenly thinned for drawing, and rounded to a tenth of a kg."""
+
+    time_s: tuple[float, ...]
+    level_kg: tuple[float, ...]
+    fitted_kg: tuple[float, ...]
+    is_calm: tuple[bool, ...]
+    stretch: tuple[int, ...]
+    """Counts up at each gap, refuelling and draining."""
+
+
+class Recording(Record):
+    started_at: datetime | None
+    """By the recording's own clock. A clock without dates starts on 1970-01-01."""
+    span_s: float
+    """From the first sample to the end of the last, with any gaps."""
+    tank: TankReadings | None = None
+
+
+def recording_of(duty: DutyCycle) -> Recording:
+    readings = None
+    if (tank := duty.tank) is not None and tank.time_s.size:
+        kept = np.unique(np.linspace(0, tank.time_s.size - 1, _MOST_READINGS).round().astype(int))
+        readings = TankReadings(
+            time_s=tank.time_s[kept].tolist(),
+            level_kg=tank.level_kg[kept].round(1).tolist(),
+            fitted_kg=tank.fitted_kg[kept].round(1).tolist(),
+            is_calm=tank.is_calm[kept].tolist(),
+            stretch=tank.stretch[kept].tolist(),
+        )
+    return Recording(
+        started_at=duty.started_at, span_s=duty.time_s[-1] + duty.duration_s[-1], tank=readings
+    )

@@ -9,25 +9,19 @@ from shuntsize.baseline.estimate import Baseline
 from shuntsize.duty_cycles.duty import DutyCycle
 from shuntsize.duty_cycles.summary import DutySummary
 from shuntsize.records import Document, Record, Text
-from shuntsize.sizing.analyses.alternatives import Alternative
-from shuntsize.sizing.analyses.battery_locomotive import BatteryMiss
-from shuntsize.sizing.analyses.decision import Decision
-from shuntsize.sizing.analyses.frontier import Frontier, StateMatrix
-from shuntsize.sizing.analyses.nearby_designs import MoreRoom, Point
-from shuntsize.sizing.analyses.old_engine import OldEngineTime
-from shuntsize.sizing.analyses.opportunities import Opportunity
-from shuntsize.sizing.analyses.other_prices import Candidate
-from shuntsize.sizing.analyses.rivals import LosesBy, Rival
-from shuntsize.sizing.analyses.shift_table import Shift
-from shuntsize.sizing.analyses.unseen_shifts import HoldOut
+from shuntsize.sizing.decision.alternatives import Alternative
+from shuntsize.sizing.decision.findings import OldEngineTime, Shift
+from shuntsize.sizing.decision.frontier import Frontier, StateMatrix
+from shuntsize.sizing.decision.further_studies import HoldOut, Opportunity
+from shuntsize.sizing.decision.neighbours import Candidate, LosesBy, MoreRoom, Point, Rival
+from shuntsize.sizing.decision.ranking import Decision
 from shuntsize.sizing.dispatch.audit import Audit
 from shuntsize.sizing.optimisation.highs import Status
-from shuntsize.sizing.optimisation.infeasible import Misfit
-from shuntsize.sizing.problem.jobs import Job
+from shuntsize.sizing.optimisation.infeasible import BatteryMiss, Misfit
 from shuntsize.sizing.problem.plant import Kind
+from shuntsize.sizing.problem.problem import Job
 from shuntsize.sizing.result.design import Design
-from shuntsize.sizing.result.inputs import Input
-from shuntsize.sizing.result.recording import Recording
+from shuntsize.sizing.result.inputs import Input, Recording
 from shuntsize.study.economics import Economics
 
 

@@ -9,19 +9,17 @@ from shuntsize.baseline.estimate import Baseline
 from shuntsize.duty_cycles.duty import SHIFT_H, DutyCycle
 from shuntsize.fuel_models.traction import train_faults
 from shuntsize.messages import joined, message
-from shuntsize.sizing.analyses.battery_locomotive import battery_miss
-from shuntsize.sizing.analyses.decision import Decision
-from shuntsize.sizing.analyses.dispatch_findings import Stall, heaviest_hour_kw
-from shuntsize.sizing.analyses.unseen_shifts import FEWEST_SHIFTS, HoldOut
+from shuntsize.sizing.decision.findings import Stall, heaviest_hour_kw
+from shuntsize.sizing.decision.further_studies import FEWEST_SHIFTS, HoldOut
+from shuntsize.sizing.decision.ranking import Decision
 from shuntsize.sizing.dispatch.replay import Trial
 from shuntsize.sizing.dispatch.reserve import Readiness, held_kw, job_kwh
 from shuntsize.sizing.dispatch.shortfalls import about_requirements, shortfalls
 from shuntsize.sizing.optimisation.highs import Status
-from shuntsize.sizing.optimisation.infeasible import about_voltages
+from shuntsize.sizing.optimisation.infeasible import about_voltages, battery_miss
 from shuntsize.sizing.optimisation.recommended import share_of_job
-from shuntsize.sizing.problem.jobs import TOP_NOTCH_S
 from shuntsize.sizing.problem.limits import LIMIT_NAMES, exceeded_limits
-from shuntsize.sizing.problem.problem import Problem
+from shuntsize.sizing.problem.problem import TOP_NOTCH_S, Problem
 from shuntsize.sizing.result.result import PlantKind
 from shuntsize.units import SECONDS_PER_HOUR
 

@@ -1,4 +1,4 @@
-"""Turn a result into the bytes of its JSON and dispatch files, and read those back."""
+"""A stored result: the bytes of its JSON and dispatch files, and reading those back."""
 
 import json
 from collections.abc import Iterable, Iterator
@@ -12,11 +12,46 @@ from shuntsize.errors import InputError
 from shuntsize.messages import message
 from shuntsize.progress import step, writing_step
 from shuntsize.records import Document, RecordT, validated
-from shuntsize.sizing.dispatch.table import DISPATCH_COLUMNS, dispatch_table
+from shuntsize.sizing.dispatch.rows import (
+    DISPATCH_COLUMNS,
+    by_sample,
+    dispatch_table,
+    start_fuel_by_row,
+)
 from shuntsize.sizing.result.design import Design
-from shuntsize.sizing.result.dispatch_rows import dispatches, rows_in_pieces
 from shuntsize.sizing.result.result import NoFit, Result
 from shuntsize.units import SECONDS_PER_HOUR
+
+
+def dispatches(result: Result) -> dict[str, tuple[Design, pd.DataFrame | None]]:
+    """Return the designs that have a dispatch, each with it, by the result's name for it."""
+    found = {"dispatch": (result.design, result.dispatch)}
+    if result.picks and result.picks.recommended:
+        found["recommended_dispatch"] = (result.picks.recommended, result.recommended_dispatch)
+    return found
+
+
+def rows_in_pieces(
+    result: Result, design: Design, dispatch: pd.DataFrame
+) -> Iterator[pd.DataFrame]:
+    """Yield a dispatch sample by sample, in pieces that are small enough to write as a stream."""
+    trace = result.trace
+    if trace is None or design.hardware is None:
+        yield dispatch
+        return
+    segments_s = trace.time_s[trace.starts_segment]
+    start_fuel_kg = start_fuel_by_row(dispatch, segments_s, design.hardware.engine)
+    yield from by_sample(dispatch, trace.time_s, design.usable_kwh, start_fuel_kg)
+
+
+def with_every_sample(result: Result) -> Result:
+    tables = {
+        name: pd.concat(rows_in_pieces(result, design, dispatch), ignore_index=True)
+        for name, (design, dispatch) in dispatches(result).items()
+        if dispatch is not None
+    }
+    return result.derived(**tables, trace=None)
+
 
 RESULT_FILE, NO_FIT_FILE = "result.json", "infeasible.json"
 REPORT_FILE, WORKBOOK_FILE = "report.html", "result.xlsx"

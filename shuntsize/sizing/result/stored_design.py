@@ -6,8 +6,7 @@ from dataclasses import replace
 from shuntsize.duty_cycles.duty import Duty
 from shuntsize.errors import InputError
 from shuntsize.messages import message
-from shuntsize.sizing.problem.parts import Bank, Gensets
-from shuntsize.sizing.problem.plant import Plant
+from shuntsize.sizing.problem.plant import Bank, Gensets, Plant
 from shuntsize.sizing.problem.problem import Problem, problem_of
 from shuntsize.sizing.result.design import Design
 from shuntsize.sizing.result.result import Result

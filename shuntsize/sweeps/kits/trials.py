@@ -8,11 +8,10 @@ from pydantic import Field
 from shuntsize.engine_catalog.engine import Engine
 from shuntsize.errors import InputError
 from shuntsize.records import Document, Record, Text
-from shuntsize.sizing.analyses.chance import Chance
+from shuntsize.sizing.decision.chance import Chance
 from shuntsize.sizing.dispatch.shortfalls import shortfalls
-from shuntsize.sizing.economics.cash_flow import Investment, appraise
-from shuntsize.sizing.economics.heaters import try_with_best_heaters
-from shuntsize.sizing.economics.yearly_use import investment_in, year_of
+from shuntsize.sizing.economics.money import Investment, appraise
+from shuntsize.sizing.economics.option import investment_in, try_with_best_heaters, year_of
 from shuntsize.sizing.problem.limits import buildable_counts, exceeded_limits
 from shuntsize.sizing.problem.plant import ROUNDING, Plant
 from shuntsize.sizing.problem.problem import Problem, problem_of

@@ -5,7 +5,7 @@ import pytest
 from shuntsize import DutyCycle, InfeasibleError, Study, size
 from shuntsize.reports.pages.no_fit import no_fit_page
 from shuntsize.reports.translation.translator import translator
-from shuntsize.sizing.result.evidence import no_fit_result
+from shuntsize.sizing.result.assembly import no_fit_result
 
 
 def test_the_page_says_what_binds_by_how_much_and_what_would_fit(small_study):

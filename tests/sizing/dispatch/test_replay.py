@@ -7,7 +7,7 @@ from pytest import approx
 from shuntsize import DutyCycle, simulate, study_from
 from shuntsize.sizing.dispatch.audit import AuditError, audit
 from shuntsize.sizing.dispatch.replay import try_plant
-from shuntsize.sizing.optimisation.options import allowed_options
+from shuntsize.sizing.optimisation.families import allowed_options
 from shuntsize.sizing.problem.problem import problem_of
 from tests.sizing.builders import (
     HOUR,

@@ -10,9 +10,8 @@ import pytest
 from pytest import approx
 
 from shuntsize.sizing.dispatch.reserve import Readiness, held_kw, job_kwh, least_readiness
-from shuntsize.sizing.problem.jobs import Job
-from shuntsize.sizing.problem.parts import PackHeater
-from shuntsize.sizing.problem.problem import problem_of
+from shuntsize.sizing.problem.plant import PackHeater
+from shuntsize.sizing.problem.problem import Job, problem_of
 from tests.sizing.builders import HOUR, duty, engine, plant_named, study
 
 ENGINES = [engine(start_delay_s=36)]

@@ -1,8 +1,8 @@
 from pytest import approx
 
 from shuntsize import simulate, size
-from tests.sizing.analyses.hand_cases import PRICED
 from tests.sizing.builders import HOUR, duty, engine, study
+from tests.sizing.decision.hand_cases import PRICED
 
 
 def twins(a_duty, modules=0, **changes):

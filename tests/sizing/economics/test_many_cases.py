@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from shuntsize import Economics, Investment, appraise
-from shuntsize.sizing.economics.many_cases import Response, UncertainInput, net_present_values
+from shuntsize.sizing.economics.money import Response, UncertainInput, net_present_values
 
 PLUG_IN = {
     "purchase_price": 6000,

@@ -2,8 +2,8 @@ import numpy as np
 from pytest import approx
 
 from shuntsize import simulate
-from tests.sizing.analyses.hand_cases import PRICED
 from tests.sizing.builders import HOUR, duty, study
+from tests.sizing.decision.hand_cases import PRICED
 
 
 def test_the_year_and_the_upkeep_of_a_battery_locomotive_worked_by_hand():

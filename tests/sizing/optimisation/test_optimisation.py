@@ -3,11 +3,11 @@ import pytest
 from pytest import approx
 
 from shuntsize import simulate, size, study_from
-from shuntsize.sizing.economics.yearly_use import cost_of as cost
+from shuntsize.sizing.economics.option import cost_of as cost
 from shuntsize.sizing.optimisation.bounds import Bounds
+from shuntsize.sizing.optimisation.families import Option, allowed_options
 from shuntsize.sizing.optimisation.highs import Solver
 from shuntsize.sizing.optimisation.model import build_model, minimise
-from shuntsize.sizing.optimisation.options import Option, allowed_options
 from shuntsize.sizing.problem.problem import problem_of
 from tests.sizing.builders import (
     HOUR,

@@ -3,8 +3,8 @@ import pytest
 from pytest import approx
 
 from shuntsize import InfeasibleError, size, study_from
-from shuntsize.sizing.dispatch.deficit import deficits, hardest_stretch
-from shuntsize.sizing.optimisation.options import allowed_options
+from shuntsize.sizing.dispatch.reserve import deficits, hardest_stretch
+from shuntsize.sizing.optimisation.families import allowed_options
 from shuntsize.sizing.problem.problem import problem_of
 from tests.sizing.builders import (
     HOUR,

@@ -6,11 +6,11 @@ from pytest import approx
 
 from shuntsize import InputError, load_result, simulate, size, study_from, write_result
 from shuntsize.sizing.dispatch.replay import try_plant
-from shuntsize.sizing.economics.yearly_use import cost_of
-from shuntsize.sizing.optimisation.options import allowed_options
+from shuntsize.sizing.economics.option import cost_of
+from shuntsize.sizing.optimisation.families import allowed_options
 from shuntsize.sizing.problem.problem import problem_of
-from tests.sizing.analyses.hand_cases import PRICED
 from tests.sizing.builders import HOUR, duty, engine, random_duty, random_tables, storage, study
+from tests.sizing.decision.hand_cases import PRICED
 
 LIGHT = duty((45, 720), (0, HOUR))
 DEAR_STORAGE = PRICED | {"storage": [storage(module_price=20_000)]}

@@ -3,8 +3,8 @@ import pytest
 from pytest import approx
 
 from shuntsize import InputError, simulate, size
-from tests.sizing.analyses.hand_cases import PRICED
 from tests.sizing.builders import duty, storage, study
+from tests.sizing.decision.hand_cases import PRICED
 
 BRAKING = {"efficiency": 0.5, "max_kw": 80, "min_speed_kmh": 5, "price": 100}
 # After 10 kWh are drawn: 10 kWh at the wheels too slowly, then 20 fast enough.

@@ -7,8 +7,8 @@ import pytest
 from pytest import approx
 
 from shuntsize import InputError, simulate, size
-from tests.sizing.analyses.hand_cases import PRICED
 from tests.sizing.builders import HOUR, duty, study
+from tests.sizing.decision.hand_cases import PRICED
 
 CHARGING = {"power_kw": 50, "efficiency": 0.8, "after_standing_s": 600, "charger_price": 1000}
 # 45 kW for 0.2 h take 10 kWh from storage, which 11.1 kWh at the bus put back.

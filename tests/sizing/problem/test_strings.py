@@ -1,8 +1,8 @@
 import pytest
 
 from shuntsize import InputError, simulate, size
-from tests.sizing.analyses.hand_cases import OLD, PRICED
 from tests.sizing.builders import HOUR, duty, storage, study
+from tests.sizing.decision.hand_cases import OLD, PRICED
 
 # From 50 to 60 V a module, only 4 or 5 in series stay within 200 to 300 V.
 TABLES = PRICED | {

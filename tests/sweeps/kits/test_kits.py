@@ -8,8 +8,8 @@ from shuntsize.duty_cycles.reading import read_duty
 from shuntsize.errors import InputError
 from shuntsize.fleet_sweep import sweep
 from shuntsize.sizing.dispatch.replay import try_plant
-from shuntsize.sizing.economics.yearly_use import year_of
-from shuntsize.sizing.optimisation.options import allowed_options
+from shuntsize.sizing.economics.option import year_of
+from shuntsize.sizing.optimisation.families import allowed_options
 from shuntsize.sizing.pipeline import problem_of, simulate
 from shuntsize.study.loading import load_study
 from shuntsize.study.uncertainty import Uncertainty

@@ -1,1 +1,0 @@
-"""What else a decision needs: alternatives, sensitivity, unseen work and capability."""
