@@ -35,8 +35,7 @@ from shuntsize.study.economics import Economics
 from shuntsize.study.loading import load_study, study_from
 from shuntsize.study.study import Study
 from shuntsize.study.template import write_study_template
-from shuntsize.sweeps.result import Fleet
-from shuntsize.sweeps.stored import load_fleet
+from shuntsize.sweeps.fleet import Fleet, load_fleet
 from shuntsize.sweeps.summary import fleet_summary
 from shuntsize.verification.published import verify_published
 from shuntsize.verification.ranking import estimate_fuel, rank_models

@@ -11,9 +11,8 @@ from shuntsize.reports.fleet_outputs import check_sweep_folder, duty_files, writ
 from shuntsize.reports.pages.page import PLOTLY_FILE, plotly_script
 from shuntsize.reports.translation.translator import translator
 from shuntsize.study.named_files import study_files
-from shuntsize.sweeps.pipeline import Request, run_sweep
-from shuntsize.sweeps.result import Fleet, Goal, Value
-from shuntsize.sweeps.rounds import Step
+from shuntsize.sweeps.fleet import Fleet, Goal, Value
+from shuntsize.sweeps.pipeline import Request, Step, run_sweep
 from shuntsize.sweeps.workers.cluster import Cluster
 from shuntsize.sweeps.workers.pool import Workers
 from shuntsize.sweeps.workers.processes import Processes, usable_cores

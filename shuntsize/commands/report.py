@@ -18,7 +18,7 @@ def report(
     from shuntsize.reports.fleet_outputs import write_fleet_report
     from shuntsize.reports.outputs import load_stored, write_report
     from shuntsize.reports.translation.translator import translator
-    from shuntsize.sweeps.stored import FLEET_FILE, load_fleet
+    from shuntsize.sweeps.fleet import FLEET_FILE, load_fleet
 
     if (folder / FLEET_FILE).exists():
         page = write_fleet_report(load_fleet(folder), folder, lang=lang.value, force=force)

@@ -72,7 +72,7 @@ def sweep(
     """Size a whole fleet, and plan what to do with each locomotive."""
     from shuntsize.fleet_sweep import sweep
     from shuntsize.reports.terminal.fleet import print_fleet, shown_progress
-    from shuntsize.sweeps.cases.variants import about_decimal_commas, parse_vary
+    from shuntsize.sweeps.cases import about_decimal_commas, parse_vary
 
     varied = parse_vary(vary or ())
     print_warnings(about_decimal_commas(vary or ()), lang)

@@ -15,8 +15,14 @@ from shuntsize.reports.workbooks.fleet import fleet_sheets
 from shuntsize.reports.workbooks.workbook import workbook_bytes
 from shuntsize.sizing.result.result import NoFit, Result
 from shuntsize.sizing.result.stored import NO_FIT_FILE, REPORT_FILE, RESULT_FILE, json_bytes
-from shuntsize.sweeps.result import Fleet, SweptDuty
-from shuntsize.sweeps.stored import DUTIES_FOLDER, FLEET_FILE, FLEET_FILES, FLEET_WORKBOOK
+from shuntsize.sweeps.fleet import (
+    DUTIES_FOLDER,
+    FLEET_FILE,
+    FLEET_FILES,
+    FLEET_WORKBOOK,
+    Fleet,
+    SweptDuty,
+)
 from shuntsize.sweeps.summary import summary_files
 
 

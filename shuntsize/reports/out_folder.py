@@ -16,7 +16,7 @@ from shuntsize.sizing.result.stored import (
     load_no_fit,
     load_result_alone,
 )
-from shuntsize.sweeps.stored import FLEET_FILE, FLEET_FILES, load_fleet
+from shuntsize.sweeps.fleet import FLEET_FILE, FLEET_FILES, load_fleet
 
 _RUNS: dict[str, tuple[Callable[[Path], object], Sequence[str]]] = {
     RESULT_FILE: (load_result_alone, RESULT_FILES),

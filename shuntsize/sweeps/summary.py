@@ -6,8 +6,13 @@ import pandas as pd
 
 from shuntsize.files import csv_text
 from shuntsize.records import Record
-from shuntsize.sweeps.result import Fleet, Programme, SweptDuty
-from shuntsize.sweeps.stored import SPREADSHEET_SUMMARY_FILE, SUMMARY_FILE
+from shuntsize.sweeps.fleet import (
+    SPREADSHEET_SUMMARY_FILE,
+    SUMMARY_FILE,
+    Fleet,
+    Programme,
+    SweptDuty,
+)
 
 _DESIGN = (
     "engine",

@@ -14,7 +14,7 @@ from shuntsize.reports.summary.fleet_warnings import about_fleet
 from shuntsize.reports.summary.verdict import chance_percent
 from shuntsize.reports.terminal.fleet import print_fleet
 from shuntsize.reports.translation.translator import translator
-from shuntsize.sweeps.stored import load_fleet
+from shuntsize.sweeps.fleet import load_fleet
 from tests.sweeps.fleets import Inline, write, write_duty, write_fleet
 
 ODD_NAME = "=Депо #1 50%/ЧМЭ3 & {co}_2567_реєстратор_травень_2025_друга_зміна.csv"

@@ -10,7 +10,7 @@ from shuntsize.fleet_sweep import sweep
 from shuntsize.sizing.optimisation.highs import Solver
 from shuntsize.study.loading import load_study
 from shuntsize.sweeps import pipeline
-from shuntsize.sweeps.resume.digests import digest
+from shuntsize.sweeps.checkpoints import digest
 from tests.sweeps.fleets import STUDY, results_in, write, write_duty
 
 ALL = ["north/heavy.csv", "north/light.csv", "south/middling.csv"]

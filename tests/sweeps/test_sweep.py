@@ -7,8 +7,8 @@ import pytest
 from shuntsize import load_fleet
 from shuntsize.reports.translation.translator import translator
 from shuntsize.sweeps import jobs
-from shuntsize.sweeps.cases.case import cases_of
-from shuntsize.sweeps.cases.folder import find_locomotives
+from shuntsize.sweeps.cases import cases_of
+from shuntsize.sweeps.folder import find_locomotives
 from shuntsize.sweeps.summary import summary_files
 from tests.sweeps.fleets import STUDY, write, write_duty
 

@@ -17,7 +17,7 @@ from shuntsize.reports.charts.theme import (
 )
 from shuntsize.reports.summary import fleet as words
 from shuntsize.reports.translation.translator import Translator
-from shuntsize.sweeps.result import PlannedAction, Programme
+from shuntsize.sweeps.fleet import PlannedAction, Programme
 
 _BAR_PX, _AXES_PX = 38, 110
 _MOST_LARGE_MARKERS = 40

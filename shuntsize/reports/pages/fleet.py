@@ -17,7 +17,7 @@ from shuntsize.reports.summary.plants import plant_in_words, plant_name
 from shuntsize.reports.summary.verdict import chance_percent
 from shuntsize.reports.translation.translator import Translator
 from shuntsize.sizing.result.stored import REPORT_FILE
-from shuntsize.sweeps.result import Fleet, PlannedAction, Programme, SweptDuty
+from shuntsize.sweeps.fleet import Fleet, PlannedAction, Programme, SweptDuty
 
 PLACE_OF_NOTE = re.compile(r'<div id="in-fleet">.*?</div>', re.DOTALL)
 """Where a locomotive's page takes `fleet_note`. The plan is made after that page is drawn."""

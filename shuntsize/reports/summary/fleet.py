@@ -10,7 +10,7 @@ from shuntsize.reports.translation.translator import Translator
 from shuntsize.sizing.decision.chance import Action
 from shuntsize.sizing.economics.money import ValueSplit
 from shuntsize.sizing.problem.plant import PlantName
-from shuntsize.sweeps.result import TOP, Fleet, Plan, PlannedAction, Programme, SweptDuty, Variant
+from shuntsize.sweeps.fleet import TOP, Fleet, Plan, PlannedAction, Programme, SweptDuty, Variant
 
 KG_PER_T = 1000.0
 

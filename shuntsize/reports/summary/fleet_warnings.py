@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from shuntsize.messages import JOINED, Message
 from shuntsize.reports.summary.fleet import place_name
 from shuntsize.reports.translation.translator import Translator
-from shuntsize.sweeps.result import Fleet, SweptDuty
+from shuntsize.sweeps.fleet import Fleet, SweptDuty
 
 _RECORDED_WEEK_H = 160.0
 """A week's recording lacks some of its 168 hours, at the changes of crew."""

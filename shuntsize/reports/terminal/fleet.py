@@ -15,9 +15,8 @@ from shuntsize.reports.summary.fleet_warnings import about_actions, about_fleet
 from shuntsize.reports.terminal.console import console, facts, plain, table
 from shuntsize.reports.translation.translator import Translator, marked, translator
 from shuntsize.sizing.result.stored import REPORT_FILE
-from shuntsize.sweeps.result import Fleet, Gains, Programme
-from shuntsize.sweeps.rounds import Step
-from shuntsize.sweeps.stored import SUMMARY_FILE
+from shuntsize.sweeps.fleet import SUMMARY_FILE, Fleet, Gains, Programme
+from shuntsize.sweeps.pipeline import Step
 
 _MOST_LISTED = 10
 _ROUNDS = {"sizing": marked("Sizing"), "kits": marked("Trying kits")}

@@ -8,7 +8,7 @@ from shuntsize.reports.summary.fleet_warnings import about_actions, about_fleet
 from shuntsize.reports.summary.plants import plant_in_words
 from shuntsize.reports.translation.translator import Translator
 from shuntsize.reports.workbooks.workbook import Cell, Column, Sheet
-from shuntsize.sweeps.result import Fleet, Programme, SweptDuty, Totals, Variant
+from shuntsize.sweeps.fleet import Fleet, Programme, SweptDuty, Totals, Variant
 
 Rows = Iterable[list[Cell]]
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from shuntsize.errors import InputError
 from shuntsize.messages import message
-from shuntsize.sweeps.resume.digests import program_version
+from shuntsize.sweeps.checkpoints import program_version
 from shuntsize.sweeps.workers.pool import WORKER_DIED, Lost, perform
 
 CONNECT_WITHIN_S = 10.0

@@ -13,10 +13,9 @@ from shuntsize.sizing.optimisation.families import allowed_options
 from shuntsize.sizing.pipeline import problem_of, simulate
 from shuntsize.study.loading import load_study
 from shuntsize.study.uncertainty import Uncertainty
-from shuntsize.sweeps.kits.candidates import MOST_CANDIDATES, candidate_kits
-from shuntsize.sweeps.kits.trials import Need, Sized
-from shuntsize.sweeps.result import Gains, Kit, SweptDuty
-from shuntsize.sweeps.stored import load_fleet
+from shuntsize.sweeps.fleet import Gains, Kit, SweptDuty, load_fleet
+from shuntsize.sweeps.jobs import Need, Sized
+from shuntsize.sweeps.kits import MOST_CANDIDATES, candidate_kits
 from tests.sweeps.fleets import STUDY, engine, write, write_duty
 
 

@@ -1,21 +1,22 @@
 """Plan what to do with each locomotive, for each number of kits, with the totals and the order."""
 
 import math
+import zlib
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from typing import NamedTuple
 
+import numpy as np
+
 from shuntsize.messages import message
 from shuntsize.progress import step
 from shuntsize.records import Record, RecordT
 from shuntsize.sizing.problem.plant import PlantName
-from shuntsize.sweeps.kits.certainty import certainties
-from shuntsize.sweeps.kits.model import Choice, Offer, choose_offers
-from shuntsize.sweeps.kits.trials import Costed, Sized
-from shuntsize.sweeps.result import (
+from shuntsize.sweeps.fleet import (
     KEEP,
     Assignment,
+    Certainty,
     Goal,
     Kit,
     Plan,
@@ -26,6 +27,9 @@ from shuntsize.sweeps.result import (
     Terms,
     Totals,
 )
+from shuntsize.sweeps.jobs import Costed, Sized
+from shuntsize.sweeps.plan_model import Choice, Offer, choose_offers
+from shuntsize.units import FloatArray
 
 _ROUNDING = 1e-9
 _HEATERS = ("preheater", "heated_pack")
@@ -196,3 +200,27 @@ def _fields_of(source: Record, kind: type[RecordT], **others: object) -> RecordT
     """Return a record of another kind, with the fields that the two kinds share."""
     shared = {key: value for key, value in source if key in kind.model_fields}
     return kind.model_validate(shared | others)
+
+
+def certainties(
+    fleet: Sequence[Sized], given: Sequence[Proposal]
+) -> tuple[list[float | None], Certainty | None]:
+    """Return each action's chance of paying, and the whole plan's with its range.
+
+    The values are added case by case. A plan that does nothing, or lacks a price, has no certainty.
+    """
+    values = [_in_each_case(*each) for each in zip(fleet, given, strict=True)]
+    chances = [None if own is None else float(np.mean(own > 0)) for own in values]
+    known = [own for own in values if own is not None]
+    if not known or len(known) < sum(one.action != "keep" for one in given):
+        return chances, None
+    total = np.sum(known, axis=0)
+    low, high = np.percentile(total, (10, 90))
+    return chances, Certainty(chance_it_pays=np.mean(total > 0), npv_p10=low, npv_p90=high)
+
+
+def _in_each_case(sized: Sized, given: Proposal) -> FloatArray | None:
+    if not (isinstance(given, Costed) and given.investment and sized.chance and sized.economics):
+        return None
+    own_seed = zlib.crc32(sized.row.name.encode())
+    return sized.chance.values(given.action, given.investment, sized.economics, own_seed)

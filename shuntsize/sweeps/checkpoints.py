@@ -1,13 +1,58 @@
 """Save each finished step of a sweep, and tell whether a later run may reuse it."""
 
+import dataclasses
 import hashlib
+import json
 from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
+from typing import Any
 
+import numpy as np
+from pydantic import BaseModel
+
+import shuntsize
 from shuntsize.files import write_text
 from shuntsize.records import RecordT
 from shuntsize.sizing.result.stored import REPORT_FILE, WORKBOOK_FILE
-from shuntsize.sweeps.resume.digests import file_digest
+
+
+def digest(*values: object) -> str:
+    """Return a digest of plain values, bytes and records that is the same in every process."""
+    return hashlib.sha256(json.dumps(values, default=_plain).encode()).hexdigest()
+
+
+def file_digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def program_version() -> str:
+    """Return the version with a digest of the code and data, so that a patched copy differs too."""
+    return f"{shuntsize.__version__}+{_code_digest()[:12]}"
+
+
+@cache
+def _code_digest() -> str:
+    root = Path(shuntsize.__file__).parent
+    files = {
+        path.relative_to(root).as_posix(): path
+        for path in root.rglob("[!.]*")
+        if path.is_file() and "__pycache__" not in path.parts
+    }
+    # A checkout on Windows may have other line ends, and is still the same program.
+    return digest([(n, files[n].read_bytes().replace(b"\r\n", b"\n")) for n in sorted(files)])
+
+
+def _plain(value: Any) -> object:
+    if isinstance(value, bytes):
+        return hashlib.sha256(value).hexdigest()
+    if isinstance(value, BaseModel):
+        # A result says whether a figure was given or assumed, so that is part of the value.
+        return [dict(value), sorted(value.model_fields_set)]
+    if isinstance(value, np.ndarray):
+        return value.tolist()
+    return [getattr(value, field.name) for field in dataclasses.fields(value)]
 
 
 def digests_of(files: Mapping[str, bytes]) -> dict[str, str]:

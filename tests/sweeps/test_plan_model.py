@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from shuntsize.sweeps.kits.model import Offer, choose_offers
+from shuntsize.sweeps.plan_model import Offer, choose_offers
 
 OFFERS = st.dictionaries(
     st.tuples(st.integers(0, 4), st.none() | st.integers(0, 3)),

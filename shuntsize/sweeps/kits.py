@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from heapq import nlargest
 from itertools import chain, islice, zip_longest
 
-from shuntsize.sweeps.kits.trials import Need, Sized
-from shuntsize.sweeps.result import Goal, Kit
+from shuntsize.sweeps.fleet import Goal, Kit
+from shuntsize.sweeps.jobs import Need, Sized
 
 MOST_CANDIDATES = 48
 

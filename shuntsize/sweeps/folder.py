@@ -11,8 +11,8 @@ from shuntsize.errors import InputError
 from shuntsize.files import printable
 from shuntsize.messages import joined, message
 from shuntsize.study.named_files import files_named_in, study_files
-from shuntsize.sweeps.resume.digests import file_digest
-from shuntsize.sweeps.stored import DUTIES_FOLDER, OUTPUTS_BESIDE
+from shuntsize.sweeps.checkpoints import file_digest
+from shuntsize.sweeps.fleet import DUTIES_FOLDER, OUTPUTS_BESIDE
 
 DEPOT_STUDY = "study.toml"
 

@@ -4,8 +4,8 @@ import sys
 import pytest
 
 from shuntsize.errors import InputError
-from shuntsize.sweeps.cases.folder import find_locomotives
-from shuntsize.sweeps.cases.variants import parse_vary, variant_folder, variants_of
+from shuntsize.sweeps.cases import parse_vary, variant_folder, variants_of
+from shuntsize.sweeps.folder import find_locomotives
 from tests.sweeps.fleets import write
 
 

@@ -1,1 +1,0 @@
-"""Choosing a few standard kits for a fleet, and the order of conversion."""

@@ -1,1 +1,0 @@
-"""Letting a stopped or repeated sweep skip the work that is done."""
