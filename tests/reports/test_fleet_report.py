@@ -9,9 +9,9 @@ from openpyxl import load_workbook
 
 from shuntsize import InputError, fleet_sweep, write_fleet_report
 from shuntsize.reports.charts.fleet import order_chart, standardising_chart
+from shuntsize.reports.summary.figures import chance_percent
 from shuntsize.reports.summary.fleet import split
 from shuntsize.reports.summary.fleet_warnings import about_fleet
-from shuntsize.reports.summary.verdict import chance_percent
 from shuntsize.reports.terminal.fleet import print_fleet
 from shuntsize.reports.translation.translator import translator
 from shuntsize.sweeps.fleet import load_fleet
@@ -89,7 +89,7 @@ def test_the_parts_of_the_plans_value_add_up_to_it(out):
 
 def test_a_chance_is_never_rounded_to_a_certainty():
     shown = [chance_percent(share, translator()) for share in (0, 0.001, 0.57, 0.999, 1, None)]
-    assert shown == ["0%", "1%", "57%", "99%", "100%", "–"]
+    assert shown == ["<1%", "<1%", "57%", ">99%", ">99%", "–"]
 
 
 def test_the_workbook_holds_real_numbers_and_names_as_text(out):

@@ -112,10 +112,10 @@ def test_all_three_give_one_verdict_on_one_design(full_result, renderings):
 
 def test_the_verdict_comes_with_its_chance_and_an_unchecked_winter(shift, replayed, renderings):
     result = replayed(shift)
-    decision = result.decision.model_copy(update={"chance_it_pays": 0.996})
+    decision = result.decision.model_copy(update={"chance_it_pays": 0.986})
     terminal, page, book = renderings(result.model_copy(update={"decision": decision}))
     for text in (terminal, page):
-        assert "pays in 99% of the cases tried" in text
+        assert "pays in 98% of the cases tried" in text
     assert all("Winter is unchecked" in text for text in (terminal, page, book["Recommendation"]))
 
 

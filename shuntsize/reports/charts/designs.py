@@ -8,8 +8,7 @@ from typing import Any
 from shuntsize.reports.charts import theme
 from shuntsize.reports.charts.theme import Chart, axis, chart, label
 from shuntsize.reports.summary.findings import why_ruled_out
-from shuntsize.reports.summary.names import named
-from shuntsize.reports.summary.plants import STORAGE_TYPES, plant_name
+from shuntsize.reports.summary.names import STORAGE_TYPES, named, plant_name
 from shuntsize.reports.translation.translator import Translator
 from shuntsize.sizing.decision.frontier import Frontier, StorageLimit
 from shuntsize.sizing.decision.neighbours import Point

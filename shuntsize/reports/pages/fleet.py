@@ -12,9 +12,9 @@ from markupsafe import Markup
 from shuntsize.reports.charts.fleet import order_chart, standardising_chart
 from shuntsize.reports.pages.page import render_page
 from shuntsize.reports.summary import fleet as words
+from shuntsize.reports.summary.figures import chance_percent
 from shuntsize.reports.summary.fleet_warnings import about_actions, about_fleet
-from shuntsize.reports.summary.plants import plant_in_words, plant_name
-from shuntsize.reports.summary.verdict import chance_percent
+from shuntsize.reports.summary.names import plant_in_words, plant_name
 from shuntsize.reports.translation.translator import Translator
 from shuntsize.sizing.result.stored import REPORT_FILE
 from shuntsize.sweeps.fleet import Fleet, PlannedAction, Programme, SweptDuty

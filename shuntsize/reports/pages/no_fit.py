@@ -3,7 +3,7 @@
 from shuntsize.reports.pages.page import render_page
 from shuntsize.reports.summary import names
 from shuntsize.reports.summary.duty import period
-from shuntsize.reports.summary.plants import plant_in_words, plant_name
+from shuntsize.reports.summary.names import plant_in_words, plant_name
 from shuntsize.reports.translation.translator import Translator
 from shuntsize.sizing.result.result import NoFit
 

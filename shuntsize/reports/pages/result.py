@@ -9,7 +9,7 @@ from shuntsize.reports.summary import duty, findings, names, reasons
 from shuntsize.reports.summary.choices import Pick
 from shuntsize.reports.summary.evidence import fuel_range
 from shuntsize.reports.summary.headline_figures import RANGE_ASSUMPTIONS, widest_first
-from shuntsize.reports.summary.plants import STORAGE_TYPES, plant_in_words, plant_name
+from shuntsize.reports.summary.names import STORAGE_TYPES, plant_in_words, plant_name
 from shuntsize.reports.summary.result import Summary
 from shuntsize.reports.summary.verdict import VERDICTS
 from shuntsize.sizing.decision.further_studies import FEWEST_SHIFTS

@@ -9,7 +9,7 @@ from shuntsize.reports.summary.headline_figures import (
     money_figures,
     range_cases,
 )
-from shuntsize.reports.summary.plants import KIND_NAMES, plant_in_words, plant_name
+from shuntsize.reports.summary.names import KIND_NAMES, plant_in_words, plant_name
 from shuntsize.reports.summary.verdict import caveats_on, fits, short_share_of_job, verdict_on
 from shuntsize.reports.translation.translator import Translator, marked
 from shuntsize.sizing.decision.alternatives import Alternative

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator
 
 from shuntsize.reports.summary import names
+from shuntsize.reports.summary.figures import chance_percent
 from shuntsize.reports.summary.findings import value_split
-from shuntsize.reports.summary.plants import plant_in_words, plant_name
-from shuntsize.reports.summary.verdict import chance_percent
+from shuntsize.reports.summary.names import plant_in_words, plant_name
 from shuntsize.reports.translation.translator import Translator
 from shuntsize.sizing.decision.chance import Action
 from shuntsize.sizing.economics.money import ValueSplit

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from shuntsize.reports.summary.findings import why_ruled_out
-from shuntsize.reports.summary.plants import plant_name
+from shuntsize.reports.summary.names import plant_name
 from shuntsize.reports.translation.translator import Translator, marked
 from shuntsize.sizing.decision.further_studies import Opportunity
 from shuntsize.sizing.decision.neighbours import Rival

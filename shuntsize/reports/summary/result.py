@@ -5,7 +5,7 @@ from functools import cached_property
 
 from shuntsize.reports.summary.choices import Choice, Pick, alternatives_of, picks_of
 from shuntsize.reports.summary.duty import Replayed, old_engine_hours
-from shuntsize.reports.summary.plants import KIND_NAMES
+from shuntsize.reports.summary.names import KIND_NAMES
 from shuntsize.reports.summary.verdict import chance_of, doubt_about
 from shuntsize.reports.translation.translator import Translator
 from shuntsize.sizing.result.result import Result

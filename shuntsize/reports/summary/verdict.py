@@ -2,6 +2,7 @@
 
 import math
 
+from shuntsize.reports.summary.figures import chance_percent
 from shuntsize.reports.summary.headline_figures import HeadlineFigures
 from shuntsize.reports.translation.translator import Translator, marked
 from shuntsize.sizing.result.design import Design
@@ -89,14 +90,6 @@ def doubt_about(result: Result, tr: Translator) -> str:
     if result.baseline.source == "model":
         return tr("This is not settled until today’s fuel is measured.")
     return tr("It is a close call: within the range of today’s fuel, the best choice changes.")
-
-
-def chance_percent(share: float | None, tr: Translator) -> str:
-    """Return a chance in whole percent, never rounded to a certainty."""
-    if share is None:
-        return tr.percent(None)
-    percent = round(100 * share, 6)
-    return tr.percent(math.floor(percent) if percent > 50 else math.ceil(percent), 0)
 
 
 def chance_of(result: Result, tr: Translator) -> str:

@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from rich.box import SIMPLE_HEAD
-from rich.console import Console
+from rich.console import Console, JustifyMethod
 from rich.table import Table
+
+from shuntsize.reports.summary.figures import Grid, Section
 
 Facts = Iterator[tuple[str, str]]
 
@@ -29,10 +31,25 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[str]], align: str = ""
     """Return a plain table. ``align`` has an l or an r for each column; the default is lrr..."""
     result = Table(box=SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for header, side in zip(headers, (align or "l").ljust(len(headers), "r"), strict=True):
-        result.add_column(header, justify="left" if side == "l" else "right", overflow="fold")
+        justify: JustifyMethod = "left" if side == "l" else "right"
+        result.add_column(plain(header), justify=justify, overflow="fold")
     for row in rows:
         result.add_row(*map(plain, row))
     return result
+
+
+def grid_table(grid: Grid) -> Table:
+    """Return a grid with its numbers on the right, and without its small print."""
+    rows = ([cell.partition("\n")[0] for cell in row] for row in grid.rows)
+    return table(grid.headers, rows, "".join("lr"[numeric] for numeric in grid.numeric))
+
+
+def print_section(screen: Console, section: Section) -> None:
+    screen.print(f"\n{plain(section.title)}", style="bold")
+    if text := " ".join(filter(None, section.texts)):
+        screen.print(plain(text))
+    if section.grid and section.grid.rows:
+        screen.print(grid_table(section.grid))
 
 
 def facts(rows: Iterable[tuple[str, str]]) -> Table:

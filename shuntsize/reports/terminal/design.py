@@ -2,7 +2,7 @@
 
 from shuntsize.reports.summary import findings, names, reasons
 from shuntsize.reports.summary.headline_figures import KG_PER_TONNE
-from shuntsize.reports.summary.plants import plant_name
+from shuntsize.reports.summary.names import plant_name
 from shuntsize.reports.summary.result import Summary
 from shuntsize.reports.terminal.console import Facts
 from shuntsize.reports.translation.translator import Translator

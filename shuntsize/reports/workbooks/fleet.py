@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 from shuntsize.reports.summary import fleet as words
 from shuntsize.reports.summary.fleet_warnings import about_actions, about_fleet
-from shuntsize.reports.summary.plants import plant_in_words
+from shuntsize.reports.summary.names import plant_in_words
 from shuntsize.reports.translation.translator import Translator
 from shuntsize.reports.workbooks.workbook import Cell, Column, Sheet
 from shuntsize.sweeps.fleet import Fleet, Programme, SweptDuty, Totals, Variant

@@ -7,7 +7,7 @@ from typing import TypeVar
 from shuntsize.reports.summary import findings, names, reasons
 from shuntsize.reports.summary.choices import Choice, Pick
 from shuntsize.reports.summary.duty import period
-from shuntsize.reports.summary.plants import plant_name
+from shuntsize.reports.summary.names import plant_name
 from shuntsize.reports.summary.result import Summary
 from shuntsize.reports.translation.translator import Translator, marked
 from shuntsize.reports.workbooks.workbook import Cell, Column, Figure, Sheet, workbook_bytes

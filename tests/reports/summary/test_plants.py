@@ -1,6 +1,6 @@
 import pytest
 
-from shuntsize.reports.summary.plants import plant_in_words, plant_name
+from shuntsize.reports.summary.names import plant_in_words, plant_name
 from shuntsize.reports.translation.translator import translator
 from shuntsize.sizing.problem.plant import PlantName
 

@@ -6,7 +6,7 @@ const NARROW_PX = 460; // Below this, the numbers of an axis would run into each
 const TICK_GAP_PX = 3;
 const PRINT_WIDTH_PX = 850; // A4, less the margins and before the zoom in page.css.
 
-const shownCharts = () => [...document.querySelectorAll(".chart")].filter((box) => box.offsetParent);
+const shownCharts = () => [...document.querySelectorAll(".chart")].filter((box) => box.offsetParent && !box.closest("details:not([open])"));
 
 function drawChart(box, width = box.clientWidth) {
   const { data, layout } = charts[box.dataset.chart];
@@ -43,15 +43,17 @@ function drawCharts(width) {
 }
 
 // Browsers lay a page out for paper after this event, so the width cannot be measured.
-let closedDetails = [];
-addEventListener("beforeprint", () => {
-  closedDetails = [...document.querySelectorAll("details:not([open], .screen-only)")];
-  for (const details of closedDetails) details.open = true;
-  drawCharts(PRINT_WIDTH_PX);
-});
+addEventListener("beforeprint", () => drawCharts(PRINT_WIDTH_PX));
 addEventListener("afterprint", () => {
-  for (const details of closedDetails) details.open = false;
+  document.querySelector(".alone")?.classList.remove("alone");
   drawCharts();
+});
+addEventListener("toggle", () => drawCharts(), true);
+addEventListener("click", ({ target: { dataset } }) => {
+  if ("open" in dataset) for (const fold of document.querySelectorAll("details")) fold.open = true;
+  if (!dataset.print) return;
+  document.getElementById(dataset.print).classList.add("alone");
+  print();
 });
 addEventListener("resize", () => matchMedia("print").matches || drawCharts());
 addEventListener("load", () => drawCharts());
