@@ -30,10 +30,6 @@ LEAST_SHARE_OF_IDLE_FUEL = 0.25
 CONFIDENCE = 0.95
 RIVAL_ERROR_RATIO = 1.25
 """Assumed. A form whose error is within this multiple of the best one's is not ruled out."""
-MOST_KG_PER_EXTRA_KWH = 2 * LEAST_KG_PER_EXTRA_KWH
-"""An efficiency of 25%. A steeper line has mistaken some idling for work."""
-MOST_RELATIVE_ERROR = 0.2
-"""Assumed. A coefficient whose standard error is a larger share of it is not well determined."""
 FEW_SHIFTS_ERROR = 0.15
 """Assumed where shifts are too few to judge a fit: about one unseen shift's error on ChME3-2567."""
 
@@ -104,10 +100,6 @@ def mean_error_percent(model_kg: FloatArray, measured_kg: FloatArray) -> float |
     return float(100 * np.abs(model_kg[burned] / measured_kg[burned] - 1).mean())
 
 
-class NothingToFitError(InputError):
-    """No measured fuel is left once the suspect shifts are left out."""
-
-
 class Fit(Record):
     """One form of the fuel law: the sum of the three coefficients, each times its quantity."""
 
@@ -166,18 +158,6 @@ class CalibratedModel:
         """Whether enough shifts were left out in turn to tell the fit's error."""
         return self.shifts >= LEAST_SHIFTS
 
-    @property
-    def firm_law(self) -> Fit | None:
-        """The fuel for each running hour and each kWh, if the measurements tell them apart."""
-        for described, form, fit in self._rivals():
-            if 0 < described.kg_per_kwh <= MOST_KG_PER_EXTRA_KWH:
-                errors = np.array([fit.standard_error_kg(unit) for unit in np.eye(2)])
-                # A coefficient that rests on its floor does not scatter, but was not measured.
-                is_free = fit.coefficients > np.array(list(form.floors.values()))
-                if (is_free & (errors <= MOST_RELATIVE_ERROR * fit.coefficients)).all():
-                    return described
-        return None
-
     def predict_kg(self, trace: DutyCycle) -> tuple[float, float, float]:
         """Return a duty's fuel, and the low and the high end of its range."""
         notch_kg = self._notch_kg(trace).sum()
@@ -222,24 +202,16 @@ def calibrate(duty: Duty, study: Study | None = None) -> Calibration:
 
 
 def calibrated_model(
-    measured: Measurements,
-    leave_out_suspect: bool,
-    *,
-    floored: bool = False,
-    always_by_hour: bool = False,
+    measured: Measurements, leave_out_suspect: bool, *, floored: bool = False
 ) -> CalibratedModel:
     """Fit every form to measured fuel, and order them by their error on periods left out.
 
-    ``floored`` is as for `notch_model`. A trace of a few shifts is fitted by the hour; so is a
-    longer one with ``always_by_hour``, which tells idling from work better than like shifts do.
+    ``floored`` is as for `notch_model`. A trace of a few shifts is fitted by the hour.
     """
     trace, locomotive, suspects = measured.spells, measured.locomotive, suspect_shifts(measured)
-    by_hour = (
-        trace.shift_report is None
-        and round(trace.running_h) >= LEAST_SHIFTS
-        and (always_by_hour or measured.shifts.shift.size < LEAST_SHIFTS)
-    )
-    periods = measured.hours if by_hour else measured.shifts
+    hours = round(trace.running_h)
+    by_hour = trace.shift_report is None and measured.shifts.shift.size < LEAST_SHIFTS <= hours
+    periods = measured.by_running_time(hours) if by_hour else measured.shifts
     keep = ~np.isin(periods.shift, [suspect.index for suspect in suspects if leave_out_suspect])
     if trace.shift_report is None:
         basis = partial(_notch_kg, locomotive, floored=floored)
@@ -247,7 +219,7 @@ def calibrated_model(
         basis = partial(_notch_line_kg, locomotive)
     notch_kg, fuel_kg = periods.totals(basis(trace))[keep], periods.fuel_kg[keep]
     if not (fuel_kg.sum() > 0 and notch_kg.sum() > 0):
-        raise NothingToFitError(
+        raise InputError(
             message(
                 "nothing_to_calibrate_on",
                 "{name}: no shift with work or idling is left to calibrate on. Check the fuel "
@@ -259,7 +231,8 @@ def calibrated_model(
     forms = _forms(locomotive, fuel_kg.size)
     # A recording may hold a shift in which the engine hardly ran; a report does not list it.
     is_trace = trace.shift_report is None
-    ranked = _ranked_fits(forms, quantities, fuel_kg, periods.shift[keep], weighted=is_trace)
+    origin = measured.origin[periods.shift[keep]]
+    ranked = _ranked_fits(forms, quantities, fuel_kg, origin, weighted=is_trace)
     calibration = Calibration(
         fits=tuple(described for described, _, _ in ranked),
         periods=fuel_kg.size,

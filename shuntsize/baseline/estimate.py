@@ -6,7 +6,6 @@ from shuntsize.baseline.calibration import (
     CONFIDENCE,
     FEW_SHIFTS_ERROR,
     Calibration,
-    NothingToFitError,
     calibrated_model,
 )
 from shuntsize.baseline.engine_fit import OldEngineFit, fit_old_engine, scaled_to_burn
@@ -204,12 +203,6 @@ def _measured(found: Measurements, study: Study) -> Baseline:
                 shown=scatter_percent,
             ),
         )
-    try:
-        law = calibrated_model(
-            found, study.baseline.leave_out_suspect, floored=True, always_by_hour=True
-        ).firm_law
-    except NothingToFitError:
-        law = None
     # The saving is a share of the baseline, so its low end must stay above zero.
     least_kg = max(LEAST_KG_PER_EXTRA_KWH * duty.energy_kwh, measured_kg / 100)
     low_kg = (measured_kg + sum(min(kg, 0) for kg in corrections_kg)) * (1 - percent / 100)
@@ -225,7 +218,7 @@ def _measured(found: Measurements, study: Study) -> Baseline:
         condition=measured_kg / notch_kg if notch_kg else None,
         models=(),
         warnings=warnings,
-        old_engine=fit_old_engine(duty, study.locomotive, measured_kg, law),
+        old_engine=fit_old_engine(duty, study, measured_kg, found),
     )
 
 
@@ -282,7 +275,7 @@ def _calibrated(duty: DutyCycle, study: Study, measurements: Duty) -> Baseline:
         models=(),
         warnings=warnings,
         calibration=calibration,
-        old_engine=fit_old_engine(duty, study.locomotive, fuel_kg, model.firm_law),
+        old_engine=fit_old_engine(duty, study, fuel_kg, found),
     )
 
 
@@ -319,5 +312,5 @@ def _modelled(duty: DutyCycle, study: Study) -> Baseline:
         condition=None,
         models=(),
         warnings=(warning,),
-        old_engine=fit_old_engine(duty, study.locomotive, notch_kg, None),
+        old_engine=fit_old_engine(duty, study, notch_kg, None),
     )

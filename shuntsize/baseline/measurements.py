@@ -20,10 +20,10 @@ MOST_PLAUSIBLE_CONDITION = 2.0
 """Assumed: twice the notch model's fuel is a leak, a theft or a misreading, and not wear."""
 LEAST_SHIFTS = 6
 """With fewer, Wilcoxon's exact test cannot reject a model at 5%, however wrong it is."""
-MOST_HOURLY_PERIODS = 240
-"""A fit is repeated without each period, which would be slow for the hours of a year."""
 LEAST_SHARE_OF_LONGEST_SHIFT = 0.25
 """Assumed. Less is a scrap that the clock cut off a recording, and says little about fuel."""
+_SPELLS_OF_A_COPY = 12
+"""Real work does not repeat so many spells of power in a row."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,13 +102,36 @@ class Measurements:
         return Periods(self.trace, self.spells, edges_s, kept, kept)
 
     @cached_property
-    def hours(self) -> Periods:
-        """The trace cut after each hour of running, or each few hours if it is long.
+    def origin(self) -> IntArray:
+        """For each of `all_shifts`, the place of the first with the same data: mostly its own.
+
+        A copy in a trace is known by its moves, since the clock may have cut it elsewhere.
+        """
+        origin = np.arange(len(self.all_shifts.names))
+        if self.trace.shift_report:
+            rows = np.column_stack([self.shifts.work_kwh, self.shifts.fuel_kg])
+            _, first, alike = np.unique(rows, axis=0, return_index=True, return_inverse=True)
+            return np.asarray(first[alike.ravel()])
+        working = np.flatnonzero(self.spells.power_kw)
+        if origin.size == 1 or working.size < _SPELLS_OF_A_COPY:
+            return origin
+        work_kws = np.rint(self.spells.power_kw * self.spells.duration_s)[working].astype(np.int64)
+        # Each run of spells becomes one number, which wraps round as a checksum does.
+        runs = np.convolve(work_kws, 8191 ** np.arange(_SPELLS_OF_A_COPY), "valid")
+        _, first, alike = np.unique(runs, return_index=True, return_inverse=True)
+        starts_s = self.trace.time_s[self.all_shifts.first_sample]
+        shift = np.searchsorted(starts_s, self.spells.time_s[working[: runs.size]], "right") - 1
+        places, firsts = np.unique(shift, return_index=True)
+        for place, seen_in in zip(places, np.split(shift[first[alike]], firsts[1:]), strict=True):
+            origin[place] = origin[np.bincount(seen_in).argmax()]
+        return origin
+
+    def by_running_time(self, count: int) -> Periods:
+        """Return the trace cut into about ``count`` periods of equal running time.
 
         A tank's level is known only where it is calm, so each cut moves to a calm reading.
         """
         spells, tank, ends_s = self.spells, self.trace.tank, [0.0, self._end_s]
-        count = min(round(spells.running_h), MOST_HOURLY_PERIODS)
         ran_s = spells.running_s.cumsum()
         due_s = np.linspace(0, ran_s[-1], count + 1)[1:-1]
         spell = np.searchsorted(ran_s, due_s)
@@ -120,7 +143,7 @@ class Measurements:
         edges_s = np.union1d(cuts_s, ends_s)
         running_s = _totals(spells, spells.running_s, edges_s)
         kept = np.flatnonzero(_totals(spells, spells.duration_s, edges_s) > 0)
-        # An hour belongs to the shift that holds the middle of its running time.
+        # A period belongs to the shift that holds the middle of its running time.
         shift_ends_s = self.all_shifts.totals(self.trace.running_s).cumsum()[self.shifts.kept]
         within = np.searchsorted(shift_ends_s[:-1], (running_s.cumsum() - running_s / 2)[kept])
         return Periods(self.trace, spells, edges_s, kept, self.shifts.shift[within])

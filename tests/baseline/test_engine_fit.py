@@ -6,10 +6,11 @@ import pytest
 
 from shuntsize.baseline.calibration import calibrate
 from shuntsize.baseline.estimate import estimate_baseline
-from shuntsize.duty_cycles.duty import DutyCycle
+from shuntsize.duty_cycles.averaging import average_duty
+from shuntsize.duty_cycles.duty import DutyCycle, ShiftReport
 from shuntsize.duty_cycles.reading import read_duty
 from shuntsize.duty_cycles.synthesis.options import SynthesisOptions
-from shuntsize.duty_cycles.synthesis.shifts import synthetic_duty
+from shuntsize.duty_cycles.synthesis.shifts import as_trace, synthetic_duty
 from shuntsize.duty_cycles.synthesis.writing import write_synthetic_trace
 from shuntsize.errors import InputError
 from shuntsize.fuel_models.locomotives import locomotive
@@ -75,10 +76,84 @@ def test_a_recording_gives_the_fuel_for_each_running_hour_and_each_kwh(hours):
     assert engine.shift_error_percent == (None if hours == 12 else pytest.approx(0, abs=1e-6))
 
 
-def test_a_noisy_shift_falls_back_on_the_notch_model_and_says_so():
-    engine = estimate_baseline(recording(12, noise_kg=12), Study()).old_engine
+def test_a_noisy_shift_stays_near_the_notch_model_and_says_so():
+    duty = recording(12, noise_kg=12)
+    engine = estimate_baseline(duty, Study()).old_engine
     assert not engine.fitted
     assert "ChME3's notch model" in engine.description
+    # From idling to the top notch, the published curve rises by 0.231 kg for each kWh.
+    condition = duty.fuel_kg.sum() / (9 * duty.running_h + 0.231 * duty.energy_kwh)
+    assert engine.curve.hourly_kg(0) == pytest.approx(9 * condition, rel=0.1)
+
+
+def idle_kg_per_h(duty):
+    return float(estimate_baseline(duty, Study()).old_engine.curve.hourly_kg(0))
+
+
+def test_the_measurements_lose_their_weight_without_a_jump_as_the_gauge_gets_noisier():
+    duties = (recording(12, noise_kg=noise_kg) for noise_kg in np.arange(0, 6, 0.1))
+    engines = [estimate_baseline(duty, Study()).old_engine for duty in duties]
+    weights = np.array([engine.measured_weight for engine in engines])
+    assert weights[0] == pytest.approx(1)
+    assert weights[-1] < 0.5
+    assert -0.06 < np.diff(weights).min() <= np.diff(weights).max() < 0
+    assert np.abs(np.diff([engine.fuel_kg_per_h[0] for engine in engines])).max() < 0.1
+
+
+def test_more_shifts_of_a_noisy_gauge_lead_to_the_true_law():
+    duties = (recording(hours, noise_kg=4, idle=4) for hours in (12, 48, 192, 768))
+    engines = [estimate_baseline(duty, Study()).old_engine for duty in duties]
+    assert (np.diff([engine.measured_weight for engine in engines]) > 0).all()
+    assert engines[-1].curve.hourly_kg([0, 100]) == pytest.approx([4, 29], abs=0.5)
+
+
+def twice(duty, after_s):
+    columns = {name: np.tile(getattr(duty, name), 2) for name in ("engine_running", "fuel_kg")}
+    time_s = np.append(duty.time_s, duty.time_s + after_s)
+    return DutyCycle.from_samples(np.tile(duty.power_kw, 2), time_s, **columns)
+
+
+@pytest.mark.parametrize("after_h", [12, 13.5, 31, 48])
+def test_a_shift_given_twice_moves_nothing_and_is_no_shift_left_out(after_h):
+    shift = recording(12, noise_kg=3)
+    once, again = (estimate_baseline(d, Study()) for d in (shift, twice(shift, after_h * 3600)))
+    assert 0.2 < once.old_engine.measured_weight < 0.9
+    assert again.old_engine.fuel_kg_per_h == pytest.approx(once.old_engine.fuel_kg_per_h, rel=0.01)
+    assert again.old_engine.measured_weight == pytest.approx(once.old_engine.measured_weight, 0.02)
+    assert again.old_engine.shift_error_percent is None
+    fits = calibrate(twice(shift, after_h * 3600)).fits
+    assert {fit.shift_error_percent for fit in fits} == {None}
+
+
+def test_a_report_given_twice_gives_the_same_engine_and_error(examples):
+    report = read_duty(examples / "chme3_2567_shifts.csv")
+    doubled = ShiftReport(
+        report.shifts * 2,
+        *(np.tile(column, 2) for column in (report.work_kwh, report.duration_h, report.fuel_kg)),
+    )
+    once, again = (
+        estimate_baseline(as_trace(each, locomotive(), SynthesisOptions()), Study()).old_engine
+        for each in (report, doubled)
+    )
+    assert again.fuel_kg_per_h == pytest.approx(once.fuel_kg_per_h)
+    assert again.shift_error_percent == pytest.approx(once.shift_error_percent)
+
+
+@pytest.mark.parametrize("noise_kg", [0, 3, 12])
+def test_averaging_a_recording_leaves_its_idle_fuel(noise_kg):
+    duty = recording(12, noise_kg=noise_kg)
+    assert idle_kg_per_h(average_duty(duty, 120)) == pytest.approx(idle_kg_per_h(duty), rel=0.005)
+
+
+@pytest.mark.parametrize("name", ["yard", "trips_1", "trips_2", "parked"])
+def test_a_recorded_shift_idles_alike_averaged_or_given_twice(recordings, tmp_path, name):
+    table = pd.read_csv(recordings / f"{name}.csv", parse_dates=["time"])
+    table.assign(time=table.time + pd.Timedelta(days=2)).to_csv(tmp_path / "copy.csv", index=False)
+    shift = read_duty(recordings / f"{name}.csv")
+    again = read_duty([recordings / f"{name}.csv", tmp_path / "copy.csv"])
+    assert idle_kg_per_h(average_duty(shift, 120)) == pytest.approx(idle_kg_per_h(shift), rel=0.005)
+    assert idle_kg_per_h(again) == pytest.approx(idle_kg_per_h(shift), rel=0.03)
+    assert "left out" not in estimate_baseline(again, Study()).old_engine.description
 
 
 def test_steady_work_cannot_tell_idling_from_work():
