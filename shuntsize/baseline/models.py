@@ -181,7 +181,14 @@ FUEL_MODELS = (
 def model_named(name: str) -> FuelModel:
     by_id = {model.id: model for model in FUEL_MODELS}
     if name not in by_id:
-        raise InputError(f'No fuel model is called "{name}". {did_you_mean(name, list(by_id))}')
+        raise InputError(
+            message(
+                "fuel_model_unknown",
+                'No fuel model is called "{name}". {hint}',
+                name=name,
+                hint=did_you_mean(name, list(by_id)),
+            )
+        )
     return by_id[name]
 
 

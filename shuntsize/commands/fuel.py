@@ -7,9 +7,10 @@ from typing import Annotated
 
 import typer
 
-from shuntsize.commands.common import AsJson, StudyPath, print_json, print_warnings
+from shuntsize.commands.common import AsJson, Lang, Language, StudyPath, print_json, print_warnings
 from shuntsize.commands.inputs import load_inputs, with_read_options
 from shuntsize.errors import InputError
+from shuntsize.messages import joined, message
 
 _READ_FLAGS = ("encoding", "separator", "sheet", "decimal")
 
@@ -42,29 +43,36 @@ def fuel(
         ),
     ] = False,
     study_path: StudyPath = None,
+    lang: Lang = Language.en,
     as_json: AsJson = False,
 ) -> None:
     """Give the old locomotive's fuel on a duty by the published models."""
     if twin:
-        _twin_unit(paths or [], study_path, reading | {"model": model}, as_json)
+        _twin_unit(paths or [], study_path, reading | {"model": model}, lang, as_json)
         return
     if not paths:
-        raise InputError("No duty was given. Name a trace or a shift report, or use --twin-unit.")
+        raise InputError(
+            message(
+                "fuel_without_duty",
+                "No duty was given. Name a trace or a shift report, or use --twin-unit.",
+            )
+        )
 
     from shuntsize.reports.terminal.fuel import print_fuel
     from shuntsize.verification.ranking import estimate_fuel
 
     duty, study = load_inputs(paths, study_path, reading)
     estimate = estimate_fuel(duty, study, model=model)
-    print_warnings(estimate.warnings)
-    if as_json:
-        print_json(estimate)
-    else:
-        print_fuel(estimate)
+    print_warnings(estimate.warnings, lang)
+    (print_json if as_json else print_fuel)(estimate)
 
 
 def _twin_unit(
-    paths: list[Path], study_path: Path | None, flags: dict[str, object], as_json: bool
+    paths: list[Path],
+    study_path: Path | None,
+    flags: dict[str, object],
+    lang: Language,
+    as_json: bool,
 ) -> None:
     """Solve the chain of each file, or with no file those of the published shifts."""
     from shuntsize.fuel_models.twin_unit import (
@@ -77,11 +85,17 @@ def _twin_unit(
 
     given = {key: str(value) for key, value in flags.items() if value is not None}
     if others := [key.replace("_", "-") for key in given if key not in _READ_FLAGS]:
-        raise InputError(f"--{others[0]} does not apply to --twin-unit. Leave it out.")
+        raise InputError(
+            message(
+                "flag_not_for_twin_unit",
+                "--{flag} does not apply to --twin-unit. Leave it out.",
+                flag=others[0],
+            )
+        )
     study = load_study(*filter(None, [study_path]))
     chains = [chain for path in paths for chain in read_twin_unit_chains(path, **given)]
     result = twin_unit_fuel(chains or published_chains(), study.locomotive)
-    print_warnings(result.warnings)
+    print_warnings(result.warnings, lang)
     (print_json if as_json else print_twin_unit)(result)
 
 
@@ -93,50 +107,37 @@ def verify(
         typer.Argument(metavar="[DUTY...]", help="A shift report, or a trace with fuel."),
     ] = None,
     study_path: StudyPath = None,
+    lang: Lang = Language.en,
     as_json: AsJson = False,
 ) -> None:
     """Recompute the papers' figures, or rank and calibrate the fuel models on measured fuel."""
-    if paths:
-        _verify_duty(paths, study_path, reading, as_json)
-    elif study_path or reading:
-        raise InputError(
-            "The papers' figures do not depend on a study or on reading options. Name a duty with "
-            "measured fuel, or leave those options out."
-        )
-    else:
-        _verify_papers(as_json)
-
-
-def _verify_papers(as_json: bool) -> None:
-    from shuntsize.reports.terminal.fuel import print_checks
+    from shuntsize.reports.terminal.fuel import print_checks, print_ranking
     from shuntsize.verification.published import verify_published
-
-    result = verify_published()
-    if as_json:
-        print_json(result)
-    else:
-        print_checks(result)
-    if result.failed:
-        raise typer.Exit(1)
-
-
-def _verify_duty(
-    paths: list[Path], study_path: Path | None, reading: dict[str, object], as_json: bool
-) -> None:
-    from shuntsize.reports.terminal.fuel import print_ranking
     from shuntsize.verification.ranking import rank_models
 
-    ranking = rank_models(*load_inputs(paths, study_path, reading))
-    print_warnings(ranking.warnings)
-    if as_json:
-        print_json(ranking)
-    else:
-        print_ranking(ranking)
+    if paths:
+        ranking = rank_models(*load_inputs(paths, study_path, reading))
+        print_warnings(ranking.warnings, lang)
+        (print_json if as_json else print_ranking)(ranking)
+        return
+    if study_path or reading:
+        raise InputError(
+            message(
+                "verify_options_without_duty",
+                "The papers' figures do not depend on a study or on reading options. Name a duty "
+                "with measured fuel, or leave those options out.",
+            )
+        )
+    checks = verify_published()
+    (print_json if as_json else print_checks)(checks)
+    if checks.failed:
+        raise typer.Exit(1)
 
 
 @norm.command()
 def shunting(
     path: Annotated[Path, typer.Argument(metavar="PLAN", help="A shift's work plan, in TOML.")],
+    lang: Lang = Language.en,
     as_json: AsJson = False,
 ) -> None:
     """Give a ChME3's fuel norm for a shift at a passenger station."""
@@ -147,7 +148,7 @@ def shunting(
     plan = load_work_plan(path)
     with _naming(path):
         result = shunting_norm(plan)
-    print_warnings(result.warnings)
+    print_warnings(result.warnings, lang)
     (print_json if as_json else print_shunting_norm)(result)
 
 
@@ -156,6 +157,7 @@ def trip(
     path: Annotated[
         Path, typer.Argument(metavar="TRIP", help="The trip and its factors, in TOML.")
     ],
+    lang: Lang = Language.en,
     as_json: AsJson = False,
 ) -> None:
     """Give the fuel norm of a main-line trip, with a line for each factor."""
@@ -166,7 +168,7 @@ def trip(
     given = load_trip(path)
     with _naming(path):
         result = trip_norm(given)
-    print_warnings(result.warnings)
+    print_warnings(result.warnings, lang)
     (print_json if as_json else print_trip_norm)(result)
 
 
@@ -176,4 +178,4 @@ def _naming(path: Path) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{path}: {error}") from error
+        raise InputError(joined([str(path), str(error)], ": ")) from error

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from shuntsize.errors import InputError
 from shuntsize.fuel_models.locomotives import published_rows
+from shuntsize.messages import message
 from shuntsize.units import SECONDS_PER_HOUR, FloatArray
 
 HALF_RUNS_PER_OPERATION = 8
@@ -98,14 +99,16 @@ def half_runs(
     Valid for 2 to 32 km/h, up to 30 cars, 115 to 169 kN an axle and 243 to 303 K. Above 16 km/h
     the way up to 15 km/h is added to the printed form, unless ``as_printed``.
     """
-    speed = _within("speed in km/h", speed_km_per_h, SPEED_RANGE_KM_PER_H)
-    count = _within("number of cars", cars, CARS_RANGE)
+    speed = _within("speed_km_per_h", speed_km_per_h, SPEED_RANGE_KM_PER_H)
+    count = _within("cars", cars, CARS_RANGE)
     if (count % 1).any():
-        raise InputError("A half-run needs a whole number of cars.")
+        raise InputError(
+            message("half_run_part_of_a_car", "A half-run needs a whole number of cars.")
+        )
     train = (
         count,
-        _within("axle load in kN", axle_load_kn, AXLE_LOAD_RANGE_KN),
-        _within("temperature in K", temperature_k, TEMPERATURE_RANGE_K),
+        _within("axle_load_kn", axle_load_kn, AXLE_LOAD_RANGE_KN),
+        _within("temperature_k", temperature_k, TEMPERATURE_RANGE_K),
     )
 
     def with_cars(quantity: str, slow_range: int) -> FloatArray:
@@ -128,8 +131,14 @@ def _within(name: str, values: ArrayLike, valid: tuple[float, float]) -> FloatAr
     outside = array[~((array >= valid[0]) & (array <= valid[1]))]
     if outside.size:
         raise InputError(
-            f"The half-run model holds for a {name} from {valid[0]:g} to {valid[1]:g}, "
-            f"not for {outside[0]:g}."
+            message(
+                "half_run_outside_model",
+                "The half-run model holds for {name} from {low:g} to {high:g}, not for {value:g}.",
+                name=name,
+                low=valid[0],
+                high=valid[1],
+                value=outside[0],
+            )
         )
     return array
 

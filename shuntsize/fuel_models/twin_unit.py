@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from shuntsize.errors import InputError
 from shuntsize.fuel_models.locomotives import Locomotive, published_column, published_rows
+from shuntsize.messages import joined, message
 from shuntsize.records import Record, Text
 from shuntsize.tables.numbers import BLANK, decimal_marks, parse_numbers, settled
 from shuntsize.tables.opening import open_tables, reading_errors
@@ -141,8 +142,12 @@ def hourly_fuel_kg(probabilities: FloatArray, locomotive: Locomotive) -> float:
     notch_kg = np.multiply(locomotive.notch_kw, locomotive.notch_fuel_g_per_kwh) / 1000
     if notch_kg.size != notch_shares(9).size:
         raise InputError(
-            f"The twin-unit model has time shares for 8 notches, but the locomotive has "
-            f"{notch_kg.size}. Give 8 values in locomotive.notch_kw."
+            message(
+                "twin_needs_eight_notches",
+                "The twin-unit model has time shares for 8 notches, but the locomotive has "
+                "{count}. Give 8 values in locomotive.notch_kw.",
+                count=notch_kg.size,
+            )
         )
     by_state = {n: idling * locomotive.idle_fuel_kg_per_h for n, idling in IDLING_ENGINES.items()}
     by_state |= {n: float(notch_shares(n) @ notch_kg) for n in NOTCH_SHARE_COLUMNS}
@@ -152,10 +157,20 @@ def hourly_fuel_kg(probabilities: FloatArray, locomotive: Locomotive) -> float:
 def _generator(rates_per_s: ArrayLike) -> FloatArray:
     rates = np.array(rates_per_s, dtype=float)
     if rates.shape != (STATES, STATES):
-        raise InputError(f"A rate matrix needs {STATES} rows and {STATES} columns.")
+        raise InputError(
+            message(
+                "twin_matrix_shape",
+                "A rate matrix needs {states} rows and {states} columns.",
+                states=STATES,
+            )
+        )
     np.fill_diagonal(rates, 0.0)
     if not (np.isfinite(rates).all() and (rates >= 0).all()):
-        raise InputError("Every rate between two states must be a finite number, 0 or more.")
+        raise InputError(
+            message(
+                "twin_bad_rate", "Every rate between two states must be a finite number, 0 or more."
+            )
+        )
     return np.asarray(rates - np.diag(rates.sum(axis=1)))
 
 
@@ -179,12 +194,24 @@ class TwinUnitChain:
         """Return the chain of the paper's rule, from a shift's seconds in each of nine states."""
         hours = observed_s.sum() / SECONDS_PER_HOUR
         if not (hours > 0 and (observed_s >= 0).all()):
-            raise InputError(f"{name}: the seconds in a state must be 0 or more, and not all 0.")
+            raise InputError(
+                message(
+                    "twin_bad_seconds",
+                    "{name}: the seconds in a state must be 0 or more, and not all 0.",
+                    name=name,
+                )
+            )
         warnings = []
         if abs(hours / PAPER_SHIFT_H - 1) > _SHIFT_LENGTH_TOLERANCE:
             warnings.append(
-                f"{name}: the states add up to {hours:.3g} h, but the calculated fuel is that of "
-                f"{PAPER_SHIFT_H:g} h."
+                message(
+                    "twin_other_shift_length",
+                    "{name}: the states add up to {hours:.3g} h, but the calculated fuel is that "
+                    "of {shift_h:g} h.",
+                    name=name,
+                    hours=hours,
+                    shift_h=PAPER_SHIFT_H,
+                )
             )
         rates = rates_by_paper(observed_s)
         return cls(name, rates, "paper's rule", observed_s, measured_fuel_kg, 1, tuple(warnings))
@@ -193,20 +220,35 @@ class TwinUnitChain:
     def from_log(cls, name: str, states: IntArray, duration_s: FloatArray) -> "TwinUnitChain":
         """Return the chain of most likelihood, from the states 1 to 9 in the order of time."""
         if not (np.isin(states, range(1, STATES + 1)).all() and (duration_s > 0).all()):
-            raise InputError(f"{name}: each stay needs a state from 1 to 9, and a time above 0.")
+            raise InputError(
+                message(
+                    "twin_bad_stay",
+                    "{name}: each stay needs a state from 1 to 9, and a time above 0.",
+                    name=name,
+                )
+            )
         # The chain would be caught for ever in states from which the log shows no way back.
         kept = _stays_that_recur(states)
         if np.unique(states[kept]).size < 2:
             raise InputError(
-                f"{name}: the log is too short to give rates: it never returns to a state "
-                "that it has left. Give a longer log."
+                message(
+                    "twin_log_too_short",
+                    "{name}: the log is too short to give rates: it never returns to a state that "
+                    "it has left. Give a longer log.",
+                    name=name,
+                )
             )
         warnings = []
         if kept.stop - kept.start < states.size:
             hours = (duration_s.sum() - duration_s[kept].sum()) / SECONDS_PER_HOUR
             warnings.append(
-                f"{name}: the rates leave out {hours:.3g} h at the log's ends, in states that it "
-                "does not both enter and leave. A longer log would include them."
+                message(
+                    "twin_log_ends_left_out",
+                    "{name}: the rates leave out {hours:.3g} h at the log's ends, in states that "
+                    "it does not both enter and leave. A longer log would include them.",
+                    name=name,
+                    hours=hours,
+                )
             )
         rates = rates_from_log(states[kept], duration_s[kept])
         observed_s = np.bincount(states - 1, duration_s, STATES).astype(float)
@@ -255,13 +297,20 @@ def twin_unit_fuel(
     warnings += [warning for one in solved for warning in _doubts(one)]
     if any(chain.rates_from == "paper's rule" for chain in chains):
         warnings.append(
-            "The paper's rule takes rates from total times and not from mean stays, so its steady "
-            "state is far from the observed shares. A log of the states gives proper rates."
+            message(
+                "twin_rule_of_totals",
+                "The paper's rule takes rates from total times and not from mean stays, so its "
+                "steady state is far from the observed shares. A log of the states gives proper "
+                "rates.",
+            )
         )
     if any(one.rates_from == "state log" and one.fuel_kg is not None for one in solved):
         warnings.append(
-            "On the paper's five shifts, its fuel rates and the observed times give 10 to 18% less "
-            "than was measured. Expect that shortfall in the fuel from a log."
+            message(
+                "twin_log_shortfall",
+                "On the paper's five shifts, its fuel rates and the observed times give 10 to 18% "
+                "less than was measured. Expect that shortfall in the fuel from a log.",
+            )
         )
     return TwinUnitFuel(
         locomotive=locomotive.model, times_h=tuple(times_h), chains=solved, warnings=tuple(warnings)
@@ -298,17 +347,33 @@ def _doubts(chain: SolvedChain) -> list[str]:
         (start, to) for start, to in (np.argwhere(chain.rates_per_h) + 1).tolist() if start != to
     }
     if others := sorted(used - LINKS):
-        listed = ", ".join(f"{start} to {to}" for start, to in others)
-        doubts.append(f"{chain.name}: has links that the paper's chain lacks: {listed}.")
+        listed = joined((message("twin_link", "{a} to {b}", a=a, b=b) for a, b in others), ", ")
+        doubts.append(
+            message(
+                "twin_other_links",
+                "{name}: has links that the paper's chain lacks: {links}.",
+                name=chain.name,
+                links=listed,
+            )
+        )
     left = sorted({a for a, _ in used if chain.steady_state[a - 1] < _NEGLIGIBLE_SHARE})
     if left and chain.rates_from == "given":
         doubts.append(
-            f"{chain.name}: in the long run the chain is never in these states, so its fuel has "
-            f"nothing of them: {', '.join(map(str, left))}. Check that a link leads back to each."
+            message(
+                "twin_states_of_no_return",
+                "{name}: in the long run the chain is never in these states, so its fuel has "
+                "nothing of them: {states}. Check that a link leads back to each.",
+                name=chain.name,
+                states=", ".join(map(str, left)),
+            )
         )
     if chain.fuel_kg is None:
         doubts.append(
-            f"{chain.name}: has no fuel, since the paper gives none for the states 4, 6, 7 and 8."
+            message(
+                "twin_states_without_fuel",
+                "{name}: has no fuel, since the paper gives none for the states 4, 6, 7 and 8.",
+                name=chain.name,
+            )
         )
     return doubts
 
@@ -354,27 +419,28 @@ class _Columns:
 
     def cells(self, name: str) -> list[str]:
         if self.names.count(name) > 1:
-            raise self.table.error(f"has two columns named {name}. Keep one.")
+            raise self.table.error(
+                message("twin_column_twice", "has two columns named {name}. Keep one.", name=name)
+            )
         index = self.names.index(name)
         return [row.cells[index] if index < len(row.cells) else "" for row in self.rows]
 
-    def numbers(
-        self,
-        name: str,
-        *,
-        may_be_blank: bool = False,
-        wanted: str = f"a number from 0 to {_LARGEST_NUMBER:g}",
-    ) -> FloatArray:
+    def numbers(self, name: str, *, may_be_blank: bool = False, wanted: str = "") -> FloatArray:
         parsed = parse_numbers(self.cells(name))
         marks = {self.decimal} if self.decimal else decimal_marks(parsed)
         values = settled(parsed, np.array([row.number for row in self.rows]), self.table, marks)
         is_good = (values >= 0) & (values <= _LARGEST_NUMBER)
         is_good |= may_be_blank & (parsed["state"] == BLANK)
-        self.require(is_good, name, wanted)
+        self.require(
+            is_good,
+            name,
+            wanted
+            or message("twin_give_number", "a number from 0 to {most:g}", most=_LARGEST_NUMBER),
+        )
         return values
 
     def states(self, name: str) -> IntArray:
-        wanted = f"a state from 1 to {STATES}"
+        wanted = message("twin_give_state", "a state from 1 to {most}", most=STATES)
         values = self.numbers(name, wanted=wanted)
         self.require(np.isin(values, range(1, STATES + 1)), name, wanted)
         return values.astype(np.int64)
@@ -383,19 +449,32 @@ class _Columns:
         if not is_good.all():
             first = int(np.argmin(is_good))
             cell = quoted(self.cells(name)[first])
-            raise self.table.error(f"{name} is {cell}. Give {wanted}.", self.rows[first].number)
+            raise self.table.error(
+                message(
+                    "twin_bad_cell",
+                    "{name} is {cell}. Give {wanted}.",
+                    name=name,
+                    cell=cell,
+                    wanted=wanted,
+                ),
+                self.rows[first].number,
+            )
 
 
 def _log_of_durations(columns: _Columns) -> list[TwinUnitChain]:
     duration_s = columns.numbers("duration_s")
-    columns.require(duration_s > 0, "duration_s", "a time above 0")
+    columns.require(duration_s > 0, "duration_s", message("twin_give_time", "a time above 0"))
     return [TwinUnitChain.from_log(columns.table.name, columns.states("state"), duration_s)]
 
 
 def _log_of_times(columns: _Columns) -> list[TwinUnitChain]:
     """A state holds until the next row, so the last row only ends the log."""
     duration_s = np.diff(columns.numbers("time_s"))
-    columns.require(np.append(True, duration_s > 0), "time_s", "a later time than the row above")
+    columns.require(
+        np.append(True, duration_s > 0),
+        "time_s",
+        message("twin_give_later_time", "a later time than the row above"),
+    )
     return [TwinUnitChain.from_log(columns.table.name, columns.states("state")[:-1], duration_s)]
 
 
@@ -406,9 +485,15 @@ def _totals(columns: _Columns) -> list[TwinUnitChain]:
             observed_s[:, state - 1] = seconds = columns.numbers(name)
             if state not in OBSERVED_STATES:
                 columns.require(
-                    seconds == 0, name, "0, or a log: the paper's rule lacks this state"
+                    seconds == 0,
+                    name,
+                    message("twin_give_zero", "0, or a log: the paper's rule lacks this state"),
                 )
-    columns.require(observed_s.sum(axis=1) > 0, "x1_s", "some time in at least one state")
+    columns.require(
+        observed_s.sum(axis=1) > 0,
+        "x1_s",
+        message("twin_give_some_time", "some time in at least one state"),
+    )
     names = [""] * len(columns.rows) if "shift" not in columns.names else columns.cells("shift")
     measured_kg = np.full(len(columns.rows), np.nan)
     if "measured_fuel_kg" in columns.names:
@@ -423,9 +508,13 @@ def _totals(columns: _Columns) -> list[TwinUnitChain]:
 
 def _rates(columns: _Columns) -> list[TwinUnitChain]:
     links = list(zip(columns.states("from").tolist(), columns.states("to").tolist(), strict=True))
-    columns.require(np.array([start != to for start, to in links]), "to", "another state than from")
+    columns.require(
+        np.array([start != to for start, to in links]),
+        "to",
+        message("twin_give_other_state", "another state than from"),
+    )
     is_new = np.array([links.index(link) == index for index, link in enumerate(links)])
-    columns.require(is_new, "to", "each link once")
+    columns.require(is_new, "to", message("twin_give_link_once", "each link once"))
     per_s = columns.numbers("rate_per_h") / SECONDS_PER_HOUR
     rates = rate_matrix(dict(zip(links, per_s, strict=True)))
     # A chain that does not use state 1 would never leave it.
@@ -448,22 +537,37 @@ def _chains_in(table: Table, decimal: str | None) -> list[TwinUnitChain]:
             if set(needed) <= set(names):
                 chains = read(_Columns(table, names, _rows_below(table, header), decimal))
                 if table.is_marked_synthetic:
-                    warning = f"{table.name}: is marked as synthetic, so it was not observed."
+                    warning = message(
+                        "twin_synthetic",
+                        "{name}: is marked as synthetic, so it was not observed.",
+                        name=table.name,
+                    )
                     chains[0] = replace(chains[0], warnings=(warning, *chains[0].warnings))
                 return chains
-    kinds = "; or ".join(", ".join(needed) for needed in _KINDS)
-    raise table.error(f"is no table of twin-unit states. Give it the columns {kinds}.")
+    kinds = " | ".join(", ".join(needed) for needed in _KINDS)
+    raise table.error(
+        message(
+            "twin_unknown_table",
+            "is no table of twin-unit states. Give it the columns {columns}.",
+            columns=kinds,
+        )
+    )
 
 
 def _rows_below(table: Table, header: Row) -> list[Row]:
     rows = [row for row in table.rows() if row.number > header.number]
     if not rows:
-        raise table.error("has no rows below its header. Export the data again.")
+        raise table.error(
+            message("twin_no_rows", "has no rows below its header. Export the data again.")
+        )
     for row in rows:
         if any(row.cells[len(header.cells) :]):
             raise table.error(
-                "has more cells than the header. Name every column, and write decimals with a "
-                "point if commas separate the columns.",
+                message(
+                    "twin_row_too_wide",
+                    "has more cells than the header. Name every column, and write decimals with a "
+                    "point if commas separate the columns.",
+                ),
                 row.number,
             )
     return rows

@@ -8,6 +8,7 @@ from shuntsize.fuel_models import half_runs as model
 from shuntsize.fuel_models.curve import FuelCurve
 from shuntsize.fuel_models.locomotives import GENERATOR_KW_PER_SHAFT_KW, locomotive
 from shuntsize.fuel_models.methods import TRANSMISSION_EFFICIENCY
+from shuntsize.messages import message
 from shuntsize.norms.work_plan import EngineTest, Operations, WorkPlan
 from shuntsize.records import Record, Text
 from shuntsize.units import KELVIN_AT_0_C, SECONDS_PER_HOUR
@@ -54,8 +55,13 @@ def envelope_kg_per_h(diesel_kwh: float) -> tuple[float, float]:
     """Return the lower and the upper hourly fuel, for 0 to 1,000 kWh of diesel work a shift."""
     if not 0 <= diesel_kwh <= MOST_DIESEL_KWH:
         raise InputError(
-            f"The diesel's work comes to {diesel_kwh:,.0f} kWh a shift, and the norm holds for 0 "
-            f"to {MOST_DIESEL_KWH:,.0f}. Give the counts and hours of one locomotive in one shift."
+            message(
+                "norm_work_too_large",
+                "The diesel's work comes to {kwh:,.0f} kWh a shift, and the norm holds for 0 to "
+                "{most:,.0f}. Give the counts and hours of one locomotive in one shift.",
+                kwh=diesel_kwh,
+                most=MOST_DIESEL_KWH,
+            )
         )
     return float(np.polyval(LOWER_CURVE, diesel_kwh)), float(np.polyval(UPPER_CURVE, diesel_kwh))
 
@@ -66,9 +72,14 @@ def shunting_norm(plan: WorkPlan) -> ShuntingNorm:
     load_h, wheel_kwh = np.array([(line.load_h, line.wheel_kwh) for line in lines]).T
     if load_h.sum() + plan.cold_standing_h > SHIFT_H:
         raise InputError(
-            f"The plan needs {load_h.sum():,.1f} h under load and stands cold for "
-            f"{plan.cold_standing_h:g} h, but a shift has {SHIFT_H:g} h. Give the counts of one "
-            "locomotive in one shift."
+            message(
+                "plan_longer_than_shift",
+                "The plan needs {load_h:,.1f} h under load and stands cold for {cold_h:g} h, but a "
+                "shift has {shift_h:g} h. Give the counts of one locomotive in one shift.",
+                load_h=load_h.sum(),
+                cold_h=plan.cold_standing_h,
+                shift_h=SHIFT_H,
+            )
         )
     curve, test = locomotive("ChME3").fuel_curve, plan.engine_test
     wheel_kw = wheel_kwh / load_h
@@ -85,10 +96,17 @@ def shunting_norm(plan: WorkPlan) -> ShuntingNorm:
     load_factor = plan.observed_load_h / load_h.sum() if plan.observed_load_h else 1.0
     if diesel_kwh * load_factor > MOST_DIESEL_KWH:
         raise InputError(
-            f"observed_load_h is {load_factor:.1f} times the calculated {load_h.sum():.2f} h, "
-            f"which scales the diesel's work to {diesel_kwh * load_factor:,.0f} kWh, and the norm "
-            f"holds for 0 to {MOST_DIESEL_KWH:,.0f}. Count only the hours under power, without "
-            "coasting, or add the work that the plan lacks."
+            message(
+                "observed_load_too_long",
+                "observed_load_h is {factor:.1f} times the calculated {hours:.2f} h, which scales "
+                "the diesel's work to {kwh:,.0f} kWh, and the norm holds for 0 to {most:,.0f}. "
+                "Count only the hours under power, without coasting, or add the work that the plan "
+                "lacks.",
+                factor=load_factor,
+                hours=load_h.sum(),
+                kwh=diesel_kwh * load_factor,
+                most=MOST_DIESEL_KWH,
+            )
         )
     warm_factor = 1 - plan.cold_standing_h / SHIFT_H
     return ShuntingNorm(
@@ -138,8 +156,13 @@ def _half_runs_of(kind: str, operations: Operations, plan: WorkPlan) -> list[Pla
 def _tested_curve(test: EngineTest, published: FuelCurve, needed_kw: float) -> FuelCurve:
     if needed_kw > test.generator_kw[-1]:
         raise InputError(
-            f"A half-run needs {needed_kw:.0f} kW, and engine_test covers 0 to "
-            f"{test.generator_kw[-1]:g} kW. Add the higher notches to it."
+            message(
+                "half_run_above_engine_test",
+                "A half-run needs {needed_kw:.0f} kW, and engine_test covers 0 to {most_kw:g} kW. "
+                "Add the higher notches to it.",
+                needed_kw=needed_kw,
+                most_kw=test.generator_kw[-1],
+            )
         )
     idle_kg_per_h = published.fuel_kg_per_h[0]
     return FuelCurve(
@@ -155,17 +178,31 @@ def _doubts(operations: Operations, plan: WorkPlan) -> list[str]:
     doubts = []
     if is_short and operations.axle_load_kn < model.TOO_LITTLE_WORK_BELOW_KN:
         doubts.append(
-            f"Below {model.TOO_LITTLE_WORK_BELOW_KN:g} kN an axle, the published work of up to "
-            f"{model.SHORT_UP_TO_CARS} cars can be up to 15% less than their kinetic energy."
+            message(
+                "half_run_light_axles",
+                "Below {load:g} kN an axle, the published work of up to {cars} cars can be up to "
+                "15% less than their kinetic energy.",
+                load=model.TOO_LITTLE_WORK_BELOW_KN,
+                cars=model.SHORT_UP_TO_CARS,
+            )
         )
     if is_short and is_fast:
         doubts.append(
-            f"The time of up to {model.SHORT_UP_TO_CARS} cars above {model.SLOW_UP_TO_KM_PER_H:g} "
-            "km/h has misprinted coefficients that cannot be repaired. They are used as printed."
+            message(
+                "half_run_misprinted",
+                "The time of up to {cars} cars above {speed:g} km/h has misprinted coefficients "
+                "that cannot be repaired. They are used as printed.",
+                cars=model.SHORT_UP_TO_CARS,
+                speed=model.SLOW_UP_TO_KM_PER_H,
+            )
         )
     if is_fast and plan.as_printed:
         doubts.append(
-            f"as_printed leaves out the work to reach {model.FAST_ADDS_FROM_KM_PER_H:g} km/h, so "
-            "the faster half-runs are understated."
+            message(
+                "half_run_as_printed",
+                "as_printed leaves out the work to reach {speed:g} km/h, so the faster half-runs "
+                "are understated.",
+                speed=model.FAST_ADDS_FROM_KM_PER_H,
+            )
         )
     return doubts

@@ -12,6 +12,7 @@ from pydantic import Discriminator, Field, Tag, model_validator
 from shuntsize.duty_cycles.reading.fuel import DIESEL_KG_PER_L
 from shuntsize.errors import InputError
 from shuntsize.fuel_models.locomotives import check_one_each, check_rising
+from shuntsize.messages import message
 from shuntsize.records import Fraction, NonNegative, Number, Positive, Record, read_toml, validated
 
 CURVE_PER_MILLE_M_PER_DEGREE = 12.0
@@ -56,7 +57,7 @@ class Profile(Record):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if bool(self.elements) == (self.rise_m is not None):
-            raise ValueError("give either elements or rise_m.")
+            raise ValueError(message("profile_needs_one", "give either elements or rise_m."))
         return self
 
 
@@ -97,12 +98,16 @@ class FactorTable(Record):
     def _check(self) -> Self:
         two_way = [bool(self.rows_by), bool(self.rows_at), bool(self.rows)]
         if any(two_way) if self.values else not all(two_way):
-            raise ValueError("give either values, or all of rows_by, rows_at and rows.")
+            raise ValueError(
+                message(
+                    "factor_table_form", "give either values, or all of rows_by, rows_at and rows."
+                )
+            )
         check_rising("at", self.at)
         check_rising("rows_at", self.rows_at)
         check_one_each("rows", self.rows, "rows_at", self.rows_at)
         for row in self.rows or [self.values]:
-            check_one_each("a row" if self.rows else "values", row, "at", self.at)
+            check_one_each("rows[]" if self.rows else "values", row, "at", self.at)
         return self
 
     @property
@@ -116,11 +121,28 @@ class FactorTable(Record):
             wanted = trip[quantity]
             if wanted is None:
                 key = "axles" if quantity == "axle_load_t" else quantity
-                raise InputError(f"{name} is read by {quantity}. Add the trip's {key}.")
+                raise InputError(
+                    message(
+                        "factor_table_needs_key",
+                        "{name} is read by {quantity}. Add the trip's {key}.",
+                        name=name,
+                        quantity=quantity,
+                        key=key,
+                    )
+                )
             if not at[0] <= round(wanted, 9) <= at[-1]:
                 raise InputError(
-                    f"{name} covers {quantity} from {at[0]:g} to {at[-1]:g}, and this trip has "
-                    f"{wanted:g}. Give this factor as a number, or as a table that covers the trip."
+                    message(
+                        "trip_outside_table",
+                        "{name} covers {quantity} from {low:g} to {high:g}, and this trip has "
+                        "{value:g}. Give this factor as a number, or as a table that covers the "
+                        "trip.",
+                        name=name,
+                        quantity=quantity,
+                        low=at[0],
+                        high=at[-1],
+                        value=wanted,
+                    )
                 )
             return float(np.interp(wanted, at, values))
 
@@ -206,18 +228,37 @@ class Trip(Record):
     def _check(self) -> Self:
         if self.standing_h >= self.time_h:
             raise ValueError(
-                "standing_h is part of time_h, so it must be less. Give both in hours."
+                message(
+                    "trip_stands_too_long",
+                    "standing_h is part of time_h, so it must be less. Give both in hours.",
+                )
             )
         if self.profile and self.equivalent_grade_per_mille is not None:
-            raise ValueError("give equivalent_grade_per_mille or a [profile], not both.")
+            raise ValueError(
+                message(
+                    "trip_has_two_grades",
+                    "give equivalent_grade_per_mille or a [profile], not both.",
+                )
+            )
         if (shares := sum(wagons.mass_share for wagons in self.wagons)) > 1 + _ROUNDING:
-            raise ValueError(f"the wagons' mass_share adds up to {shares:g}. It may be 1 at most.")
+            raise ValueError(
+                message(
+                    "wagon_shares_above_one",
+                    "the wagons' mass_share adds up to {total:g}. It may be 1 at most.",
+                    total=shares,
+                )
+            )
         if self.profile and self.profile.elements:
             covered_km = sum(element.length_m for element in self.profile.elements) / 1000
             if abs(covered_km / self.length_km - 1) > _ROUNDING:
                 raise ValueError(
-                    f"profile.elements cover {covered_km:g} km, and length_km is "
-                    f"{self.length_km:g}. Give the whole line, level stretches too, in metres."
+                    message(
+                        "profile_other_length",
+                        "profile.elements cover {covered_km:g} km, and length_km is {length_km:g}. "
+                        "Give the whole line, level stretches too, in metres.",
+                        covered_km=covered_km,
+                        length_km=self.length_km,
+                    )
                 )
         return self
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 
 from shuntsize.errors import InputError
+from shuntsize.messages import message
 from shuntsize.norms.trip import (
     Factors,
     FactorTable,
@@ -104,12 +105,19 @@ def _coefficient(factors: Factors, key: str, trip: Mapping[Quantity, float | Non
     given, name = getattr(factors, key), f"factors.{key}"
     origin = "given" if key in factors.model_fields_set else "left out"
     if given is None:
-        given, name, origin = base_norm_2m62(), f"{name}, the 2M62 table,", "published 2M62"
+        given, name, origin = base_norm_2m62(), f"{name} (2M62)", "published 2M62"
     if isinstance(given, FactorTable):
         origin += f" table, by {' and '.join(given.quantities)}"
         given = given.read(trip, name)
     if given < 0 and key != "axle_load":
-        raise InputError(f"{name} comes to {given:g}. It must be 0 or more.")
+        raise InputError(
+            message(
+                "factor_negative",
+                "{name} comes to {value:g}. It must be 0 or more.",
+                name=name,
+                value=given,
+            )
+        )
     return NormLine(symbol=_SYMBOLS[key], meaning=key, value=given, origin=origin)
 
 
@@ -131,8 +139,14 @@ def _factors(trip: Trip, k: Mapping[str, float], grade: float) -> tuple[NormLine
     for line in factors:
         if line.value <= 0:
             raise InputError(
-                f"{line.symbol} ({line.meaning}) comes to {line.value:g}, and the formula holds "
-                f"only above 0. Check {line.origin}."
+                message(
+                    "factor_not_positive",
+                    "{symbol} comes to {value:g}, and the formula holds only above 0. Check "
+                    "{origin}.",
+                    symbol=line.symbol,
+                    value=line.value,
+                    origin=line.origin,
+                )
             )
     return factors
 
@@ -159,16 +173,28 @@ def _lines(*rows: tuple[str, str, float, str]) -> tuple[NormLine, ...]:
 
 
 def _unusual(trip: Trip, speed_km_per_h: float, k: Mapping[str, float]) -> list[str]:
-    ratio = "it is a ratio, such as 1.05, and not a percentage"
+    speed = message("trip_speed", "The speed in km/h")
+    units = message("check_trip_units", "the trip is in km and hours")
+    tonnes = message("check_tonnes", "it is in tonnes")
+    k_mu = message("check_axle_factor", "factors.axle_load is k_mu, or k_q - 1")
+    ratio = message("check_ratio", "it is a ratio, such as 1.05, and not a percentage")
     figures = (
-        ("The speed in km/h", speed_km_per_h, _USUAL_SPEED_KM_PER_H, "the trip is in km and hours"),
-        ("train_t", trip.train_t, _USUAL_TRAIN_T, "it is in tonnes"),
-        ("k_q", 1 + k["axle_load"], _USUAL_MULTIPLIER, "factors.axle_load is k_mu, or k_q - 1"),
+        (speed, speed_km_per_h, _USUAL_SPEED_KM_PER_H, units),
+        ("train_t", trip.train_t, _USUAL_TRAIN_T, tonnes),
+        ("k_q", 1 + k["axle_load"], _USUAL_MULTIPLIER, k_mu),
         ("factors.temperature", k["temperature"], _USUAL_MULTIPLIER, ratio),
         ("factors.condition", k["condition"], _USUAL_MULTIPLIER, ratio),
     )
     return [
-        f"{name} is {value:,.6g}, outside the usual {low:,g} to {high:,g}. Check that {remedy}."
+        message(
+            "trip_figure_unusual",
+            "{name} is {value:,.6g}, outside the usual {low:,g} to {high:,g}. Check that {remedy}.",
+            name=name,
+            value=value,
+            low=low,
+            high=high,
+            remedy=remedy,
+        )
         for name, value, (low, high), remedy in figures
         if not low <= value <= high
     ]
@@ -177,8 +203,12 @@ def _unusual(trip: Trip, speed_km_per_h: float, k: Mapping[str, float]) -> list[
 def _left_out(trip: Trip, grade: float) -> list[str]:
     needs = {"grade": grade, "stop": trip.stops, "idle_norm": trip.standing_h}
     return [
-        f"factors.{key} is left out, so the norm has nothing for {what}."
-        for (key, needed), what in zip(needs.items(), ("the grade", "stops", "idling"), strict=True)
+        message(
+            "factor_left_out",
+            "factors.{key} is left out, so the norm has nothing for that part of the trip.",
+            key=key,
+        )
+        for key, needed in needs.items()
         if needed and key not in trip.factors.model_fields_set
     ]
 
@@ -191,6 +221,12 @@ def _descent_doubts(trip: Trip, grade: float) -> list[str]:
     if abs(by_energy - grade) < _NOTABLE_GRADE_PER_MILLE:
         return []
     return [
-        f"As printed, braking on descents lowers the equivalent grade, to {grade:.2f} per mille. "
-        f"Counted as lost energy it gives {by_energy:.2f}: set profile.signed_descents = false."
+        message(
+            "descents_lower_grade",
+            "As printed, braking on descents lowers the equivalent grade, to {grade:.2f} per "
+            "mille. Counted as lost energy it gives {by_energy:.2f}: set profile.signed_descents = "
+            "false.",
+            grade=grade,
+            by_energy=by_energy,
+        )
     ]

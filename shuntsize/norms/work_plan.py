@@ -10,6 +10,7 @@ from pydantic import AfterValidator, Field, model_validator
 from shuntsize.duty_cycles.duty import SHIFT_H
 from shuntsize.fuel_models import half_runs
 from shuntsize.fuel_models.locomotives import check_one_each, check_rising, check_specific_fuel
+from shuntsize.messages import message
 from shuntsize.records import NonNegative, Number, Positive, Record, read_toml, validated
 from shuntsize.units import KELVIN_AT_0_C, FloatArray
 
@@ -30,8 +31,12 @@ class EngineMap(Record):
         check_specific_fuel("fuel_g_per_kwh", self.fuel_g_per_kwh)
         if np.linalg.matrix_rank(self._terms(self.power_kw, self.rpm)) < _SURFACE_TERMS:
             raise ValueError(
-                f"these points do not fix a second-order surface. Give {_SURFACE_TERMS} or more, "
-                "at three or more speeds and powers, and not all along one curve."
+                message(
+                    "engine_map_too_few_points",
+                    "these points do not fix a second-order surface. Give {count} or more, at "
+                    "three or more speeds and powers, and not all along one curve.",
+                    count=_SURFACE_TERMS,
+                )
             )
         return self
 
@@ -65,15 +70,28 @@ class EngineTest(Record):
         ):
             if outside := [value for value in values if not min(mapped) <= value <= max(mapped)]:
                 raise ValueError(
-                    f"{key} has {outside[0]:g}, outside the map, {min(mapped):g} to "
-                    f"{max(mapped):g}. Add points to the map, or leave that notch out."
+                    message(
+                        "engine_test_outside_map",
+                        "{key} has {value:g}, outside the map, {low:g} to {high:g}. Add points to "
+                        "the map, or leave that notch out.",
+                        key=key,
+                        value=outside[0],
+                        low=min(mapped),
+                        high=max(mapped),
+                    )
                 )
         fitted = self.map.fitted_g_per_kwh(self.generator_kw, self.rpm)
-        check_specific_fuel("the surface fitted to the map", fitted.tolist())
+        check_specific_fuel(
+            message("engine_map_surface", "the surface fitted to the map"), fitted.tolist()
+        )
         if (self.loss_kw < 0).any():
             raise ValueError(
-                f"at notch {np.argmax(self.loss_kw < 0) + 1} the engine burns less than its map "
-                "allows for the generator's power alone. Check fuel_kg_per_h and the map."
+                message(
+                    "engine_test_below_map",
+                    "at notch {notch} the engine burns less than its map allows for the "
+                    "generator's power alone. Check fuel_kg_per_h and the map.",
+                    notch=np.argmax(self.loss_kw < 0) + 1,
+                )
             )
         return self
 
@@ -87,7 +105,15 @@ class EngineTest(Record):
 def _within(low: float, high: float) -> Any:
     def check(value: float) -> float:
         if not low <= value <= high:
-            raise ValueError(f"{value:g} is outside the half-run model, {low:g} to {high:g}.")
+            raise ValueError(
+                message(
+                    "plan_outside_model",
+                    "{value:g} is outside the half-run model, {low:g} to {high:g}.",
+                    value=value,
+                    low=low,
+                    high=high,
+                )
+            )
         return value
 
     return AfterValidator(check)
@@ -134,11 +160,21 @@ class WorkPlan(Record):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if not self.operations:
-            raise ValueError(f"has no work. Add a table such as [[{WORK_KINDS[0]}]].")
+            raise ValueError(
+                message(
+                    "plan_without_work",
+                    "has no work. Add a table such as [[{table}]].",
+                    table=WORK_KINDS[0],
+                )
+            )
         if (self.observed_load_h or 0) + self.cold_standing_h > SHIFT_H:
             raise ValueError(
-                f"observed_load_h and cold_standing_h come to more than the shift's {SHIFT_H:g} h. "
-                "Give both in hours a shift."
+                message(
+                    "plan_hours_above_shift",
+                    "observed_load_h and cold_standing_h come to more than the shift's {hours:g} "
+                    "h. Give both in hours a shift.",
+                    hours=SHIFT_H,
+                )
             )
         return self
 

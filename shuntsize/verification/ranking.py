@@ -57,7 +57,15 @@ def estimate_fuel(
     measured_kg = measured.fuel_kg if measured else None
     models, skipped = fuel_by_model(trace, study.locomotive, measured_kg, chosen)
     if not models:
-        raise InputError(f"{trace.name}: {model} does not apply. {skipped[0].reason}")
+        raise InputError(
+            message(
+                "fuel_model_does_not_apply",
+                "{name}: {model} does not apply. {reason}",
+                name=trace.name,
+                model=model,
+                reason=skipped[0].reason,
+            )
+        )
     return FuelEstimate(
         duty=summarise(trace),
         locomotive=study.locomotive.model,

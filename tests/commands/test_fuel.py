@@ -30,3 +30,27 @@ def test_every_model_runs_on_a_full_trace_and_an_own_locomotive(cli, examples):
     hourly_kg = (5, 10, 25, 43, 63, 88)
     expected_kg = sum(m * kg for m, kg in zip(minutes_by_notch, hourly_kg, strict=True)) / 60
     assert fuel_kg["method-2"] == pytest.approx(expected_kg)
+
+
+@pytest.mark.parametrize(
+    ("command", "text"),
+    [
+        ("fuel", None),
+        ("fuel --model method-9 FILE", "time_s,power_kw\n0,50\n120,0"),
+        ("fuel --model notch-times FILE", "time_s,power_kw\n0,50\n120,0"),
+        ("fuel --twin-unit FILE", "state,duration_s\n12,60"),
+        ("fuel --twin-unit FILE", "state,duration_s\n1,60\n2,60"),
+        ("verify --shift-h 8", None),
+        ("verify FILE", "time_s,power_kw\n0,50\n120,0"),
+        ("norm shunting FILE", "temperature_c = 5"),
+        ("norm shunting FILE", "[[local_trains]]\ncount = 900\ncars = 9\nspeed_km_per_h = 9"),
+        ("norm trip FILE", "train_t = 9000\nlength_km = 100\ntime_h = 2"),
+        ("norm trip FILE", "train_t = 900\nlength_km = 100\ntime_h = 2\nstanding_h = 3"),
+    ],
+)
+def test_the_errors_of_the_published_methods_come_in_ukrainian(cli, tmp_path, command, text):
+    path = tmp_path / ("a.toml" if "norm" in command else "a.csv")
+    path.write_text(text or "")
+    run = cli(*(path if word == "FILE" else word for word in command.split()), "--lang", "uk")
+    assert (run.status, run.err[:8]) == (2, "помилка:")
+    assert not {"the", "is", "of", "a", "to", "has"} & set(run.err.lower().split())
