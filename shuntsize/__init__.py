@@ -23,6 +23,7 @@ __all__ = [
     "ShuntsizeError",
     "Study",
     "SynthesisOptions",
+    "Trial",
     "TwinUnitChain",
     "appraise",
     "as_trace",
@@ -51,6 +52,7 @@ __all__ = [
     "study_from",
     "sweep",
     "synthetic_duty",
+    "trial",
     "trip_norm",
     "twin_unit_fuel",
     "verify_published",
@@ -59,6 +61,7 @@ __all__ = [
     "write_result",
     "write_study_template",
     "write_synthetic_trace",
+    "write_trial",
 ]
 
 if TYPE_CHECKING:

@@ -24,6 +24,7 @@ from shuntsize.norms.work_plan import load_work_plan
 from shuntsize.reports.charts.result import report_figures
 from shuntsize.reports.fleet_outputs import write_fleet_report
 from shuntsize.reports.outputs import write_report, write_result
+from shuntsize.reports.trial_report import write_trial
 from shuntsize.sizing.decision.frontier import frontier
 from shuntsize.sizing.economics.money import Investment, appraise
 from shuntsize.sizing.pipeline import simulate, size
@@ -37,5 +38,6 @@ from shuntsize.study.study import Study
 from shuntsize.study.template import write_study_template
 from shuntsize.sweeps.fleet import Fleet, load_fleet
 from shuntsize.sweeps.summary import fleet_summary
+from shuntsize.trials.saving import Trial, trial
 from shuntsize.verification.published import verify_published
 from shuntsize.verification.ranking import estimate_fuel, rank_models

@@ -20,6 +20,7 @@ from shuntsize.commands.report import report
 from shuntsize.commands.sizing import frontier, simulate, size
 from shuntsize.commands.sweep import sweep
 from shuntsize.commands.synth import synth
+from shuntsize.commands.trial import trial
 from shuntsize.errors import ShuntsizeError
 from shuntsize.messages import message
 from shuntsize.progress import shown_on_terminal
@@ -37,6 +38,7 @@ app.command()(size)
 app.command()(simulate)
 app.command()(report)
 app.command()(sweep)
+app.command()(trial)
 app.command()(inspect)
 app.command()(frontier)
 app.command()(catalog)

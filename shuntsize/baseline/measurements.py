@@ -162,7 +162,7 @@ def measurements_in(trace: DutyCycle, locomotive: Locomotive) -> Measurements | 
     if by_period is None:
         return None
     fuel_kg = float(by_period.sum())
-    least_kg = trace.energy_kwh * MJ_PER_KWH / DIESEL_MJ_PER_KG
+    least_kg = least_fuel_kg(trace.energy_kwh)
     full_kw = max(trace.peak_kw, locomotive.peak_kw)
     flat_out_kg = trace.running_h * float(locomotive.fuel_curve.hourly_kg(full_kw))
     most_kg = MOST_PLAUSIBLE_CONDITION * flat_out_kg
@@ -194,6 +194,11 @@ def measurements_in(trace: DutyCycle, locomotive: Locomotive) -> Measurements | 
             cause=cause,
         )
     )
+
+
+def least_fuel_kg(work_kwh: float) -> float:
+    """Return the fuel that holds as much heat as the work."""
+    return work_kwh * MJ_PER_KWH / DIESEL_MJ_PER_KG
 
 
 def required_measurements(trace: DutyCycle, locomotive: Locomotive) -> Measurements:

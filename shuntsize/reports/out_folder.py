@@ -17,11 +17,13 @@ from shuntsize.sizing.result.stored import (
     load_result_alone,
 )
 from shuntsize.sweeps.fleet import FLEET_FILE, FLEET_FILES, load_fleet
+from shuntsize.trials.saving import TRIAL_FILE, TRIAL_FILES, load_trial
 
 _RUNS: dict[str, tuple[Callable[[Path], object], Sequence[str]]] = {
     RESULT_FILE: (load_result_alone, RESULT_FILES),
     NO_FIT_FILE: (load_no_fit, RESULT_FILES),
     FLEET_FILE: (load_fleet, FLEET_FILES),
+    TRIAL_FILE: (load_trial, TRIAL_FILES),
 }
 """Each kind of run by its JSON: how that is opened, and the files that it shows to be ours."""
 

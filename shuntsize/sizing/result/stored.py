@@ -91,11 +91,11 @@ def load_result(folder: str | Path) -> Result:
 
 def load_result_alone(folder: Path) -> Result:
     """Return the result stored in a folder, without its dispatches, which may be large."""
-    return _load(folder / RESULT_FILE, Result)
+    return load_document(folder / RESULT_FILE, Result)
 
 
 def load_no_fit(folder: Path) -> NoFit:
-    return _load(folder / NO_FIT_FILE, NoFit)
+    return load_document(folder / NO_FIT_FILE, NoFit)
 
 
 def _csv(name: str, pieces: Iterable[pd.DataFrame], result: Result) -> Iterator[bytes]:
@@ -111,7 +111,7 @@ def _csv(name: str, pieces: Iterable[pd.DataFrame], result: Result) -> Iterator[
             advance(piece["duration_s"].sum())
 
 
-def _load(path: Path, kind: type[RecordT]) -> RecordT:
+def load_document(path: Path, kind: type[RecordT]) -> RecordT:
     try:
         document = json.loads(path.read_bytes())
     except OSError as error:

@@ -34,11 +34,10 @@ def _rewritten(table: Table, rewrite: _Rewrite) -> Table:
     """Return the table with each row rewritten. Rows keep their numbers, for the messages."""
 
     def blocks() -> Iterator[Block]:
-        for block in table.blocks():
-            rows = list(map(rewrite, block.numbers.tolist(), block.rows))
-            yield Block(block.numbers, rows)
+        for numbers, rows in table.blocks():
+            yield Block(numbers, list(map(rewrite, numbers.tolist(), rows)))
 
-    return replace(table, blocks=blocks)
+    return replace(table, blocks=blocks, is_plain_text=False)
 
 
 def _with_a_column_a_signal(table: Table, header: Header) -> Table:
@@ -57,9 +56,9 @@ def _with_a_column_a_signal(table: Table, header: Header) -> Table:
         )
 
     names: dict[str, int] = {}
-    for block in table.blocks():
+    for numbers, rows in table.blocks():
         for each in dict.fromkeys(
-            name(row) for n, row in zip(block.numbers, block.rows, strict=True) if n > last
+            name(row) for n, row in zip(numbers, rows, strict=True) if n > last
         ):
             role = meaning_of(each).role
             is_channel = role not in (

@@ -1,0 +1,57 @@
+"""``shuntsize trial``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from shuntsize.commands.common import AsJson, Lang, Language, StudyPath, print_json, print_warnings
+from shuntsize.commands.inputs import load_inputs, with_read_options
+from shuntsize.commands.outputs import Force
+
+
+@with_read_options
+def trial(
+    reading: dict[str, object],
+    before: Annotated[
+        list[Path],
+        typer.Option(
+            metavar="DUTY", help="A trace or a shift report with fuel, from before. Repeat it."
+        ),
+    ],
+    after: Annotated[list[Path], typer.Option(metavar="DUTY", help="The same, from after.")],
+    expect: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="A stored result, whose promised saving is judged."),
+    ] = None,
+    study_path: StudyPath = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", file_okay=False, help="Write trial.json and report.html here."),
+    ] = None,
+    lang: Lang = Language.en,
+    as_json: AsJson = False,
+    force: Force = False,
+) -> None:
+    """Measure the fuel that a change saved, from shifts before and after it."""
+    from shuntsize.reports.out_folder import check_out_folder
+    from shuntsize.reports.trial_report import print_trial, write_trial
+    from shuntsize.sizing.result.stored import RESULT_FILE, load_result_alone
+    from shuntsize.study.named_files import study_files
+    from shuntsize.trials import saving
+
+    if out:
+        promise = [expect / RESULT_FILE] if expect else []
+        inputs = [*before, *after, *promise, *study_files([study_path])]
+        check_out_folder(out, saving.TRIAL_FILES, inputs, force)
+    promised = load_result_alone(expect) if expect else None
+    earlier, study = load_inputs(before, study_path, reading)
+    later, _ = load_inputs(after, study_path, reading)
+    result = saving.trial(earlier, later, study, expect=promised)
+    if out:
+        write_trial(result, out, lang=lang.value, force=force)
+    print_warnings(result.warnings, lang)
+    if as_json:
+        print_json(result)
+    else:
+        print_trial(result, lang.value)

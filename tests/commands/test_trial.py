@@ -1,0 +1,68 @@
+import json
+import shutil
+from pathlib import Path
+
+import plotly.graph_objects as go
+import pytest
+
+PROMISE = Path(__file__).parents[1] / "released" / "316f0cc" / "stored" / "size"
+
+
+@pytest.fixture
+def periods(tmp_path):
+    """The options for eight shifts, and for eight in two files that burn 40% less."""
+
+    def write(name, works_kwh, left):
+        rows = [f"{n},{kwh},{left * (120 + 0.2 * kwh)}" for n, kwh in enumerate(works_kwh)]
+        (tmp_path / name).write_text("\n".join(["shift,work_kwh,fuel_kg", *rows]))
+        return tmp_path / name
+
+    return [
+        *("--before", write("old.csv", range(400, 1200, 100), 1)),
+        *("--after", write("new & 1.csv", range(400, 800, 100), 0.6)),
+        *("--after", write("new 2.csv", range(800, 1200, 100), 0.6)),
+    ]
+
+
+def test_the_json_has_the_saving_and_no_verdict_without_a_promise(cli, periods):
+    found = cli("trial", *periods, "--json").json
+    assert (found["expected_kg"], found["measured_kg"]) == pytest.approx((2160, 1296))
+    assert found["low_percent"] < found["saving_percent"] < found["high_percent"]
+    assert (found["shifts_needed"], found["promised_percent"], found["verdict"]) == (0, None, None)
+
+
+@pytest.mark.parametrize(
+    ("lang", "headline"),
+    [
+        ("en", "The promised saving of 35.6% is confirmed."),
+        ("uk", "Обіцяну економію 35,6% підтверджено."),
+    ],
+)
+def test_the_terminal_and_the_page_lead_with_the_verdict(cli, periods, tmp_path, lang, headline):
+    out = tmp_path / "out"
+    run = cli("trial", *periods, "--expect", PROMISE, "--out", out, "--lang", lang)
+    page = (out / "report.html").read_text(encoding="utf-8")
+    assert run.out.startswith(headline)
+    assert f"<h1>{headline}</h1>" in page
+    assert "new & 1" not in page
+    assert json.loads((out / "trial.json").read_bytes())["verdict"] == "confirmed"
+    (chart,) = json.loads(page.split('id="chart-data">')[1].split("</script>")[0]).values()
+    before, after, expected, _ = go.Figure(chart).data
+    assert (before.y[0], expected.y[0]) == pytest.approx((200 / 12, 200 / 12))
+    assert after.y[0] == pytest.approx(0.6 * 200 / 12)
+
+
+def test_a_trial_replaces_its_own_files_but_never_the_promise(cli, periods, tmp_path):
+    promise = shutil.copytree(PROMISE, tmp_path / "promise")
+    assert cli("trial", *periods, "--expect", promise, "--out", promise, "--force").status == 2
+    assert (promise / "result.json").exists()
+    assert [cli("trial", *periods, "--out", tmp_path / "out").status for _ in range(2)] == [0, 0]
+    (tmp_path / "out" / "trial.json").write_text("my notes")
+    assert cli("trial", *periods, "--out", tmp_path / "out").status == 2
+
+
+def test_too_few_shifts_give_a_message_and_no_files(cli, periods, tmp_path):
+    run = cli("trial", "--before", periods[3], "--after", periods[5], "--out", tmp_path / "out")
+    assert (run.status, run.out) == (2, "")
+    assert "new & 1.csv: has too few shifts" in run.err
+    assert not (tmp_path / "out").exists()
