@@ -41,7 +41,7 @@ def texts_in_use() -> Catalog:
                     catalog.add(text, locations=place)
                 case "plural", [str(one), str(many), *_]:
                     catalog.add((one, many), locations=place)
-                case "message", [str(code), str(text)]:
+                case "message" | "warn" | "refuse" | "refusal", [str(code), str(text), *_]:
                     catalog.add(text, locations=place, context=code)
     for entry in (*built_in_engines(), *built_in_storage(), *built_in_locomotives()):
         catalog.add(entry.source, locations=[("reports", 0)])
