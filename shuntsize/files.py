@@ -1,4 +1,4 @@
-"""Writing files safely: whole or not at all, never over a user's own, and with text kept text."""
+"""Files as users keep them: read in their own encoding, and written whole or not at all."""
 
 import codecs
 import os
@@ -17,6 +17,22 @@ Content = bytes | Iterable[bytes]
 
 _FORMULA_OPENERS = ("=", "+", "-", "@", "\t", "\r")
 _SYNTHETIC_MARK = b"# synthetic"
+
+UNICODE_ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
+_CYRILLIC_ENCODINGS = ("cp1251", "cp866", "cp1125")
+"""Windows, and Russian and Ukrainian DOS. KOI8 would be mistaken for Windows text in capitals."""
+
+
+def encoding_of(
+    sample: bytes, choices: Sequence[str] = (*UNICODE_ENCODINGS, *_CYRILLIC_ENCODINGS)
+) -> str:
+    """Return the encoding of a text that begins with ``sample``."""
+    import chardet
+
+    found = chardet.detect(
+        sample, include_encodings=choices, no_match_encoding="utf-8", compat_names=False
+    )
+    return found["encoding"] or "utf-8"
 
 
 @contextmanager

@@ -1,13 +1,14 @@
-"""Numbers as people and spreadsheets write them."""
+"""Numbers as people and spreadsheets write them, and long columns of them."""
 
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from shuntsize.messages import message
@@ -42,8 +43,9 @@ _NUMBER = re.compile(
     r"(?:(?P<mark>[.,])(?P<fraction>\d*))?(?P<exponent>[eEеЕ][-+]?\d+)?",
     re.ASCII,
 )
-_NOT_PLAIN = re.compile(r"[^-0-9.,\n]")
-_SURELY_DECIMAL = re.compile(r"[.,](?!\d{3}$)|^-?(?:0|\d{4,})[.,]", re.MULTILINE)
+_PLAIN = r"^ *-?(\d{1,15}([.,](\d\d?|\d{4,30}))?|(0|\d{4,15})[.,]\d{3})$"
+"""Bare digits, with no mark or one that is surely decimal."""
+_COMPACT_FROM_ROWS = 500_000
 
 
 def is_blank(trimmed_cell: str) -> bool:
@@ -75,17 +77,15 @@ def parse_number(cell: str) -> tuple[float, int]:
 
 def parse_numbers(cells: Sequence[str]) -> Parsed:
     """Return the `NUMBER` of each cell."""
-    text = "\n".join(cells)
-    marks = [mark for mark in _DECIMAL if mark in text]
-    is_plain = not _NOT_PLAIN.search(text) and text.count("\n") == len(cells) - 1
-    if is_plain and (not marks or (len(marks) == 1 and _SURELY_DECIMAL.search(text))):
-        with suppress(ValueError):
-            parsed = np.empty(len(cells), NUMBER)
-            parsed["value"] = np.array(text.replace(",", ".").split("\n"), dtype=float)
-            parsed["state"] = _DECIMAL[marks[0]] if marks else GOOD
-            if np.isfinite(parsed["value"]).all():
-                return parsed
-    return np.array(list(map(parse_number, cells)), NUMBER)
+    texts, parsed = pa.array(cells, pa.string()), np.empty(len(cells), NUMBER)
+    is_plain = np.asarray(pc.match_substring_regex(texts, _PLAIN))
+    plain = pc.ascii_ltrim_whitespace(texts.filter(is_plain))
+    parsed["value"][is_plain] = pc.replace_substring(plain, ",", ".").cast(pa.float64())
+    has_mark = [np.asarray(pc.match_substring(texts, mark)) for mark in _DECIMAL]
+    parsed["state"] = np.select(has_mark, list(_DECIMAL.values()), GOOD)
+    others = np.flatnonzero(~is_plain)
+    parsed[others] = np.array([parse_number(cells[at]) for at in others.tolist()], NUMBER)
+    return parsed
 
 
 def parser_with_words(words: Mapping[str, float]) -> Callable[[Sequence[str]], Parsed]:
@@ -132,3 +132,48 @@ def settled(parsed: Parsed | Cells, rows: IntArray, table: Table, marks: set[str
         if mark not in marks:
             values[doubtful] = np.round(values[doubtful] * 1000)
     return values
+
+
+class ColumnStore:
+    """The fields of one column.
+
+    If it is long, numbers are kept in single precision while that loses nothing, and a flag that
+    never changes is kept once.
+    """
+
+    def __init__(self, expected_rows: int) -> None:
+        self.capacity, self.size = expected_rows, 0
+        self.is_compact = expected_rows >= _COMPACT_FROM_ROWS
+        self.fields: dict[str, NDArray[Any]] = {}
+
+    def add(self, cells: Cells) -> None:
+        end = self.size + len(next(iter(cells.values())))
+        if end > self.capacity:
+            self.capacity = 2 * end
+        for name, values in cells.items() if end > self.size else ():
+            kept = self.fields.get(name)
+            if self.is_compact and values.itemsize < 4 and (kept is None or not kept.strides[0]):
+                first = values[0] if kept is None else kept[0]
+                if (values == first).all():
+                    self.fields[name] = np.broadcast_to(first, end)
+                    continue
+            elif (
+                self.is_compact and values.dtype == float and (kept is None or kept.dtype != float)
+            ):
+                values = _single_if_exact(values)
+            if kept is None or kept.dtype != values.dtype or kept.size < end:
+                # Room that is never written takes no memory.
+                self.fields[name] = np.empty(self.capacity, values.dtype)
+                self.fields[name][: self.size] = 0 if kept is None else kept[: self.size]
+            self.fields[name][self.size : end] = values
+        self.size = end
+
+    def whole(self) -> Cells:
+        return {name: values[: self.size] for name, values in self.fields.items()}
+
+
+def _single_if_exact(values: NDArray[Any]) -> NDArray[Any]:
+    with np.errstate(over="ignore"):
+        single = values.astype(np.float32)
+    is_exact = (single == values).all() or np.array_equal(single, values, equal_nan=True)
+    return single if is_exact else values

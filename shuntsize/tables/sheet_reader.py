@@ -26,6 +26,8 @@ _XLS_ERROR = re.compile(
     re.S,
 )
 _XLS_ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
+_ODS_DURATION = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")
+"""How the parser gives an ods file's times of 24 hours or more."""
 
 
 def main(max_columns: int, max_cells: int, max_memory_bytes: int) -> None:
@@ -99,6 +101,8 @@ def _text(cell: object) -> str:
     if isinstance(cell, datetime.datetime) and cell.year <= 1904:
         # A time of day that has run past midnight, in a sheet whose days start with 1900 or 1904.
         cell = cell - datetime.datetime(*((1904, 1, 1) if cell.year == 1904 else (1899, 12, 31)))
+    if isinstance(cell, str) and (duration := _ODS_DURATION.fullmatch(cell)):
+        return duration.expand(r"\1:\2:\3")
     if isinstance(cell, datetime.timedelta):
         minutes, seconds = divmod(round(cell.total_seconds(), 3), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"

@@ -6,12 +6,13 @@ then cut from all of its cells together, so every form is as fast as any other.
 
 import datetime
 import re
-from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache, lru_cache
 from typing import TypeVar
 
 import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
 
 from shuntsize.tables.numbers import BAD, BLANK, GOOD, Parsed, is_blank, parse_number
 from shuntsize.tables.table import trimmed
@@ -34,8 +35,8 @@ _Packed = TypeVar("_Packed", int, IntArray)
 
 # A date is packed into the decimal digits K AA BB CCCC: its kind, then its three fields.
 _DAY_MONTH_YEAR, _DOTTED, _SLASHED = 1, 2, 3
-_DATE_WEIGHTS = {"first": 10**6, "day": 10**6, "second": 10**4, "month": 10**4, "year": 1}
 _ZEROS = str.maketrans("123456789\xa0\u202f", "000000000  ")
+_ZERO_BYTES = bytes.maketrans(b"123456789", b"000000000")
 _LONGEST = 100
 _ZONES_H = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "cest": 2, "eet": 2, "eest": 3, "msk": 3}
 _ZONES_H |= {"мск": 3, "mez": 1, "mesz": 2}
@@ -79,43 +80,20 @@ def is_value(cell: str) -> bool:
 
 def parse_stamps(cells: Sequence[str]) -> Parsed:
     """Return the `STAMP` of each cell."""
-    parsed = np.full(len(cells), np.array((0, np.nan, False, NO_OFFSET, BAD), STAMP))
-    shapes = "\n".join(cells).translate(_ZEROS)
-    first = shapes.partition("\n")[0]
-    if shapes + "\n" == (first + "\n") * len(cells) and (form := _form(first)):
-        _fill(parsed, slice(None), cells, form)
-        return parsed
-    cells = list(map(trimmed, cells))
-    by_shape = defaultdict(list)
-    for index, cell in enumerate(cells):
-        by_shape[cell.translate(_ZEROS)].append(index)
-    for shape, indices in by_shape.items():
-        if form := _form(shape):
-            _fill(parsed, indices, [cells[index] for index in indices], form)
-        elif is_blank(shape):
-            parsed["state"][indices] = BLANK
+    parsed = np.array([(0, np.nan, False, NO_OFFSET, BAD)], STAMP).repeat(len(cells))
+    _, offsets, data = pa.array(cells, pa.string()).buffers()
+    zeroed = pa.py_buffer(data.to_pybytes().translate(_ZERO_BYTES))
+    shapes = pa.StringArray.from_buffers(len(cells), offsets, zeroed).dictionary_encode()
+    codes, starts = shapes.indices.to_numpy(), np.frombuffer(offsets, np.int32, len(cells))
+    texts = shapes.dictionary.to_pylist()
+    parsed["state"][np.array([is_blank(trimmed(text)) for text in texts], bool)[codes]] = BLANK
+    for code, shape in enumerate(texts):
+        if form := _form(trimmed(shape).translate(_ZEROS)):
+            at = np.flatnonzero(codes == code)
+            places = [place for place, byte in enumerate(shape.encode()) if byte == ord("0")]
+            written, firsts = np.frombuffer(data, np.uint8), starts[at].astype(np.intp)
+            _fill(parsed, at, [written[place:].take(firsts) - ord("0") for place in places], form)
     return parsed
-
-
-def digit_fields(cell: str) -> dict[int, tuple[str, int]]:
-    """Return the field of each digit of a stamp's date and clock, and its weight in that field.
-
-    With AM or PM, the entry at -1 holds the hours that it adds.
-    """
-    start = cell.find(trimmed(cell))
-    if not (form := _form(trimmed(cell).translate(_ZEROS))):
-        return {}
-    has = {name: text for name, text in form.groupdict().items() if text}
-    fields = {
-        start + at: (
-            "date" if name in _DATE_WEIGHTS else name,
-            _DATE_WEIGHTS.get(name, 1) * 10 ** (form.end(name) - 1 - at),
-        )
-        for name in (*_DATE_WEIGHTS, "h", "min", "s", "fraction")
-        if name in has
-        for at in range(*form.span(name))
-    }
-    return fields | ({-1: ("half", 12 * (has["half"].lower() == "p"))} if "half" in has else {})
 
 
 def date_of(packed: int, order: str) -> datetime.date | None:
@@ -180,14 +158,17 @@ def _months() -> dict[str, int]:
     }
 
 
-def _fill(parsed: Parsed, at: slice | list[int], cells: Sequence[str], form: re.Match[str]) -> None:
-    digits = np.frombuffer("".join(cells).encode("utf-32-le"), "<i4").reshape(len(cells), -1)
+def _fill(
+    parsed: Parsed, at: IntArray, digits: list[NDArray[np.uint8]], form: re.Match[str]
+) -> None:
+    """Parse the cells of one shape, given their first digits, their second digits and so on."""
     has = {name: text for name, text in form.groupdict().items() if text}
 
     def field(name: str) -> IntArray:
-        start, end = form.span(name) if name in has else (0, 0)
-        places = 10 ** np.arange(end - start, dtype=np.int64)[::-1]
-        values: IntArray = (digits[:, start:end] - ord("0")) @ places
+        first = form.string.count("0", 0, form.start(name)) if name in has else 0
+        values = np.zeros(at.size, np.int64)
+        for digit in digits[first : first + len(has.get(name, ""))]:
+            values = 10 * values + digit
         return values
 
     if "first" in has:

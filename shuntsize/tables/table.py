@@ -1,28 +1,149 @@
 """A table of text cells, whatever file it came from."""
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+import os
+import tempfile
+import weakref
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
-from typing import NamedTuple
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from shuntsize.errors import InputError
+from shuntsize.files import printable
 from shuntsize.messages import joined, message
-from shuntsize.tables.source import Source
-from shuntsize.units import IntArray
+from shuntsize.units import BoolArray, IntArray
 
-BLOCK_ROWS = 4096
 HEAD_ROWS = 300
+MAX_COLUMNS = 1_000
 
 _PADDING = " \t\r\n\0\x1a\xa0\u2007\u2009\u202f\u200b\u200e\u200f\ufeff"
 _QUOTED_CHARACTERS = 60
+_PROBED_CELLS = 1000
 
 
-class Block(NamedTuple):
-    """Some rows, with their numbers as an editor or a spreadsheet shows them."""
+class Scratch:
+    """A temporary file, which is deleted when nothing refers to it any more."""
 
-    numbers: IntArray
-    rows: list[list[str]]
+    def __init__(self) -> None:
+        handle, name = tempfile.mkstemp(prefix="shuntsize-")
+        os.close(handle)
+        self.path = Path(name)
+        weakref.finalize(self, self.path.unlink, missing_ok=True)
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where the bytes are, and what to call them in a message."""
+
+    named: Path
+    """The file that the user named."""
+    member: str | None = None
+    """Its name in an archive."""
+    scratch: Scratch | None = None
+    """An unpacked or converted copy."""
+
+    @property
+    def file(self) -> Path:
+        return self.scratch.path if self.scratch else self.named
+
+    @property
+    def name(self) -> str:
+        return printable(f"{self.named.name} [{self.member}]" if self.member else self.named.name)
+
+    def __str__(self) -> str:
+        return printable(f"{self.named} [{self.member}]" if self.member else str(self.named))
+
+    def start(self, size: int) -> bytes:
+        with self.file.open("rb") as file:
+            return file.read(size)
+
+    def refusal(self, code: str, template: str, /, **values: object) -> InputError:
+        """Return the error of a `message` about this ``{file}``."""
+        return InputError(message(code, template, file=self, **values))
+
+    def check_size(self, size_bytes: int, limit_bytes: int) -> None:
+        if size_bytes > limit_bytes:
+            raise self.refusal(
+                "file_too_large",
+                "{file}: holds more than the limit of {limit:,.0f} MB for its kind of file. Export "
+                "a shorter period, as CSV that is not packed.",
+                limit=limit_bytes / 1e6,
+            )
+
+    def copy(self, member: str | None = None) -> "Source":
+        """Return a source whose ``file`` is yet to be written."""
+        return replace(self, member=member or self.member, scratch=Scratch())
+
+
+class _Texts(Sequence[str]):
+    """Cells that a parser takes as strings or, with no copy, by `pyarrow.array`."""
+
+    def __init__(self, cells: pa.StringArray) -> None:
+        self._cells = cells
+
+    def __arrow_array__(self, type: object = None) -> pa.StringArray:
+        return self._cells
+
+    def __len__(self) -> int:
+        return len(self._cells)
+
+    def __getitem__(self, at: Any) -> Any:
+        return self._cells[at].as_py()
+
+
+class Block:
+    """Some rows of any widths, with their numbers as an editor or a spreadsheet shows them."""
+
+    def __init__(self, numbers: IntArray, rows: list[list[str]] | pa.ListArray) -> None:
+        self.numbers = numbers
+        self._rows = pa.array(rows, pa.list_(pa.string()))
+        offsets = self._rows.offsets.to_numpy()
+        self._starts = offsets[:-1]
+        self.widths: IntArray = np.diff(offsets).astype(np.int64)
+
+    @cached_property
+    def rows(self) -> list[list[str]]:
+        """Every cell as a string of its own. `parsed` is many times faster."""
+        return list(self._rows.to_pylist())
+
+    def row(self, at: int | np.intp) -> list[str]:
+        return list(self._rows[int(at)].as_py())
+
+    def taken(self, which: BoolArray | IntArray | slice) -> "Block":
+        return Block(self.numbers[which], self._rows.take(np.arange(self.numbers.size)[which]))
+
+    def parsed(self, index: int, parse: Callable[[Sequence[str]], NDArray[Any]]) -> NDArray[Any]:
+        """Return a column, with cells that repeat parsed once. A row too short for it gives ""."""
+        places = pa.array(self._starts + index, mask=self.widths <= index)
+        cells = self._rows.values.take(places).fill_null("")
+        if len(cells[:_PROBED_CELLS].unique()) == _PROBED_CELLS:  # As times are.
+            return parse(_Texts(cells))
+        column = cells.dictionary_encode()
+        codes: IntArray = column.indices.to_numpy()
+        return parse(_Texts(column.dictionary)).take(codes)
+
+    def count(self, text: str) -> IntArray:
+        """Return how often each row holds a text."""
+        return self._by_row(pc.count_substring(self._rows.values, text))
+
+    def holding(self, text: str) -> BoolArray:
+        return self.count(text) > 0
+
+    def without_empty_rows(self) -> "Block":
+        is_written = self._by_row(pc.binary_length(self._rows.values)) > 0
+        return self if is_written.all() else self.taken(is_written)
+
+    def _by_row(self, of_cells: pa.Array) -> IntArray:
+        before = np.concatenate([[0], of_cells.to_numpy().cumsum()])
+        sums: IntArray = before[self._starts + self.widths] - before[self._starts]
+        return sums
 
 
 class Row(NamedTuple):
@@ -41,8 +162,7 @@ class Table:
     sheet: str | None = None
     expected_rows: int = 0
     """A guess, for making room and showing progress."""
-    is_plain_text: bool = False
-    """True if its rows are the file's lines, in an encoding that keeps ASCII as it is."""
+    warnings: tuple[str, ...] = ()
     is_spread: bool = False
     """True if it had one value a row, and each signal has been given a column."""
 
@@ -78,9 +198,18 @@ class Table:
                     yield Row(int(number), cells)
 
     def error(self, problem: str, row: int | None = None) -> InputError:
-        return InputError(
-            joined([self.place if row is None else self.place_of(row), problem], ": ")
-        )
+        """Return the error of a row or of the whole table, which a wrong encoding may explain."""
+        text = joined([self.place if row is None else self.place_of(row), problem], ": ")
+        is_unicode = (self.encoding or "utf").startswith("utf")
+        has_broken = any("\ufffd" in cell for one in self.head for cell in one.cells)
+        if "\ufffd" in problem or (row is None and (has_broken or not is_unicode)):
+            advice = message(
+                "encoding_may_be_wrong",
+                "If the file's letters look wrong, it is not in {encoding}: give --encoding.",
+                encoding=self.encoding,
+            )
+            text = joined([text, advice])
+        return InputError(text)
 
     def place_of(self, row: int) -> str:
         return message("row_of_file", "{file}, row {row}", file=self.place, row=row)

@@ -1,7 +1,11 @@
+import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
-from shuntsize.tables.encodings import guess_encoding
-from shuntsize.tables.numbers import BAD, BLANK, parse_number, parse_numbers
+from shuntsize.files import encoding_of
+from shuntsize.tables.numbers import BAD, BLANK, GOOD, NUMBER, parse_number, parse_numbers
+from shuntsize.tables.stamps import date_of, parse_stamps
 
 
 @pytest.mark.parametrize(
@@ -37,8 +41,19 @@ def test_a_mark_for_no_value_is_blank(cell):
 def test_a_few_words_among_many_digits_show_the_encoding(header, encoding):
     text = header + "\n8:00;26,5" * 500
     data = text.encode(encoding)
-    assert data.decode(guess_encoding(data)) == text
+    assert data.decode(encoding_of(data)) == text
 
 
-def test_koi8_is_told_from_windows_by_the_case_of_its_letters():
-    assert guess_encoding("Время;Мощность, кВт".encode("koi8-u")) == "koi8-u"
+@given(st.lists(st.from_regex(r" ?-?[0-9]{0,5}[.,]?[0-9]{0,5}", fullmatch=True), max_size=30))
+def test_a_column_of_numbers_is_read_as_each_cell_is_alone(cells):
+    alone, together = np.array(list(map(parse_number, cells)), NUMBER), parse_numbers(cells)
+    for field in ("value", "state"):
+        np.testing.assert_array_equal(together[field], alone[field])
+
+
+def test_stamps_of_several_shapes_share_a_column():
+    cells = ["4 березня 2025 р. 9:05", " 2025-03-04T21:30:07.5", "'3/4/25\xa01:02 PM", "н/д", "x"]
+    parsed = parse_stamps(cells)
+    assert parsed["state"].tolist() == [GOOD, GOOD, GOOD, BLANK, BAD]
+    assert parsed["clock_s"][:3].tolist() == [9 * 3600 + 300, 21.5 * 3600 + 7.5, 13 * 3600 + 120]
+    assert {str(date_of(int(date), "mdy")) for date in parsed["date"][:3]} == {"2025-03-04"}

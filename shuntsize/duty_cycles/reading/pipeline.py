@@ -20,9 +20,9 @@ from shuntsize.errors import InputError
 from shuntsize.files import printable
 from shuntsize.fuel_models.locomotives import Locomotive
 from shuntsize.messages import joined, message
-from shuntsize.tables.archives import ARCHIVE_SUFFIXES, RECORD_SUFFIXES, TABLE_SUFFIXES
 from shuntsize.tables.opening import ALL_SHEETS, open_tables, reading_errors
 from shuntsize.tables.table import in_a_list, quoted
+from shuntsize.tables.unpacking import ARCHIVE_SUFFIXES, RECORD_SUFFIXES, TABLE_SUFFIXES
 
 DUTY_SUFFIXES = TABLE_SUFFIXES
 """The files of a folder that are taken for duties. A file that is named may have any suffix."""

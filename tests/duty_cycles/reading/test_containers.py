@@ -16,7 +16,7 @@ import xlsxwriter
 
 from shuntsize.duty_cycles.reading import read_duty
 from shuntsize.errors import InputError
-from shuntsize.tables import limits
+from shuntsize.tables import unpacking
 
 TEXT = b"time_s,power_kw\n0,1.125\n60,2\n"
 RECORDS = [{"time_s": 0, "power_kw": 1.125}, {"time_s": 60, "power_kw": 2}]
@@ -95,8 +95,8 @@ def test_an_archives_tables_are_joined_and_the_user_is_told(tmp_path):
     ids=lambda given: given if isinstance(given, str) else "",
 )
 def test_a_container_past_a_limit_or_damaged_is_refused(tmp_path, monkeypatch, data, words):
-    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 1000)
-    monkeypatch.setattr(limits, "MAX_MEMBERS", 3)
+    monkeypatch.setattr(unpacking, "MAX_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr(unpacking, "MAX_MEMBERS", 3)
     (tmp_path / "a.zip").write_bytes(data)
     with pytest.raises(InputError, match=words):
         read_duty(tmp_path / "a.zip")

@@ -10,9 +10,8 @@ import pytest
 
 from shuntsize.duty_cycles.duty import DutyCycle
 from shuntsize.duty_cycles.reading import read_duty
-from shuntsize.duty_cycles.reading.layout import body
 from shuntsize.errors import InputError
-from shuntsize.tables import numbers, scan_kernel, scanning
+from shuntsize.tables import text
 
 CASES = int(os.environ.get("SHUNTSIZE_FUZZ_CASES", "120"))
 SAMPLES = sorted(p for p in Path(__file__).parent.glob("[fl]o*s/[a-z]*.*") if "xls" not in p.suffix)
@@ -65,46 +64,13 @@ def outcome(path):
 
 
 @pytest.mark.parametrize("first", range(0, CASES, 40))
-def test_a_damaged_file_is_read_or_refused_alike_by_both_readers(
+def test_a_damaged_file_is_read_or_refused_alike_in_pieces_of_any_size(
     tmp_path, monkeypatch, shift, first
 ):
     recorder = shift(hours=6, step_s=60).to_csv(index=False).encode()
-    monkeypatch.setattr(scanning, "PIECE_BYTES", 3000)
-    monkeypatch.setattr(scanning, "_ODD_LINES_STUDIED", 3)
     for seed in range(first, first + 40):
         (path := tmp_path / f"{seed}.csv").write_bytes(damaged(seed, recorder))
-        monkeypatch.setattr(body, "SCAN_FROM_BYTES", 10**9)
-        row_by_row = outcome(path)
-        monkeypatch.setattr(body, "SCAN_FROM_BYTES", 0)
-        assert outcome(path) == row_by_row, path
-
-
-@pytest.mark.parametrize(
-    "time",
-    [
-        "{:%Y-%m-%dT%H:%M:%S.%f}+02:00",
-        '"{:%d.%m.%Y %H:%M:%S}"',
-        "{:%d %b %y %I:%M:%S %p}",
-        "{:%d.%m.%Y;%X}",
-    ],
-)
-def test_the_compiled_loop_reads_nearly_all_of_a_usual_file(tmp_path, monkeypatch, time):
-    moments = np.arange("2025-03-31T22", "2025-04-01T14", 30, "datetime64[s]").tolist()
-    rows = [
-        f"{time.format(t)};{n % 7},5;{'вкл' if n % 9 else 'Да'};a b" for n, t in enumerate(moments)
-    ]
-    header = "Дата;" * (";" in time) + "Час;P, кВт;Дизель;Примітка"
-    (path := tmp_path / "long.csv").write_bytes(
-        "\r\n".join([header, *rows, "Разом"]).encode("cp1251")
-    )
-    row_by_row, odd_rows, piece = outcome(path), [], scanning.Piece
-    monkeypatch.setattr(body, "SCAN_FROM_BYTES", 0)
-    monkeypatch.setattr(scanning, "Piece", lambda *p: odd_rows.append(len(p[2].rows)) or piece(*p))
-    assert outcome(path) == row_by_row
-    assert row_by_row[1]["power_kw"][:2] == [0.5, 1.5]
-    assert odd_rows == [1]
-
-
-def test_the_compiled_loop_and_the_parser_agree_on_their_states():
-    for name in ("BLANK", "GOOD", "DECIMAL_POINT", "DECIMAL_COMMA", "DOUBTFUL_POINT"):
-        assert getattr(scan_kernel, name) == getattr(numbers, name)
+        monkeypatch.setattr(text, "_FIRST_PIECE_CHARACTERS", 10**6)
+        whole = outcome(path)
+        monkeypatch.setattr(text, "_FIRST_PIECE_CHARACTERS", 100)
+        assert outcome(path) == whole, path

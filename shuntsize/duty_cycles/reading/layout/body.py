@@ -1,25 +1,23 @@
 """Parse the rows below the header into columns."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from operator import itemgetter
 
 import numpy as np
 
 from shuntsize import progress
 from shuntsize.duty_cycles.reading.layout.column import Column, Layout
-from shuntsize.duty_cycles.reading.layout.row_kinds import RowSorter, evened, header_width
+from shuntsize.duty_cycles.reading.layout.row_kinds import RowSorter, check_widths
 from shuntsize.duty_cycles.reading.log import Log
 from shuntsize.duty_cycles.reading.vocabulary import cell_words
 from shuntsize.messages import message
-from shuntsize.tables.column_store import ColumnStore
 from shuntsize.tables.numbers import (
     BLANK,
     GOOD,
     NUMBER,
     Cells,
+    ColumnStore,
     Parsed,
     decimal_marks,
     is_blank,
@@ -29,11 +27,7 @@ from shuntsize.tables.numbers import (
 )
 from shuntsize.tables.stamps import parse_stamps
 from shuntsize.tables.table import Block, trimmed
-from shuntsize.tables.text import check_rows
 from shuntsize.units import BoolArray, FloatArray, IntArray
-
-SCAN_FROM_BYTES = 4 * 10**6
-"""A smaller text is read row by row in less time than the compiled loop takes to load."""
 
 _Rows = tuple[IntArray, list[Cells]]
 
@@ -85,14 +79,7 @@ class Body:
 
 def read_body(layout: Layout, decimal: str | None, log: Log) -> Body:
     """Return the table's samples or shifts, and note the rows that are neither."""
-    table = layout.table
-    is_large = table.is_plain_text and table.source.file.stat().st_size >= SCAN_FROM_BYTES
-    if is_large and not layout.is_report and layout.one("time"):
-        from shuntsize.tables.scanning import NotPlainError
-
-        with suppress(NotPlainError):
-            return _BodyReader(layout).body(decimal, log, is_scanned=True)
-    return _BodyReader(layout).body(decimal, log, is_scanned=False)
+    return _BodyReader(layout).body(decimal, log)
 
 
 class _BodyReader:
@@ -100,7 +87,7 @@ class _BodyReader:
         self.layout, self.sorter = layout, RowSorter(layout)
         self.locomotives: dict[str, int] = {}
 
-    def body(self, decimal: str | None, log: Log, *, is_scanned: bool) -> Body:
+    def body(self, decimal: str | None, log: Log) -> Body:
         layout, expected = self.layout, self.layout.table.expected_rows
         rows, stores = (
             ColumnStore(2 * expected),
@@ -108,12 +95,11 @@ class _BodyReader:
         )
         doing = message("reading_file", "Reading {file}", file=layout.table.name)
         with progress.step(doing, expected) as advance:
-            for numbers, columns in self._scanned() if is_scanned else self._row_by_row():
+            for numbers, columns in self._rows():
                 rows.add({"number": numbers.astype(np.int32)})
                 for store, cells in zip(stores, columns, strict=True):
                     store.add(cells)
                 advance(numbers.size)
-                check_rows(layout.table.source, rows.size)
         if not rows.size:
             raise (
                 self.sorter.footer[1]
@@ -132,46 +118,15 @@ class _BodyReader:
         marks = {column: {decimal} if decimal else own[column] or usual for column in own}
         return Body(layout, rows.whole()["number"], parsed, marks, list(self.locomotives))
 
-    def _row_by_row(self) -> Iterator[_Rows]:
+    def _rows(self) -> Iterator[_Rows]:
         for block in self.layout.table.blocks():
             start = int(np.searchsorted(block.numbers, self.layout.header.last_row, side="right"))
-            if start < len(block.rows):
-                yield self._parsed(Block(block.numbers[start:], block.rows[start:]))
-
-    def _scanned(self) -> Iterator[_Rows]:
-        from shuntsize.tables.scanning import Wanted, scan
-
-        layout, table = self.layout, self.layout.table
-        wanted = [
-            Wanted(
-                c.index,
-                partial(self._parse, c),
-                not c.holds_stamps and c.role != "locomotive",
-                c.holds_stamps,
-                c.role == "time",
-            )
-            for c in layout.columns
-        ]
-        for numbers, columns, odd in scan(
-            table, wanted, header_width(layout), layout.header.last_row
-        ):
-            if odd.rows:
-                others, cells = self._parsed(odd)
-                places = np.searchsorted(numbers, others)
-                numbers = np.insert(numbers, places, others)
-                columns = [
-                    {name: np.insert(values, places, added[name]) for name, values in own.items()}
-                    for own, added in zip(columns, cells, strict=True)
-                ]
-            self.sorter.check_footer(numbers)
-            yield numbers, columns
+            if start < block.numbers.size:
+                yield self._parsed(block.taken(slice(start, None)) if start else block)
 
     def _parsed(self, block: Block) -> _Rows:
-        block = evened(block, self.layout)
-        parsed = {
-            c: self._parse(c, list(map(itemgetter(c.index), block.rows)))
-            for c in self.layout.columns
-        }
+        check_widths(block, self.layout)
+        parsed = {c: block.parsed(c.index, partial(self._parse, c)) for c in self.layout.columns}
         is_kept = self.sorter.kept(block, parsed)
         kept = [values if is_kept.all() else values[is_kept] for values in parsed.values()]
         return block.numbers[is_kept], [

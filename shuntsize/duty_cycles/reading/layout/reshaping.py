@@ -34,10 +34,11 @@ def _rewritten(table: Table, rewrite: _Rewrite) -> Table:
     """Return the table with each row rewritten. Rows keep their numbers, for the messages."""
 
     def blocks() -> Iterator[Block]:
-        for numbers, rows in table.blocks():
-            yield Block(numbers, list(map(rewrite, numbers.tolist(), rows)))
+        for block in table.blocks():
+            rows = list(map(rewrite, block.numbers.tolist(), block.rows))
+            yield Block(block.numbers, rows)
 
-    return replace(table, blocks=blocks, is_plain_text=False)
+    return replace(table, blocks=blocks)
 
 
 def _with_a_column_a_signal(table: Table, header: Header) -> Table:
@@ -56,9 +57,9 @@ def _with_a_column_a_signal(table: Table, header: Header) -> Table:
         )
 
     names: dict[str, int] = {}
-    for numbers, rows in table.blocks():
+    for block in table.blocks():
         for each in dict.fromkeys(
-            name(row) for n, row in zip(numbers, rows, strict=True) if n > last
+            name(row) for n, row in zip(block.numbers, block.rows, strict=True) if n > last
         ):
             role = meaning_of(each).role
             is_channel = role not in (

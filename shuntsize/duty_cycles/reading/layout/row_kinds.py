@@ -30,13 +30,12 @@ def header_width(layout: Layout) -> int:
     return max(len(row.cells) for row in layout.header.rows or layout.header.sample[:1])
 
 
-def evened(block: Block, layout: Layout) -> Block:
-    """Return the block with short rows filled, refusing a row whose cells may have slipped."""
+def check_widths(block: Block, layout: Layout) -> None:
+    """Refuse a row whose cells may have slipped."""
     table, width = layout.table, header_width(layout)
-    needed = 1 + max(column.index for column in layout.columns)
-    lengths = set(map(len, block.rows))
-    if table.separator in (",", "space") and lengths != {width}:
-        for number, row in zip(block.numbers, block.rows, strict=True):
+    if table.separator in (",", "space"):
+        odd = block.taken(block.widths != width)
+        for number, row in zip(odd.numbers, odd.rows, strict=True):
             is_long = any(cell.strip().isdecimal() for cell in row[width:])
             is_odd = table.separator == "space" and (len(row) > width or 1 < len(row) < width)
             if (is_long or is_odd) and row[0].strip()[:1].isdigit():
@@ -51,9 +50,6 @@ def evened(block: Block, layout: Layout) -> Block:
                     ),
                     number,
                 )
-    if min(lengths) >= needed:
-        return block
-    return Block(block.numbers, [row + [""] * (needed - len(row)) for row in block.rows])
 
 
 class RowSorter:
@@ -77,7 +73,7 @@ class RowSorter:
     def kept(self, block: Block, parsed: dict[Column, Parsed]) -> BoolArray:
         has_value = np.any([parsed[c]["state"] >= GOOD for c in self.layout.main], axis=0)
         is_usual = np.all([parsed[c]["state"] != BAD for c in self.strict], axis=0)
-        is_timed = np.zeros(len(block.rows), bool)
+        is_timed = np.zeros(block.numbers.size, bool)
         if self.time:
             times = parsed[self.time]
             is_timed = times["state"] >= GOOD
@@ -86,9 +82,10 @@ class RowSorter:
             is_usual &= is_timed
         else:
             is_usual &= has_value & (len(self.layout.header.names) == 1)
-        is_kept = np.ones(len(block.rows), bool)
+        is_kept = np.ones(block.numbers.size, bool)
         for at in np.flatnonzero(~is_usual):
-            number, cells = int(block.numbers[at]), [trimmed(cell) for cell in block.rows[at]]
+            number, cells = int(block.numbers[at]), [trimmed(cell) for cell in block.row(at)]
+            cells += [""] * (1 + max(column.index for column in parsed) - len(cells))
             states = {column: int(parsed[column]["state"][at]) for column in parsed}
             reason = None if is_timed[at] else self._furniture(number, cells, bool(has_value[at]))
             if reason := reason or self._unusable(number, cells, states, bool(has_value[at])):
