@@ -1,8 +1,6 @@
 """Fitting the old locomotive's fuel to its measurements; see docs/baseline.md."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -16,14 +14,13 @@ from shuntsize.baseline.measurements import (
 )
 from shuntsize.baseline.models import notch_model
 from shuntsize.duty_cycles.duty import Duty, DutyCycle
-from shuntsize.duty_cycles.synthesis.shifts import as_trace
 from shuntsize.errors import InputError
-from shuntsize.fuel_models.curve import LEAST_KG_PER_EXTRA_KWH, FuelCurve
+from shuntsize.fuel_models.curve import LEAST_KG_PER_EXTRA_KWH
 from shuntsize.fuel_models.locomotives import Locomotive
 from shuntsize.messages import message
 from shuntsize.records import Record, Text
 from shuntsize.study.study import Study
-from shuntsize.units import FloatArray, IntArray
+from shuntsize.units import SECONDS_PER_HOUR, FloatArray, IntArray
 
 LEAST_SHARE_OF_IDLE_FUEL = 0.25
 """Assumed. A fit may find the engine stopped for much of the time, but not idling on nothing."""
@@ -32,7 +29,6 @@ RIVAL_ERROR_RATIO = 1.25
 """Assumed. A form whose error is within this multiple of the best one's is not ruled out."""
 FEW_SHIFTS_ERROR = 0.15
 """Assumed where shifts are too few to judge a fit: about one unseen shift's error on ChME3-2567."""
-
 LEAST_TIME_AT_NOTCH_S = 60.0
 """Assumed. In less, the engine is mostly on its way to another notch."""
 
@@ -131,62 +127,104 @@ class Calibration(Record):
     """The median generator power at each notch, if a trace has notches."""
 
 
-@dataclass(frozen=True, eq=False)
-class _Form:
-    name: str
-    floors: dict[str, float]
-    """The least value of each coefficient of `Fit` that the form has."""
-
-    def terms(self, quantities: dict[str, FloatArray]) -> FloatArray:
-        return np.column_stack([quantities[key] for key in self.floors])
-
-
-@dataclass(frozen=True, eq=False)
 class CalibratedModel:
-    """A calibration that can be applied to another duty of the same locomotive."""
+    """Each form of the fuel law fitted to measured fuel, to apply to the same locomotive's duties.
 
-    calibration: Calibration
-    _ranked: list[tuple[Fit, _Form, LinearFit]]
-    _notch_kg: Callable[[DutyCycle], FloatArray]
-    _duration_h: FloatArray
-    shifts: int
-    mean_kw_range: tuple[float, float]
-    """Of the lightest and the heaviest shift that was fitted."""
+    ``floored`` is as for `notch_model`. A trace of a few shifts is fitted by the hour.
+    """
 
-    @property
-    def is_judged(self) -> bool:
-        """Whether enough shifts were left out in turn to tell the fit's error."""
-        return self.shifts >= LEAST_SHIFTS
+    def __init__(self, measured: Measurements, study: Study, *, floored: bool = False) -> None:
+        self._measured, self._floored = measured, floored
+        trace, leave_out = measured.spells, study.baseline.leave_out_suspect
+        hours, suspects = round(trace.running_h), suspect_shifts(measured)
+        by_hour = trace.shift_report is None and measured.shifts.shift.size < LEAST_SHIFTS <= hours
+        periods = measured.by_running_time(hours) if by_hour else measured.shifts
+        periods = periods.without(suspects if leave_out else ())
+        terms = {key: periods.totals(values) for key, values in self._terms(trace).items()}
+        if not (periods.fuel_kg.sum() > 0 and terms["notch_factor"].sum() > 0):
+            raise InputError(
+                message(
+                    "nothing_to_calibrate_on",
+                    "{name}: no shift with work or idling is left to calibrate on. Check the fuel "
+                    "column and [locomotive], or set baseline.leave_out_suspect = false.",
+                    name=trace.name,
+                )
+            )
+        self.periods, self._origin = periods, measured.origin[periods.shift]
+        self.shifts = np.unique(self._origin).size
+        """How many different ones were fitted."""
+        fits = (self._fitted(name, floors, terms) for name, floors in self._forms().items())
+        # Rounded, so that a tie goes to the simpler form, which comes first.
+        self._ranked = sorted(fits, key=lambda entry: round(entry[0].error_percent or 0.0, 6))
+        self.calibration = Calibration(
+            fits=tuple(described for described, _ in self._ranked),
+            periods=periods.shift.size,
+            period="hour" if by_hour else "shift",
+            condition=periods.fuel_kg.sum() / periods.totals(measured.notch_kg).sum(),
+            suspect_shifts=suspects,
+            warnings=_warnings(trace.name, suspects, leave_out, periods.shift.size),
+            notch_kw=recorded_notch_kw(trace, study.locomotive),
+        )
 
     def predict_kg(self, trace: DutyCycle) -> tuple[float, float, float]:
-        """Return a duty's fuel, and the low and the high end of its range."""
-        notch_kg = self._notch_kg(trace).sum()
-        quantities = _quantities(
-            np.array([trace.running_h]), np.array([trace.energy_kwh]), np.array([notch_kg])
-        )
+        """Return a duty's fuel by the best form, and a range that holds any nearly as good."""
+        totals = {key: values.sum() for key, values in self._terms(trace).items()}
+        most_error = RIVAL_ERROR_RATIO * (self._ranked[0][0].error_percent or 0.0) + 1e-6
         fuel_kg, ends_kg = [], []
-        for _, form, fit in self._rivals():
-            terms = form.terms(quantities)[0]
-            fuel_kg.append(float(terms @ fit.coefficients))
-            spread_kg = self._spread_kg(fit, terms, trace.duration_h)
-            ends_kg += [fuel_kg[-1] - spread_kg, fuel_kg[-1] + spread_kg]
+        for described, fit in self._ranked:
+            if (described.error_percent or 0.0) <= most_error:
+                terms = np.array([totals[key] for key in self._forms()[described.form]])
+                fuel_kg.append(float(terms @ fit.coefficients))
+                spread_kg = self._spread_kg(fit, terms, trace.duration_h)
+                ends_kg += [fuel_kg[-1] - spread_kg, fuel_kg[-1] + spread_kg]
         least_kg = min(LEAST_KG_PER_EXTRA_KWH * trace.energy_kwh, fuel_kg[0])
         # The saving is a share of the baseline, so its low end must stay above zero.
         return fuel_kg[0], max(min(ends_kg), least_kg, fuel_kg[0] / 10), max(ends_kg)
 
-    def _rivals(self) -> list[tuple[Fit, _Form, LinearFit]]:
-        """Return the best form, and any other that is nearly as good."""
-        most_error = RIVAL_ERROR_RATIO * (self._ranked[0][0].error_percent or 0.0)
-        return [
-            entry for entry in self._ranked if (entry[0].error_percent or 0) <= most_error + 1e-6
-        ]
+    def _terms(self, trace: DutyCycle) -> dict[str, FloatArray]:
+        """Return what each coefficient of `Fit` multiplies, sample by sample."""
+        locomotive = self._measured.locomotive
+        if self._measured.trace.shift_report is None:
+            notch_kg = notch_model(trace, locomotive, floored=self._floored).fuel_kg
+        else:
+            # A line needs totals only. With the full curve, the factor would absorb the report's
+            # synthetic shape, and be wrong by up to a tenth on a recorded one.
+            notch_kg = locomotive.fuel_curve.straight().burned_kg(trace.power_kw, trace.running_s)
+        return {
+            "idle_kg_per_h": trace.running_s / SECONDS_PER_HOUR,
+            "kg_per_kwh": trace.power_kw * trace.duration_s / SECONDS_PER_HOUR,
+            "notch_factor": notch_kg,
+        }
+
+    def _forms(self) -> dict[str, dict[str, float]]:
+        """Return each form's coefficients, with the least value that each may have."""
+        locomotive = self._measured.locomotive
+        least_factor = LEAST_KG_PER_EXTRA_KWH / locomotive.fuel_curve.best_kg_per_kwh
+        least_idle = LEAST_SHARE_OF_IDLE_FUEL * locomotive.idle_fuel_kg_per_h
+        forms = {"scaled-notch": {"notch_factor": least_factor}}
+        line = {"idle_kg_per_h": least_idle, "kg_per_kwh": LEAST_KG_PER_EXTRA_KWH}
+        return forms if self._origin.size < LEAST_SHIFTS else forms | {"idle-plus-work": line}
+
+    def _fitted(
+        self, form: str, floors: dict[str, float], terms: dict[str, FloatArray]
+    ) -> tuple[Fit, LinearFit]:
+        rows, least = np.column_stack([terms[key] for key in floors]), np.array([*floors.values()])
+        fit = fit_linear(rows, self.periods.fuel_kg, least)
+        # A recording may hold a shift in which the engine hardly ran; a report does not list it.
+        error, shift_error = (
+            each.error_percent if self._measured.trace.shift_report else each.weighted_error_percent
+            for each in (fit, fit_linear(rows, self.periods.fuel_kg, least, self._origin))
+        )
+        values = dict(zip(floors, fit.coefficients.tolist(), strict=True))
+        errors = {"error_percent": error, "shift_error_percent": shift_error}
+        return Fit(form=form, description=_law(values), **errors, **values), fit
 
     def _spread_kg(self, fit: LinearFit, terms: FloatArray, duration_h: float) -> float:
         from scipy.special import stdtrit
 
-        if not self.is_judged:
+        if self.shifts < LEAST_SHIFTS:
             return FEW_SHIFTS_ERROR * float(terms @ fit.coefficients)
-        periods = duration_h / self._duration_h.mean()
+        periods = duration_h / self.periods.duration_h.mean()
         # Shifts scatter independently; a duty shorter than one keeps a shift's relative scatter.
         scatter = np.mean((fit.unseen_kg - fit.measured_kg) ** 2) * min(periods, periods**2)
         student_t = stdtrit(self.shifts - terms.size, (1 + CONFIDENCE) / 2)
@@ -196,118 +234,7 @@ class CalibratedModel:
 def calibrate(duty: Duty, study: Study | None = None) -> Calibration:
     """Return the fuel law that best predicts a shift report, or a trace with fuel."""
     study = study or Study()
-    trace = as_trace(duty, study.locomotive, study.synthesis)
-    measured = required_measurements(trace, study.locomotive)
-    return calibrated_model(measured, study.baseline.leave_out_suspect).calibration
-
-
-def calibrated_model(
-    measured: Measurements, leave_out_suspect: bool, *, floored: bool = False
-) -> CalibratedModel:
-    """Fit every form to measured fuel, and order them by their error on periods left out.
-
-    ``floored`` is as for `notch_model`. A trace of a few shifts is fitted by the hour.
-    """
-    trace, locomotive, suspects = measured.spells, measured.locomotive, suspect_shifts(measured)
-    hours = round(trace.running_h)
-    by_hour = trace.shift_report is None and measured.shifts.shift.size < LEAST_SHIFTS <= hours
-    periods = measured.by_running_time(hours) if by_hour else measured.shifts
-    keep = ~np.isin(periods.shift, [suspect.index for suspect in suspects if leave_out_suspect])
-    if trace.shift_report is None:
-        basis = partial(_notch_kg, locomotive, floored=floored)
-    else:
-        basis = partial(_notch_line_kg, locomotive)
-    notch_kg, fuel_kg = periods.totals(basis(trace))[keep], periods.fuel_kg[keep]
-    if not (fuel_kg.sum() > 0 and notch_kg.sum() > 0):
-        raise InputError(
-            message(
-                "nothing_to_calibrate_on",
-                "{name}: no shift with work or idling is left to calibrate on. Check the fuel "
-                "column and [locomotive], or set baseline.leave_out_suspect = false.",
-                name=trace.name,
-            )
-        )
-    quantities = _quantities(periods.running_h[keep], periods.work_kwh[keep], notch_kg)
-    forms = _forms(locomotive, fuel_kg.size)
-    # A recording may hold a shift in which the engine hardly ran; a report does not list it.
-    is_trace = trace.shift_report is None
-    origin = measured.origin[periods.shift[keep]]
-    ranked = _ranked_fits(forms, quantities, fuel_kg, origin, weighted=is_trace)
-    calibration = Calibration(
-        fits=tuple(described for described, _, _ in ranked),
-        periods=fuel_kg.size,
-        period="hour" if by_hour else "shift",
-        condition=fuel_kg.sum() / periods.totals(measured.notch_kg)[keep].sum(),
-        suspect_shifts=suspects,
-        warnings=_warnings(trace.name, suspects, leave_out_suspect, fuel_kg.size),
-        notch_kw=recorded_notch_kw(trace, locomotive),
-    )
-    mean_kw = periods.work_kwh[keep] / periods.duration_h[keep]
-    return CalibratedModel(
-        calibration,
-        ranked,
-        basis,
-        periods.duration_h[keep],
-        shifts=np.unique(periods.shift[keep]).size,
-        mean_kw_range=(mean_kw.min(), mean_kw.max()),
-    )
-
-
-def _notch_kg(locomotive: Locomotive, trace: DutyCycle, *, floored: bool) -> FloatArray:
-    return notch_model(trace, locomotive, floored=floored).fuel_kg
-
-
-def _notch_line_kg(locomotive: Locomotive, trace: DutyCycle) -> FloatArray:
-    # A line needs totals only. With the full curve, the factor would absorb the report's synthetic
-    # shape, and be wrong by up to a tenth on a recorded one.
-    curve = locomotive.fuel_curve
-    line = FuelCurve(curve.power_kw[[0, -1]], curve.fuel_kg_per_h[[0, -1]])
-    return line.burned_kg(trace.power_kw, trace.running_s)
-
-
-def _quantities(
-    running_h: FloatArray, work_kwh: FloatArray, notch_kg: FloatArray
-) -> dict[str, FloatArray]:
-    return {"idle_kg_per_h": running_h, "kg_per_kwh": work_kwh, "notch_factor": notch_kg}
-
-
-def _forms(locomotive: Locomotive, periods: int) -> tuple[_Form, ...]:
-    least_factor = LEAST_KG_PER_EXTRA_KWH / locomotive.fuel_curve.best_kg_per_kwh
-    scaled = _Form("scaled-notch", {"notch_factor": least_factor})
-    if periods < LEAST_SHIFTS:
-        return (scaled,)
-    least_idle = LEAST_SHARE_OF_IDLE_FUEL * locomotive.idle_fuel_kg_per_h
-    line = {"idle_kg_per_h": least_idle, "kg_per_kwh": LEAST_KG_PER_EXTRA_KWH}
-    return scaled, _Form("idle-plus-work", line)
-
-
-def _ranked_fits(
-    forms: tuple[_Form, ...],
-    quantities: dict[str, FloatArray],
-    fuel_kg: FloatArray,
-    shift_of: IntArray,
-    *,
-    weighted: bool,
-) -> list[tuple[Fit, _Form, LinearFit]]:
-    ranked = []
-    for form in forms:
-        terms, floors = form.terms(quantities), np.array(list(form.floors.values()))
-        fit = fit_linear(terms, fuel_kg, floors)
-        error, shift_error = (
-            each.weighted_error_percent if weighted else each.error_percent
-            for each in (fit, fit_linear(terms, fuel_kg, floors, shift_of))
-        )
-        values = dict(zip(form.floors, fit.coefficients.tolist(), strict=True))
-        described = Fit(
-            form=form.name,
-            error_percent=error,
-            shift_error_percent=shift_error,
-            description=_law(values),
-            **values,
-        )
-        ranked.append((described, form, fit))
-    # Rounded, so that a tie goes to the simpler form, which comes first.
-    return sorted(ranked, key=lambda entry: round(entry[0].error_percent or 0.0, 6))
+    return CalibratedModel(required_measurements(duty, study), study).calibration
 
 
 def _law(values: dict[str, float]) -> str:

@@ -97,11 +97,10 @@ def _fit(measured: Measurements, leave_out_suspect: bool) -> tuple[FloatArray, f
         # A gauge cannot tell less than an hour's fuel. Hours that overlap have no cuts to move.
         span, span_h = _PARTS_OF_AN_HOUR, max(1.0, trace.step_s / SECONDS_PER_HOUR)
         periods = measured.by_running_time(round(span * trace.running_h / span_h))
-    suspects = suspect_shifts(measured) if leave_out_suspect else ()
-    keep = ~np.isin(periods.shift, [suspect.index for suspect in suspects])
-    amounts = np.array([periods.running_h, periods.work_kwh, periods.fuel_kg])[:, keep]
-    origin = measured.origin[periods.shift[keep]]
-    is_new = origin == periods.shift[keep]
+    periods = periods.without(suspect_shifts(measured) if leave_out_suspect else ())
+    amounts = np.array([periods.running_h, periods.work_kwh, periods.fuel_kg])
+    origin = measured.origin[periods.shift]
+    is_new = origin == periods.shift
 
     def line(chosen: BoolArray | slice) -> tuple[FloatArray, float]:
         return _line(amounts[:, chosen], span, is_new[chosen].sum() / span, measured.locomotive)

@@ -5,11 +5,12 @@ from typing import Literal
 from shuntsize.baseline.calibration import (
     CONFIDENCE,
     FEW_SHIFTS_ERROR,
+    CalibratedModel,
     Calibration,
-    calibrated_model,
 )
 from shuntsize.baseline.engine_fit import OldEngineFit, fit_old_engine, scaled_to_burn
 from shuntsize.baseline.measurements import (
+    LEAST_SHIFTS,
     Measurements,
     in_spells,
     measurements_in,
@@ -26,7 +27,6 @@ from shuntsize.baseline.models import (
     total_of,
 )
 from shuntsize.duty_cycles.duty import Duty, DutyCycle
-from shuntsize.duty_cycles.synthesis.shifts import as_trace
 from shuntsize.errors import InputError
 from shuntsize.fuel_models.curve import LEAST_KG_PER_EXTRA_KWH, FuelCurve
 from shuntsize.messages import message
@@ -224,15 +224,14 @@ def _measured(found: Measurements, study: Study) -> Baseline:
 
 def _calibrated(duty: DutyCycle, study: Study, measurements: Duty) -> Baseline:
     """Return the duty's fuel by a law fitted to other shifts of the same locomotive."""
-    trace = as_trace(measurements, study.locomotive, study.synthesis)
-    found = required_measurements(trace, study.locomotive)
-    model = calibrated_model(found, study.baseline.leave_out_suspect, floored=True)
+    found = required_measurements(measurements, study)
+    model = CalibratedModel(found, study, floored=True)
     calibration = model.calibration
     fuel_kg, low_kg, high_kg = model.predict_kg(duty)
     percent = study.baseline.gauge_error_percent
     if not study.baseline.gauge_error_is_given:
         percent = max(percent, min(round(found.scatter_percent), MOST_GAUGE_ERROR_PERCENT))
-    lightest_kw, heaviest_kw = model.mean_kw_range
+    lightest_kw, heaviest_kw = model.periods.mean_kw.min(), model.periods.mean_kw.max()
     warnings = measurements.warnings + calibration.warnings
     if not round(lightest_kw) <= round(duty.mean_kw) <= round(heaviest_kw):
         warnings += (
@@ -246,7 +245,7 @@ def _calibrated(duty: DutyCycle, study: Study, measurements: Duty) -> Baseline:
                 high_kw=heaviest_kw,
             ),
         )
-    if model.is_judged:
+    if model.shifts >= LEAST_SHIFTS:
         basis = message(
             "range_of_calibration",
             "The range is the {confidence:g}% interval from shifts left out of the fit, widened "

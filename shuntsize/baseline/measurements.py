@@ -6,12 +6,14 @@ from functools import cached_property
 import numpy as np
 
 from shuntsize.baseline.models import notch_model
-from shuntsize.duty_cycles.duty import DutyCycle
+from shuntsize.duty_cycles.duty import Duty, DutyCycle
 from shuntsize.duty_cycles.shifts import Shifts
+from shuntsize.duty_cycles.synthesis.shifts import as_trace
 from shuntsize.errors import InputError
 from shuntsize.fuel_models.locomotives import Locomotive
 from shuntsize.messages import message
 from shuntsize.records import Record, Text
+from shuntsize.study.study import Study
 from shuntsize.units import MJ_PER_KWH, SECONDS_PER_HOUR, FloatArray, IntArray
 
 DIESEL_MJ_PER_KG = 43.0
@@ -43,6 +45,14 @@ class Periods:
         """Return each period's sum of an amount that is given for each spell."""
         return _totals(self.spells, by_spell, self.edges_s)[self.kept]
 
+    def without(self, suspects: "tuple[SuspectShift, ...]") -> "Periods":
+        keep = ~np.isin(self.shift, [suspect.index for suspect in suspects])
+        return replace(self, kept=self.kept[keep], shift=self.shift[keep])
+
+    @cached_property
+    def mean_kw(self) -> FloatArray:
+        return self.work_kwh / self.duration_h
+
     @cached_property
     def duration_h(self) -> FloatArray:
         return self.totals(self.spells.duration_s) / SECONDS_PER_HOUR
@@ -54,14 +64,14 @@ class Periods:
     @cached_property
     def work_kwh(self) -> FloatArray:
         if report := self.trace.shift_report:
-            return report.work_kwh
+            return report.work_kwh[self.kept]
         return self.totals(self.spells.power_kw * self.spells.duration_s) / SECONDS_PER_HOUR
 
     @cached_property
     def fuel_kg(self) -> FloatArray:
         report = self.trace.shift_report
         if report and report.fuel_kg is not None:
-            return report.fuel_kg
+            return report.fuel_kg[self.kept]
         assert self.trace.fuel_kg is not None
         return _totals(self.trace, self.trace.fuel_kg, self.edges_s)[self.kept]
 
@@ -111,7 +121,7 @@ class Measurements:
         if self.trace.shift_report:
             rows = np.column_stack([self.shifts.work_kwh, self.shifts.fuel_kg])
             _, first, alike = np.unique(rows, axis=0, return_index=True, return_inverse=True)
-            return np.asarray(first[alike.ravel()])
+            return np.where(self.shifts.work_kwh > 0, first[alike.ravel()], origin)
         working = np.flatnonzero(self.spells.power_kw)
         if origin.size == 1 or working.size < _SPELLS_OF_A_COPY:
             return origin
@@ -201,9 +211,10 @@ def least_fuel_kg(work_kwh: float) -> float:
     return work_kwh * MJ_PER_KWH / DIESEL_MJ_PER_KG
 
 
-def required_measurements(trace: DutyCycle, locomotive: Locomotive) -> Measurements:
+def required_measurements(duty: Duty, study: Study) -> Measurements:
     """Return the measured fuel of a duty that is of no use without it."""
-    if found := measurements_in(trace, locomotive):
+    trace = as_trace(duty, study.locomotive, study.synthesis)
+    if found := measurements_in(trace, study.locomotive):
         return found
     raise InputError(
         message(

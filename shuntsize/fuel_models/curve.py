@@ -45,6 +45,10 @@ class FuelCurve:
     def scaled(self, factor: float) -> "FuelCurve":
         return FuelCurve(self.power_kw, factor * self.fuel_kg_per_h)
 
+    def straight(self) -> "FuelCurve":
+        """Return the straight line from no load to the rating."""
+        return FuelCurve(self.power_kw[[0, -1]], self.fuel_kg_per_h[[0, -1]])
+
     def floored(self) -> "FuelCurve":
         """Return the curve with points raised until no step costs less than an engine can."""
         least_kg_per_h = LEAST_KG_PER_EXTRA_KWH * self.power_kw

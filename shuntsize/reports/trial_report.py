@@ -88,9 +88,6 @@ def _findings(result: Trial, tr: Translator) -> list[str]:
             high=tr.percent(result.high_percent),
         )
     )
-    if result.verdict and result.promised_for:
-        found.insert(0, tr(_VERDICTS[result.verdict], promised=tr.percent(result.promised_percent)))
-        found.append(tr("The promise was for: {option}.", option=tr.message(result.promised_for)))
     points, earlier = tr.number(WANTED_POINTS), result.earlier_shifts_needed
     if result.shifts_needed is None or earlier is None:
         found.append(
@@ -106,6 +103,9 @@ def _findings(result: Trial, tr: Translator) -> list[str]:
                 later=tr.number(result.shifts_needed - earlier),
             )
         )
+    if result.verdict and result.promised_for:
+        found.insert(0, tr(_VERDICTS[result.verdict], promised=tr.percent(result.promised_percent)))
+        found.append(tr("The promise was for: {option}.", option=tr.message(result.promised_for)))
     return found
 
 

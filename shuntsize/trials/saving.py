@@ -23,7 +23,7 @@ from shuntsize.baseline.measurements import (
 from shuntsize.duty_cycles.duty import Duty, DutyCycle, ShiftReport
 from shuntsize.duty_cycles.summary import DutySummary, summarise
 from shuntsize.errors import InputError
-from shuntsize.messages import message
+from shuntsize.messages import joined, message
 from shuntsize.records import Document, Record, Text
 from shuntsize.sizing.result.result import Result
 from shuntsize.sizing.result.stored import REPORT_FILE, load_document
@@ -122,7 +122,7 @@ def trial(
     promised_for, promised_percent = _promise(expect) if expect else (None, None)
     warnings = [
         *before.warnings,
-        *suspect_warnings(suspect_shifts(earlier)),
+        *(joined([before.name, text], ": ") for text in suspect_warnings(suspect_shifts(earlier))),
         *after.warnings,
         *_doubts(*periods),
         *_seasons(before, after),

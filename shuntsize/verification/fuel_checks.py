@@ -18,6 +18,7 @@ from shuntsize.fuel_models.locomotives import (
     published_column,
     published_rows,
 )
+from shuntsize.study.study import Study
 from shuntsize.units import SECONDS_PER_HOUR, FloatArray
 from shuntsize.verification.check import Check, erratum, reproduces
 from shuntsize.verification.ranking import is_accepted, signed_rank
@@ -50,7 +51,7 @@ def hump_shifts() -> list[Check]:
         fuel_kg=published_column("chme3_2567_shifts", "fuel_kg"),
         engine_running=np.ones(24),
     )
-    measured = required_measurements(trace, locomotive())
+    measured = required_measurements(trace, Study())
     return [*_table(measured), *_straight_line(measured.shifts), *_models(measured.shifts)]
 
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from shuntsize.baseline.calibration import Calibration, calibrated_model, mean_error_percent
+from shuntsize.baseline.calibration import CalibratedModel, Calibration, mean_error_percent
 from shuntsize.baseline.measurements import LEAST_SHIFTS, measurements_in, required_measurements
 from shuntsize.baseline.models import (
     FUEL_MODELS,
@@ -103,9 +103,8 @@ class ModelRanking(Record):
 def rank_models(duty: Duty, study: Study | None = None) -> ModelRanking:
     """Rank the fuel models on a shift report, or on a trace with fuel cut into 12-hour shifts."""
     study = study or Study()
-    trace = as_trace(duty, study.locomotive, study.synthesis)
-    measured = required_measurements(trace, study.locomotive)
-    shifts = measured.shifts
+    measured = required_measurements(duty, study)
+    trace, shifts = measured.trace, measured.shifts
     scores, skipped = [], []
     for model, burn in run_models(measured.spells, study.locomotive):
         if isinstance(burn, SkippedModel):
@@ -113,7 +112,7 @@ def rank_models(duty: Duty, study: Study | None = None) -> ModelRanking:
         else:
             total = total_of(model, burn, trace, measured.fuel_kg)
             scores.append(_score(total, shifts.totals(burn.fuel_kg), shifts.fuel_kg))
-    calibration = calibrated_model(measured, study.baseline.leave_out_suspect).calibration
+    calibration = CalibratedModel(measured, study).calibration
     warnings = trace.warnings + calibration.warnings
     count = shifts.shift.size
     if count < LEAST_SHIFTS:

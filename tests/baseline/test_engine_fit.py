@@ -256,3 +256,20 @@ def test_a_long_trace_is_calibrated_by_the_shift():
 def test_power_that_was_not_measured_gives_no_notch_powers(origin):
     duty = DutyCycle.from_samples([24, 24], notch=[1, 1], **{origin: True})
     assert estimate_baseline(duty, Study()).old_engine.notch_kw == ()
+
+
+def test_copies_of_one_shift_do_not_narrow_a_calibrated_range():
+    shift = recording(12, noise_kg=3)
+    copies = twice(twice(twice(shift, 43_200), 86_400), 172_800)
+    baseline = estimate_baseline(
+        replace(shift, fuel_kg=None), study_from({"baseline": {"traces": copies}})
+    )
+    assert baseline.low_kg == pytest.approx(0.85 * 0.97 * baseline.fuel_kg)
+
+
+def test_a_leak_that_is_left_out_does_not_bend_the_curve():
+    duty = recording(48)
+    leaking = replace(duty, fuel_kg=duty.fuel_kg + 900 * (np.arange(2880) == 30))
+    study = study_from({"baseline": {"leave_out_suspect": True}})
+    idle, at_100_kw = estimate_baseline(leaking, study).old_engine.curve.hourly_kg([0, 100])
+    assert at_100_kw / idle == pytest.approx(32 / 7)
