@@ -1,6 +1,6 @@
 """Time and wheel work to bring a ChME3 and its passenger cars up to speed (Bolzhelarskyi 2007).
 
-A half-run is one movement from start to stop; see docs/shunting-norm.md.
+A half-run is one movement from start to stop; see docs/norms.md.
 """
 
 from dataclasses import dataclass

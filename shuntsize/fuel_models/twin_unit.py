@@ -402,7 +402,7 @@ def read_twin_unit_chains(
     sheet: str | None = None,
     decimal: str | None = None,
 ) -> list[TwinUnitChain]:
-    """Return the chains in a text file or a workbook; docs/twin-units.md gives the columns."""
+    """Return the chains in a text file or a workbook; docs/fuel-models.md gives the columns."""
     tables = open_tables(Path(path), encoding, separator, sheet)
     with reading_errors(Path(path)):
         return [chain for table in tables for chain in _chains_in(table, decimal)]

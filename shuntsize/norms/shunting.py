@@ -1,4 +1,4 @@
-"""The fuel norm of a ChME3 at a passenger station (Bolzhelarskyi 2007); docs/shunting-norm.md."""
+"""The fuel norm of a ChME3 at a passenger station (Bolzhelarskyi 2007); docs/norms.md."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""The fuel norm of a main-line trip (Diatel 2022, after ЦТ-0059); see docs/trip-norm.md."""
+"""The fuel norm of a main-line trip (Diatel 2022, after ЦТ-0059); see docs/norms.md."""
 
 import math
 from collections.abc import Mapping
