@@ -1,51 +1,50 @@
-"""Compiling loops over time steps with Numba, and keeping the machine code safely on disk.
-
-Numba's own cache notices a change only in a function's own file, though its code includes the
-functions that it calls. It also trusts whatever it reads, and fails when it cannot write.
-"""
+"""Compiling loops over time steps with Numba, which keeps the machine code on disk."""
 
 import hashlib
-import pickle
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache, IndexDataCacheFile
-from numba.core.runtime import rtsys
 
 from shuntsize import progress
 from shuntsize.messages import message
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_SHARED_SOURCES = ("compiled.py", "units.py")
-"""What a compiled function may take code, types or constants from, besides its own file."""
-_SOURCES_OF_A_PACKAGE = {
-    "sizing": (
-        "sizing/dispatch/kernel.py",
-        "sizing/problem/work.py",
-        "sizing/economics/cost_floor.py",
-    )
-}
-
 
 def compiled(function: Function) -> Function:
-    """Compile a function on first use. It may run in several threads at once."""
+    """Compile a function on first use. It may run in several threads at once.
+
+    Numba runs whatever its cache holds. So each file there gets a checksum, and is removed if it
+    no longer has it. Any fault of the cache then costs only the time to compile.
+    """
     if numba.config.DISABLE_JIT:
         return function
-    dispatcher = numba.njit(error_model="numpy", nogil=True)(function)
-    with suppress(RuntimeError, OSError):  # No folder can be written to: compile in every run.
-        dispatcher._cache = _Cache(function)
-    compile_for = dispatcher.compile
+    try:
+        dispatcher = numba.njit(cache=True, error_model="numpy", nogil=True)(function)
+    except RuntimeError:  # No folder can be written to.
+        return cast(Function, numba.njit(error_model="numpy", nogil=True)(function))
+    compile_for, folder = dispatcher.compile, Path(dispatcher.stats.cache_path)
 
-    def compile_with_progress(signature: Any) -> Any:
-        with progress.step(message("step_compiling", "Compiling, once after an install")):
-            return compile_for(signature)
+    def compile_with_checks(signature: Any) -> Any:
+        with suppress(OSError):
+            for path, stored, checksum in _cached_files(function, folder):
+                if not stored.exists() or stored.read_bytes() != checksum:
+                    path.unlink()
+        with (
+            progress.step(message("step_compiling", "Compiling, once after an install")),
+            suppress(OSError),  # On a full disk the code is made, but not saved.
+        ):
+            compile_for(signature)
+            for _, stored, checksum in _cached_files(function, folder):
+                if not stored.exists() or stored.read_bytes() != checksum:
+                    stored.write_bytes(checksum)
+        return compile_for(signature)
 
-    dispatcher.compile = compile_with_progress
+    dispatcher.compile = compile_with_checks
     return cast(Function, dispatcher)
 
 
@@ -58,53 +57,16 @@ def inner(function: Function) -> Function:
     return cast(Function, numba.njit(error_model="numpy", forceinline=True, **options)(function))
 
 
-class _Cache(FunctionCache):  # type: ignore[misc]
-    """A cache whose every fault costs only the time to compile."""
+def _cached_files(function: Callable[..., Any], folder: Path) -> Iterator[tuple[Path, Path, bytes]]:
+    """Yield each of a function's files, the file of its checksum, and what that should hold.
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        package = function.__module__.split(".")[1]
-        stamp = (self._impl.locator.get_source_stamp(), _shared_sources_digest(package))
-        self._cache_file = _CheckedFiles(self._cache_path, self._impl.filename_base, stamp)
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        with suppress(Exception):
-            # Numba would load its whole compiler here. Machine code needs only the runtime.
-            rtsys.initialize(context)
-            return self._load_overload(signature, context)
-        return None
-
-    def save_overload(self, signature: Any, code: Any) -> None:
-        with suppress(OSError):
-            super().save_overload(signature, code)
-
-
-class _CheckedFiles(IndexDataCacheFile):  # type: ignore[misc]
-    """Machine code with a checksum: running damaged code would crash, or compute nonsense.
-
-    The checksum covers the sources too, in case a full disk let the index be renewed alone.
+    The checksum also covers the loops that the function's module imports: its machine code
+    includes theirs, and Numba notices a change only in the function's own file.
     """
-
-    def _load_index(self) -> Any:
-        with suppress(Exception):
-            return super()._load_index()
-        return {}
-
-    def _save_data(self, name: str, code: Any) -> None:
-        content = self._dump(code)
-        super()._save_data(name, (self._checksum(content), content))
-
-    def _load_data(self, name: str) -> Any:
-        checksum, content = super()._load_data(name)
-        return pickle.loads(content) if checksum == self._checksum(content) else None
-
-    def _checksum(self, content: bytes) -> bytes:
-        return hashlib.sha256(repr(self._source_stamp).encode() + content).digest()
-
-
-@cache
-def _shared_sources_digest(package: str) -> str:
-    folder = Path(__file__).parent
-    patterns = _SHARED_SOURCES + _SOURCES_OF_A_PACKAGE.get(package, ())
-    paths = sorted(path for pattern in patterns for path in folder.glob(pattern))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()
+    loops = (one.py_func for one in function.__globals__.values() if hasattr(one, "py_func"))
+    files = sorted({__file__, *(loop.__code__.co_filename for loop in loops)})
+    sources = b"".join(Path(file).read_bytes() for file in files)
+    name, python = Path(function.__code__.co_filename).stem, "py{}{}".format(*sys.version_info)
+    for path in folder.glob(f"{name}.{function.__name__}-*.{python}*.nb[ic]"):
+        checksum = hashlib.sha256(sources + path.read_bytes()).digest()
+        yield path, path.with_name(f"{path.name}.sha256"), checksum

@@ -4,7 +4,6 @@ import codecs
 import os
 import re
 import uuid
-import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -17,6 +16,7 @@ Content = bytes | Iterable[bytes]
 
 _FORMULA_OPENERS = ("=", "+", "-", "@", "\t", "\r")
 _SYNTHETIC_MARK = b"# synthetic"
+_LOCK_FILE = ".shuntsize.lock"
 
 UNICODE_ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
 _CYRILLIC_ENCODINGS = ("cp1251", "cp866", "cp1125")
@@ -36,10 +36,46 @@ def encoding_of(
 
 
 @contextmanager
+def sole_writer(folder: Path, wait_s: float = 600) -> Iterator[None]:
+    """Keep other runs from writing into a folder, and clear away what a killed one left there.
+
+    It may be nested. It leaves nothing behind, not even a new folder in which nothing was written.
+    """
+    import filelock
+
+    lock = filelock.FileLock(folder.absolute() / _LOCK_FILE, is_singleton=True)
+    try:
+        new_folders = [one for one in (folder, *folder.parents) if not one.exists()]
+        lock.acquire(wait_s)
+    except filelock.Timeout as error:
+        raise InputError(
+            message(
+                "out_in_use",
+                "{path}: another run of shuntsize is writing here. Wait for it to end, or choose "
+                "another --out.",
+                path=folder,
+            )
+        ) from error
+    except OSError as error:
+        raise _not_written(folder, error) from error
+    try:
+        if lock.lock_counter == 1:
+            remove_partial_files(folder)
+        yield
+    finally:
+        if lock.lock_counter == 1:
+            _remove([folder / _LOCK_FILE])
+        lock.release()
+        with suppress(OSError):
+            for one in new_folders:
+                one.rmdir()
+
+
+@contextmanager
 def whole_file(path: Path) -> Iterator[Path]:
     """Yield a scratch path to write to, which replaces ``path`` only if the block succeeds."""
-    with _writing(path):
-        scratch = _scratch_for(path)
+    with _writing(path), sole_writer(path.parent):
+        scratch = _partial_name(path)
         try:
             yield scratch
             _flush(scratch)
@@ -60,6 +96,11 @@ def write_together(folder: Path, files: Mapping[str, Content], old: Sequence[str
     The old files all leave, in the order given, before any new one arrives. So even a program
     that is killed leaves no files of two runs.
     """
+    with sole_writer(folder):
+        _write_together(folder, files, old)
+
+
+def _write_together(folder: Path, files: Mapping[str, Content], old: Sequence[str]) -> None:
     written: dict[Path, Path] = {}
     set_aside: dict[Path, Path] = {}
     moves: list[tuple[Path, Path]] = []
@@ -71,7 +112,7 @@ def write_together(folder: Path, files: Mapping[str, Content], old: Sequence[str
     try:
         for name, content in files.items():
             with _writing(path := folder / name):
-                written[path] = _scratch_for(path)
+                written[path] = _partial_name(path)
                 with written[path].open("wb") as file:
                     file.writelines([content] if isinstance(content, bytes) else content)
                 _flush(written[path])
@@ -152,28 +193,23 @@ def _writing(path: Path) -> Iterator[None]:
             )
         yield
     except OSError as error:
-        raise InputError(
-            message(
-                "file_not_written",
-                "{path}: cannot be written ({cause}). Close it if it is open in another program, "
-                "free some disk space, or choose another place.",
-                path=path,
-                cause=error.strerror or error,
-            )
-        ) from error
+        raise _not_written(path, error) from error
 
 
-def _scratch_for(path: Path) -> Path:
-    """Return a new hidden name beside a file, and clear away what a killed run left for it."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    scratch = _partial_name(path)
-    _remove(path.parent.glob(f"{scratch.name[:7]}{'[0-9a-f]' * 6}.partial*"))
-    return scratch
+def _not_written(path: Path, error: OSError) -> InputError:
+    return InputError(
+        message(
+            "file_not_written",
+            "{path}: cannot be written ({cause}). Close it if it is open in another program, "
+            "free some disk space, or choose another place.",
+            path=path,
+            cause=error.strerror or error,
+        )
+    )
 
 
 def _partial_name(path: Path) -> Path:
-    of_name = zlib.crc32(os.fsencode(path.name)) % 16**6
-    return path.with_name(f".{of_name:06x}{uuid.uuid4().hex[:6]}.partial{path.suffix}")
+    return path.with_name(f".{uuid.uuid4().hex[:12]}.partial{path.suffix}")
 
 
 def _flush(path: Path) -> None:

@@ -44,7 +44,7 @@ def test_a_change_in_another_file_of_the_kernel_is_noticed(kernel):
 
 
 @pytest.mark.parametrize("pattern", ["*.nbi", "*.nbc"])
-@pytest.mark.parametrize("damage", [lambda b: b"", lambda b: b[:-300] + bytes(40) + b[-260:]])
+@pytest.mark.parametrize("damage", [lambda b: b"", lambda b: b[:200] + bytes(40) + b[240:]])
 def test_a_damaged_cache_is_compiled_again_and_mended(kernel, pattern, damage):
     run_afresh()
     for path in kernel.rglob(pattern):

@@ -1,9 +1,19 @@
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 
 from shuntsize.errors import InputError
-from shuntsize.files import check_replaceable, csv_text, whole_file, write_text, write_together
+from shuntsize.files import (
+    check_replaceable,
+    csv_text,
+    sole_writer,
+    whole_file,
+    write_text,
+    write_together,
+)
 
 
 def test_a_failed_write_leaves_the_old_file_and_no_scrap(tmp_path):
@@ -58,11 +68,54 @@ def test_a_file_that_another_program_holds_leaves_the_old_run_whole(tmp_path, mo
     assert held(tmp_path) == old_run
 
 
+KILLED_WHILE_WRITING = """
+import os, pathlib, sys
+from shuntsize.files import whole_file
+
+with whole_file(pathlib.Path(sys.argv[1])) as scratch:
+    scratch.write_text("half")
+    os._exit(1)
+"""
+
+
 def test_what_a_killed_write_left_is_cleared_by_the_next(tmp_path):
-    killed = whole_file(tmp_path / "a.csv")
-    killed.__enter__().write_text("half")
+    subprocess.run([sys.executable, "-c", KILLED_WHILE_WRITING, tmp_path / "a.csv"], check=False)
+    assert b"half" in held(tmp_path).values()
     write_text(tmp_path / "a.csv", "whole")
     assert held(tmp_path) == {"a.csv": b"whole"}
+
+
+def test_runs_into_one_folder_take_turns(tmp_path):
+    def run(number):
+        write_together(tmp_path / "out", dict.fromkeys("abc", b"%d" % number))
+
+    with ThreadPoolExecutor(4) as runs:
+        list(runs.map(run, range(12)))
+    files = held(tmp_path / "out")
+    assert (sorted(files), len(set(files.values()))) == (["a", "b", "c"], 1)
+
+
+def test_a_folder_that_a_long_run_holds_is_refused_and_its_files_are_spared(tmp_path):
+    def second_run():
+        with sole_writer(tmp_path, wait_s=0):
+            pass
+
+    with whole_file(tmp_path / "a.csv") as scratch, ThreadPoolExecutor() as other:
+        scratch.write_text("first")
+        with pytest.raises(InputError, match="another run"):
+            other.submit(second_run).result()
+    assert held(tmp_path) == {"a.csv": b"first"}
+
+
+def test_a_folder_that_cannot_be_made_is_refused_before_the_duty_is_read(cli, tmp_path):
+    (tmp_path / "file").touch()
+    run = cli("size", tmp_path / "missing.csv", "--out", tmp_path / "file" / "out")
+    assert (run.status, "out: cannot be written" in run.err) == (2, True)
+
+
+def test_a_run_that_writes_nothing_leaves_no_folder(cli, tmp_path):
+    assert cli("size", tmp_path / "missing.csv", "--out", tmp_path / "new" / "out").status == 2
+    assert held(tmp_path) == {}
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from functools import cache, partial
 from pathlib import Path
 
 from shuntsize.errors import InputError
-from shuntsize.files import Content, check_replaceable, remove_partial_files, write_together
+from shuntsize.files import Content, check_replaceable, sole_writer, write_together
 from shuntsize.reports.pages.page import PLOTLY_FILE, is_our_page
 from shuntsize.reports.workbooks.workbook import AUTHOR, author_of
 from shuntsize.sizing.result.stored import (
@@ -18,6 +18,8 @@ from shuntsize.sizing.result.stored import (
 )
 from shuntsize.sweeps.fleet import FLEET_FILE, FLEET_FILES, load_fleet
 from shuntsize.trials.saving import TRIAL_FILE, TRIAL_FILES, load_trial
+
+_WAIT_AT_START_S = 5
 
 _RUNS: dict[str, tuple[Callable[[Path], object], Sequence[str]]] = {
     RESULT_FILE: (load_result_alone, RESULT_FILES),
@@ -34,14 +36,15 @@ def check_out_folder(
     """Return the files that a run which writes ``names`` replaces, its JSON last.
 
     Those are the files of these names, and of any other kind of run that the folder holds. Raises
-    `InputError` if one of them is an input or, without ``force``, may be a user's own.
+    `InputError` if one of them is an input or, without ``force``, may be a user's own, and if the
+    folder cannot be written to or another run is using it.
     """
-    opens = cache(partial(_opens, folder))
-    others = (own for document, (_, own) in _RUNS.items() if own != names and opens(document))
-    replaced = dict.fromkeys([*names, *(name for own in others for name in own)])
-    inputs = list(inputs)
-    for name in replaced:
-        check_replaceable(folder / name, inputs, force, partial(_is_ours, folder / name, opens))
+    opens, inputs = cache(partial(_opens, folder)), list(inputs)
+    with sole_writer(folder, _WAIT_AT_START_S):
+        others = (own for document, (_, own) in _RUNS.items() if own != names and opens(document))
+        replaced = dict.fromkeys([*names, *(name for own in others for name in own)])
+        for name in replaced:
+            check_replaceable(folder / name, inputs, force, partial(_is_ours, folder / name, opens))
     return sorted(replaced, key=lambda name: name in _RUNS)
 
 
@@ -52,15 +55,16 @@ def write_run(
 
     The JSON is the first to come and the last to go, so a killed run's files are known as ours.
     """
-    replaced = check_out_folder(folder, names, force=force)
-    remove_partial_files(folder)
-    write_together(folder, dict(sorted(files.items(), key=lambda f: f[0] not in _RUNS)), replaced)
+    in_order = dict(sorted(files.items(), key=lambda file: file[0] not in _RUNS))
+    with sole_writer(folder):
+        write_together(folder, in_order, check_out_folder(folder, names, force=force))
 
 
 def write_reports(folder: Path, files: Mapping[str, Content], force: bool) -> None:
     """Write pages and workbooks, all or none, and leave the rest of the folder as it is."""
-    check_files(folder, files, force)
-    write_together(folder, files)
+    with sole_writer(folder):
+        check_files(folder, files, force)
+        write_together(folder, files)
 
 
 def check_files(folder: Path, names: Iterable[str], force: bool) -> None:
