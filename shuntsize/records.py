@@ -1,6 +1,5 @@
 """Frozen, validated values, and how they are read from TOML with errors that say what to mend."""
 
-import codecs
 import difflib
 import re
 import tomllib
@@ -21,6 +20,7 @@ from pydantic import (
 )
 
 from shuntsize.errors import InputError
+from shuntsize.files import UNICODE_ENCODINGS, encoding_of
 from shuntsize.messages import Message, from_json, joined, message, to_json
 
 # Strict numbers refuse `true` and "12", which would otherwise pass silently as 1 and 12.
@@ -34,6 +34,7 @@ Text = Annotated[str, WrapValidator(lambda x, check: x if isinstance(x, Message)
 """A sentence for the user. A field of plain ``str`` would drop a message's code and values."""
 
 MAX_TOML_BYTES = 5_000_000
+_NEAR_LIKENESS = 0.8
 
 _WINDOWS_PATH = re.compile(r'"[^"\n]*\.(?:csv|tsv|txt|prn|dat|xls[xm]?|ods|toml)"', re.IGNORECASE)
 _BACKSLASH = re.compile(r"\\\\|\\(?!u[0-9a-fA-F]{4})")
@@ -135,7 +136,9 @@ def read_toml(path: Path) -> dict[str, Any]:
                 "toml_too_large", "{file}: is too large for a TOML file. Check the path.", file=path
             )
         )
-    lines = _WINDOWS_PATH.sub(_escaped, _decoded(data)).splitlines()
+    written = data.decode(encoding_of(data, (*UNICODE_ENCODINGS, "cp1251")), "replace")
+    written = written.replace("\xa0", " ").removesuffix("\x1a")
+    lines = _WINDOWS_PATH.sub(_escaped, written).splitlines()
     code = _TEXT_OR_COMMENT.sub(lambda text: "\n" * text[0].count("\n"), "\n".join(lines))
     for number, line in enumerate(code.split("\n"), start=1):
         _refuse_decimal_comma(line, path, number)
@@ -143,28 +146,37 @@ def read_toml(path: Path) -> dict[str, Any]:
         return tomllib.loads("\n".join(lines))
     except (ValueError, RecursionError) as error:
         at = re.search(r"at line (\d+)", str(error))
-        line = (lines[int(at[1]) - 1] if at else lines[-1]).strip()
+        number = int(at[1]) if at else len(lines)
         raise InputError(
             message(
-                "toml_invalid",
-                "{file}: is not valid TOML: {cause}. Mend the line {line}. Text goes in straight "
-                'quotes, as in id = "small"; a number has no unit or spaces, as in 1200.5.',
+                "toml_invalid_line",
+                "{file}, line {number}: is not valid TOML: {cause}. Mend {line}. Text goes in "
+                'straight quotes, as in id = "small"; a number has no unit or spaces, as in '
+                "1200.5.",
                 file=path,
-                cause=error,
-                line=repr(line[:80]),
+                number=number,
+                cause=_toml_fault(str(error)),
+                line=repr(lines[number - 1].strip()[:80]),
             )
         ) from error
 
 
-def _decoded(data: bytes) -> str:
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = data.decode("utf-16", "replace")
-    else:
-        try:
-            text = data.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            text = data.decode("cp1251", "replace")  # What Notepad calls ANSI, in Ukraine.
-    return text.replace("\xa0", " ").removesuffix("\x1a")
+def _toml_fault(finding: str) -> str:
+    """Return what the parser found as a message. It has only English, and no codes."""
+    faults = {
+        "twice|overwrite|Duplicate|immutable|redefine": message(
+            "toml_twice", "a key or a table is given twice"
+        ),
+        "Unterminated|Illegal char|invalid char|Expected .'": message(
+            "toml_open_text", "a quotation mark is not closed"
+        ),
+        "Unescaped|hex value|Escaped": message("toml_backslash", "a text holds a lone backslash"),
+        "Unclosed|Expected '\\]": message("toml_open_bracket", "a bracket or a comma is missing"),
+        "Expected newline": message("toml_after_value", "something follows the value"),
+        "Invalid (value|date)": message("toml_bad_value", "the value is not understood"),
+    }
+    found = (fault for words, fault in faults.items() if re.search(words, finding))
+    return next(found, message("toml_bad_line", "a line should be key = value, or [table]"))
 
 
 def _escaped(path: re.Match[str]) -> str:
@@ -201,11 +213,18 @@ def validated(kind: type[RecordT], data: Mapping[str, Any], where: str) -> Recor
 
 
 def did_you_mean(name: str, known: Sequence[str]) -> str:
-    """Return a sentence that suggests the nearest known name, or lists them all."""
+    """Return a sentence that suggests a known name, or lists them all if none is really near.
+
+    A near one differs by a slip of the pen, or is the only one that has all of the name's words.
+    """
     by_lower_case = {candidate.lower(): candidate for candidate in known}
-    nearest = difflib.get_close_matches(name.lower(), by_lower_case, n=1, cutoff=0.5)
-    if nearest:
-        return message("did_you_mean", 'Did you mean "{name}"?', name=by_lower_case[nearest[0]])
+    words = set(re.split("[-_ ]", name.lower()))
+    longer = [one for one in by_lower_case if words <= set(re.split("[-_ ]", one))]
+    near = difflib.get_close_matches(name.lower(), by_lower_case, n=1, cutoff=_NEAR_LIKENESS)
+    if near or len(longer) == 1:
+        return message(
+            "did_you_mean", 'Did you mean "{name}"?', name=by_lower_case[(near or longer)[0]]
+        )
     return message("choose_from", "Choose from: {names}.", names=", ".join(known))
 
 
