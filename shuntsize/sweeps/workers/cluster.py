@@ -2,11 +2,11 @@
 
 import asyncio
 import logging
-import threading
 import time
 import warnings
 from concurrent.futures import CancelledError, Future
 from contextlib import suppress
+from importlib import metadata
 from typing import Any
 
 from shuntsize.errors import InputError
@@ -26,9 +26,6 @@ _SAME_VERSION = message(
 )
 
 _CLIENT_LOG = logging.getLogger("distributed.client")
-
-# Pyomo redirects the whole process's output while it solves, and deadlocks if two threads do.
-_one_job_at_a_time = threading.Lock()
 
 
 class Cluster:
@@ -59,33 +56,43 @@ class Cluster:
                     cause=error,
                 )
             ) from error
+        except Exception as error:  # Dask has no error of its own for these.
+            raise InputError(
+                message(
+                    "cluster_unusable",
+                    "{address}: cannot be used ({kind}: {cause}). The scheduler needs the same "
+                    "version of Dask as this machine, which has {version}. A tls:// address also "
+                    "needs certificates, under distributed.comm.tls in Dask's configuration.",
+                    address=address,
+                    kind=type(error).__name__,
+                    cause=error,
+                    version=metadata.version("distributed"),
+                )
+            ) from error
         _CLIENT_LOG.addFilter(_has_no_traceback)
-        self._executor = self._client.get_executor(pure=False)
+        self._sent: dict[str, tuple[Any, bytes, Future[bytes]]] = {}
+        """Each unfinished job by its key: Dask's future, the job, and the future of its answer."""
         self._last_work_s = time.monotonic()
 
     def capacity(self) -> int:
-        workers = self._workers()
-        # A worker that is paused for memory finishes its job, but starts none that it was sent.
-        paused = [one for one in workers if one["status"] == "paused"]
-        is_busy = any(one["metrics"].get("task_counts", {}).get("executing") for one in workers)
-        if is_busy or (workers and not paused):
+        try:
+            running, paused, is_busy = self._workers()
+        except (Exception, asyncio.CancelledError) as error:
+            raise self._failure(error) from error
+        if running or is_busy:
             self._last_work_s = time.monotonic()
         elif time.monotonic() - self._last_work_s > WAIT_FOR_WORKERS_S:
-            raise InputError(self._why_stalled(len(paused)))
+            raise InputError(self._why_stalled(paused))
         # No job waits behind another: Dask blames a death on all that were sent to the worker.
-        return max(1, len(workers))
+        return max(1, running)
 
     def submit(self, job: bytes) -> Future[bytes]:
-        with warnings.catch_warnings():
-            # Dask would have large inputs scattered, but those are lost with their worker.
-            warnings.filterwarnings("ignore", "Sending large graph")
-            try:
-                future: Future[bytes] = self._executor.submit(
-                    size_on_worker, program_version(), job
-                )
-            except Exception as error:
-                raise self._failure(error) from error
-        return future
+        answer: Future[bytes] = Future()
+        try:
+            self._send(job, answer)
+        except Exception as error:
+            raise self._failure(error) from error
+        return answer
 
     def answer(self, finished: Future[bytes]) -> bytes | Lost:
         self._last_work_s = time.monotonic()
@@ -105,13 +112,42 @@ class Cluster:
             self._client.close()
         _CLIENT_LOG.removeFilter(_has_no_traceback)
 
-    def _workers(self) -> list[dict[str, Any]]:
-        try:
-            if self._client.status != "running":
-                raise ConnectionError(self._client.status)
-            return list(self._client.sync(self._client.scheduler.identity)["workers"].values())
-        except (Exception, asyncio.CancelledError) as error:
-            raise self._failure(error) from error
+    def _send(self, job: bytes, answer: Future[bytes]) -> None:
+        with warnings.catch_warnings():
+            # Dask would have large inputs scattered, but those are lost with their worker.
+            warnings.filterwarnings("ignore", "Sending large graph")
+            task = self._client.submit(size_on_worker, program_version(), job, pure=False)
+        self._sent[task.key] = (task, job, answer)
+        task.add_done_callback(self._finish)
+
+    def _finish(self, task: Any) -> None:
+        if sent := self._sent.pop(task.key, None):
+            try:
+                sent[2].set_result(task.result())
+            except (Exception, asyncio.CancelledError) as error:
+                sent[2].set_exception(error)
+
+    def _workers(self) -> tuple[int, int, bool]:
+        """Return how many workers run, how many are paused, and whether any job is under way.
+
+        A worker that is paused for memory finishes its job, but starts none that it was sent, and
+        Dask leaves those with it. They are sent again, to a worker that runs.
+        """
+        if self._client.status != "running":
+            raise ConnectionError(self._client.status)
+        workers = self._client.sync(self._client.scheduler.identity)["workers"]
+        paused = {name for name, one in workers.items() if one["status"] == "paused"}
+        busy = {
+            name
+            for name, one in workers.items()
+            if one["metrics"].get("task_counts", {}).get("executing")
+        }
+        if paused - busy and len(workers) > len(paused):
+            for keys in self._client.processing(list(paused - busy)).values():
+                for task, job, answer in filter(None, (self._sent.pop(k, None) for k in keys)):
+                    task.cancel()
+                    self._send(job, answer)
+        return len(workers) - len(paused), len(paused), bool(busy)
 
     def _why_stalled(self, paused: int) -> str:
         values = {"address": self._address, "seconds": WAIT_FOR_WORKERS_S, "remedy": _RESUME}
@@ -162,5 +198,4 @@ def size_on_worker(version: str, job: bytes) -> bytes:
                 remedy=_SAME_VERSION,
             )
         )
-    with _one_job_at_a_time:
-        return perform(job)
+    return perform(job)

@@ -1,9 +1,10 @@
 """Workers on this machine. Run as a module, this file is one of them.
 
-In the standard library's pool one death breaks every worker, workers outlive a killed parent, and
-the caller's script is imported again. Here each worker is a plain child on a pair of pipes.
+One death can break the whole pool of the standard library, and of pebble too if that worker was
+idle. Both also import the caller's script again. Here each worker is a plain child on two pipes.
 """
 
+import math
 import os
 import pickle
 import subprocess
@@ -11,20 +12,41 @@ import sys
 import threading
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
+from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from shuntsize.sweeps.workers.pool import WORKER_DIED, Lost, perform
 
 _ATTEMPTS = 2
+_WORKER_BYTES = 10**9
+"""A month at 1 Hz takes half of this, and a year 1.5 times."""
+_CGROUP = Path("/sys/fs/cgroup")
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
 )
 
 
 def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """Return how many workers the cores and the memory allow, within a container's limits too."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    # Versions 2 and 1 of Linux's control groups keep each limit in different files.
+    quota = _limits("cpu.max", "cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us")
+    memory_bytes = _limits("memory.max", "memory/memory.limit_in_bytes")
+    if hasattr(os, "sysconf"):
+        memory_bytes.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    counts = [cores or 1, *(size // _WORKER_BYTES for size in memory_bytes)]
+    if len(quota) == 2:
+        counts.append(math.ceil(quota[0] / quota[1]))
+    return max(1, min(counts))
+
+
+def _limits(*files: str) -> list[int]:
+    """Return the numbers in those of a container's files that exist. "max" and -1 are no limit."""
+    words = []
+    for name in files:
+        with suppress(OSError):
+            words += (_CGROUP / name).read_text().split()
+    return [int(word) for word in words if word.isdecimal()]
 
 
 class Processes:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import pickle
 import socket
 import subprocess
 import sys
@@ -68,13 +69,14 @@ def client(address):
 @pytest.fixture
 def start_workers(address, client, tmp_path_factory):
     """Start workers, each in a folder of its own, and return their processes by address."""
+    started = []
     with ExitStack() as stack:
 
         def start(count, *more):
             options = ("worker", address, "--nthreads", "1", "--no-nanny", *more)
             places = [tmp_path_factory.mktemp("worker") for _ in range(count)]
-            started = [stack.enter_context(dask(place, *options)) for place in places]
-            client.wait_for_workers(count, timeout=120)
+            started.extend(stack.enter_context(dask(place, *options)) for place in places)
+            wait_for(lambda: len(client.nthreads()) == len(started))
             by_id = {process.pid: process for process in started}
             return {worker: by_id[pid] for worker, pid in client.run(os.getpid).items()}
 
@@ -139,6 +141,21 @@ def test_a_worker_that_is_paused_for_memory_is_not_waited_for_for_ever(
         list(answers(workers, [("a", os.getpid)]))
 
 
+def test_a_job_that_waits_on_a_paused_worker_goes_to_another(address, client, start_workers):
+    def pause(dask_worker):
+        dask_worker.status = distributed.core.Status.paused
+
+    [first] = start_workers(1, "--memory-limit", "0")
+    client.run(lambda dask_worker: setattr(dask_worker.state, "nthreads", 0))  # Starts none.
+    with closing(cluster.Cluster(address)) as workers:
+        answer = workers.submit(pickle.dumps(os.getpid))
+        wait_for(lambda: client.processing()[first])
+        client.run(pause)
+        [other] = (one for name, one in start_workers(1).items() if name != first)
+        wait_for(lambda: workers.capacity() and answer.done())
+        assert pickle.loads(workers.answer(answer)) == other.pid
+
+
 def test_a_killed_scheduler_ends_the_sweep_with_a_message_and_no_traceback(folder, tmp_path):
     with (
         started_scheduler(tmp_path) as (address, scheduler),
@@ -163,6 +180,11 @@ def test_an_address_with_no_scheduler_is_explained(monkeypatch):
         own.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="no Dask scheduler answers"):
             cluster.Cluster(f"tcp://127.0.0.1:{own.getsockname()[1]}")
+
+
+def test_tls_without_certificates_is_explained(address):
+    with pytest.raises(InputError, match="needs certificates"):
+        cluster.Cluster(address.replace("tcp", "tls"))
 
 
 def test_without_dask_the_message_names_the_extra(monkeypatch):

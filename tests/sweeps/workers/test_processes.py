@@ -9,6 +9,7 @@ import pytest
 
 from shuntsize.fleet_sweep import sweep
 from shuntsize.reports.pages.fleet import PLACE_OF_NOTE
+from shuntsize.sweeps.workers import processes
 from shuntsize.sweeps.workers.pool import WORKER_DIED, answers
 from shuntsize.sweeps.workers.processes import Processes
 from tests.sweeps.fleets import results_in
@@ -32,6 +33,35 @@ def test_a_worker_that_dies_by_chance_costs_nothing(tmp_path):
     with closing(Processes(1)) as workers:
         found = list(answers(workers, [("a", partial(die_once, tmp_path / "mark"))]))
     assert found == [("a", "second time")]
+
+
+def test_a_worker_that_is_killed_between_jobs_costs_nothing():
+    with closing(Processes(1)) as workers:
+        os.kill(dict(answers(workers, [("id", os.getpid)]))["id"], signal.SIGTERM)
+        assert dict(answers(workers, [("next", partial(pow, 3, 2))])) == {"next": 9}
+
+
+@pytest.mark.parametrize(
+    ("files", "count"),
+    [
+        ({}, 16),
+        ({"cpu.max": "max 100000", "memory.max": "max"}, 16),
+        ({"cpu.max": "250000 100000"}, 3),
+        ({"cpu.max": "800000 100000", "memory.max": "4294967296"}, 4),
+        ({"memory.max": "500000000"}, 1),
+        ({"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, 16),
+        ({"cpu/cpu.cfs_quota_us": "200000", "cpu/cpu.cfs_period_us": "100000"}, 2),
+        ({"memory/memory.limit_in_bytes": "5000000000"}, 5),
+    ],
+)
+def test_the_default_number_of_workers_fits_a_container(tmp_path, monkeypatch, files, count):
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(16), raising=False)
+    monkeypatch.setattr(os, "sysconf", lambda _: 2**18, raising=False)  # 64 GiB
+    monkeypatch.setattr(processes, "_CGROUP", tmp_path)
+    for name, content in files.items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(content + "\n")
+    assert processes.usable_cores() == count
 
 
 def test_a_worker_stays_warm_on_one_thread_and_may_print():
