@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from shuntsize.errors import InputError
+from shuntsize.files import sole_writer
 from shuntsize.messages import message
 from shuntsize.reports.fleet_outputs import check_sweep_folder, duty_files, write_fleet
 from shuntsize.reports.pages.page import PLOTLY_FILE, plotly_script
@@ -63,7 +64,7 @@ def sweep(
     )
     check_sweep_folder(request.out, study_files([request.study]), force)
     render = partial(duty_files, lang, dispatch)
-    with closing(_workers(jobs, scheduler)) as workers:
+    with sole_writer(request.out), closing(_workers(jobs, scheduler)) as workers:
         fleet = run_sweep(request, workers, render, progress or (lambda _: None))
     write_fleet(fleet, request.out, lang, force)
     return fleet

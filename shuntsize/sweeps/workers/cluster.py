@@ -22,7 +22,7 @@ _RESUME = message(
 )
 _SAME_VERSION = message(
     "cluster_same_version",
-    "Install the same shuntsize[cluster] on the scheduler and on every worker.",
+    "Install the same versions of shuntsize and Dask here, on the scheduler and on every worker.",
 )
 
 _CLIENT_LOG = logging.getLogger("distributed.client")
@@ -42,10 +42,12 @@ class Cluster:
                 )
             ) from error
         self._address, self._died = address, distributed.KilledWorker
+        ours = metadata.version("distributed")
         try:
             self._client: Any = distributed.Client(
                 address, timeout=CONNECT_WITHIN_S, set_as_default=False
             )
+            versions: Any = self._client.get_versions()
         except (OSError, ValueError) as error:
             raise InputError(
                 message(
@@ -66,9 +68,10 @@ class Cluster:
                     address=address,
                     kind=type(error).__name__,
                     cause=error,
-                    version=metadata.version("distributed"),
+                    version=ours,
                 )
             ) from error
+        self._has_other_dask = versions["scheduler"]["packages"]["distributed"] != ours
         _CLIENT_LOG.addFilter(_has_no_traceback)
         self._sent: dict[str, tuple[Any, bytes, Future[bytes]]] = {}
         """Each unfinished job by its key: Dask's future, the job, and the future of its answer."""
@@ -168,7 +171,7 @@ class Cluster:
 
     def _failure(self, error: BaseException) -> InputError:
         cause = error.__cause__ or error
-        remedy = _SAME_VERSION if isinstance(cause, ImportError | AttributeError) else _RESUME
+        may_differ = self._has_other_dask or isinstance(cause, ImportError | AttributeError)
         return InputError(
             message(
                 "cluster_lost",
@@ -176,7 +179,7 @@ class Cluster:
                 address=self._address,
                 kind=type(cause).__name__,
                 cause=cause,
-                remedy=remedy,
+                remedy=_SAME_VERSION if may_differ else _RESUME,
             )
         )
 
