@@ -45,6 +45,8 @@ def texts_in_use() -> Catalog:
                     catalog.add(text, locations=place, context=code)
     for entry in (*built_in_engines(), *built_in_storage(), *built_in_locomotives()):
         catalog.add(entry.source, locations=[("reports", 0)])
+    for locomotive in built_in_locomotives():
+        catalog.add(locomotive.model, locations=[("fuel_models", 0)])
     return catalog
 
 

@@ -4,6 +4,7 @@ import datetime
 import math
 import re
 from collections.abc import Iterator
+from decimal import ROUND_HALF_UP, Decimal, localcontext
 from functools import cache
 from importlib import resources
 from string import Formatter
@@ -12,7 +13,7 @@ from babel import Locale
 from babel.dates import format_date
 from babel.messages.catalog import Message as CatalogEntry
 from babel.messages.pofile import read_po
-from babel.numbers import get_decimal_symbol, get_group_symbol
+from babel.numbers import format_decimal, get_decimal_symbol, get_group_symbol
 from markupsafe import Markup, escape
 
 from shuntsize.errors import InputError
@@ -21,6 +22,9 @@ from shuntsize.messages import JOINED, Message, message
 LANGUAGES = ("en", "uk")
 UNKNOWN = "–"
 ROUGH_DIGITS = 3
+_EXACT_DECIMALS = 6
+_LONGEST_NUMBER = 400
+"""Enough digits for any float."""
 
 _UNBREAKABLE_SPACE = re.compile(r"(?<=}) (?=\{currency}|(?:kWh?|kg|h|°C|кВт|кг|год)\b)| (?=—)")
 _FORMAT = re.compile(r":[^{}]*}")
@@ -81,9 +85,7 @@ class Translator:
         """Return a number with ``digits`` decimals, or a dash if it is unknown."""
         if value is None:
             return UNKNOWN
-        rounded = _round_half_up(value, digits)
-        plus = "+" if sign and rounded else ""
-        return f"{rounded:{plus}z,.{max(digits, 0)}f}".translate(self._symbols)
+        return self._formatted(value, digits, "0", sign)
 
     def rough(self, value: float | None, *, sign: bool = False) -> str:
         """Return an estimate, to three significant digits and at most two decimals."""
@@ -94,7 +96,7 @@ class Translator:
 
     def exact(self, value: float) -> str:
         """Return an input as it was written, without trailing zeros."""
-        return f"{value:z,.6f}".rstrip("0").rstrip(".").translate(self._symbols)
+        return self._formatted(value, _EXACT_DECIMALS, "#", sign=False)
 
     def date(self, day: datetime.date) -> str:
         """Return a day as 25 Dec 2026 or 25.12.2026, with its time if it has one."""
@@ -106,16 +108,26 @@ class Translator:
     def percent(self, value: float | None, digits: int = 1, *, sign: bool = False) -> str:
         return UNKNOWN if value is None else f"{self.number(value, digits, sign=sign)}%"
 
+    def _formatted(self, value: float, digits: int, decimal_place: str, sign: bool) -> str:
+        """Round half up, as the page's script does, so that a figure that is redrawn stays."""
+        with localcontext(rounding=ROUND_HALF_UP, prec=_LONGEST_NUMBER):
+            rounded = round(Decimal(str(float(value))), digits)
+            pattern = f"#,##0.{decimal_place * digits}".removesuffix(".")
+            text = format_decimal(abs(rounded), pattern, self._locale)
+        return ("−" if rounded < 0 else "+" if sign and rounded else "") + text
+
     def _worded(self, text: Message) -> str:
         if text.code == JOINED:
             return str(text.values["separator"]).join(map(self.message, text.values["parts"]))
         english, translation = self._messages[text.code]
         fields = [(name, spec) for _, name, spec, _ in Formatter().parse(english) if name]
-        return translation.format(**{n: self._value(text.values[n], spec) for n, spec in fields})
+        values = {name: self._value(name, text.values[name], spec) for name, spec in fields}
+        return translation.format(**values)
 
-    def _value(self, value: float | str, spec: str | None) -> str:
+    def _value(self, name: str, value: float | str, spec: str | None) -> str:
+        """Word a value. Of plain texts, only a locomotive's model has a name in each language."""
         if isinstance(value, str):
-            return self.message(value) if isinstance(value, Message) else value
+            return self.message(value) if isinstance(value, Message) or name == "model" else value
         return format(value, spec or "").translate(self._symbols)
 
     def _read_catalog(self) -> None:
@@ -147,9 +159,3 @@ def translator(lang: str = "en") -> Translator:
             )
         )
     return Translator(lang)
-
-
-def _round_half_up(value: float, digits: int) -> float:
-    """Round as the page's script does, so that a figure does not change when it is redrawn."""
-    scale = 10.0**digits
-    return math.copysign(math.floor(abs(value) * scale + 0.5) / scale, value)

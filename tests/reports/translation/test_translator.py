@@ -64,11 +64,19 @@ def test_every_message_is_worded_from_its_code_and_values():
         (1234567.891, 1, "1,234,567.9", "1\xa0234\xa0567,9"),
         (-2.5, 0, "−3", "−3"),
         (-0.04, 1, "0.0", "0,0"),
+        (1.005, 2, "1.01", "1,01"),
+        (1250, -2, "1,300", "1\xa0300"),
+        (1e22, 0, "10" + ",000" * 7, "10" + "\xa0000" * 7),
         (None, 1, "–", "–"),
     ],
 )
 def test_numbers_are_written_as_each_language_writes_them(value, digits, english, ukrainian):
     assert (en.number(value, digits), uk.number(value, digits)) == (english, ukrainian)
+
+
+def test_an_input_is_written_without_trailing_zeros_and_a_change_with_its_sign():
+    assert [uk.exact(x) for x in (1200, -0.25, 1e-9)] == ["1\xa0200", "−0,25", "0"]
+    assert [en.number(x, sign=True) for x in (2, -2, 0.1)] == ["+2", "−2", "0"]
 
 
 def test_an_estimate_keeps_three_digits():
@@ -114,6 +122,12 @@ def test_a_nested_sentence_is_translated_with_its_numbers():
     worded = uk.message(str(shortfall))
     assert worded.startswith("Узимку: ")
     assert worded.endswith("1200,5 кВт; установка дає 1000,0 кВт, бракує 200,5 кВт.")
+
+
+def test_a_built_in_model_has_its_ukrainian_name_in_a_message():
+    entry = next(one for one in catalog_entries("uk") if one.context and "{model}" in one.id)
+    values = dict.fromkeys(fields(entry.id), 7) | {"model": "ChME3"}
+    assert "ЧМЕ3" in uk.message(Message("", entry.context, values))
 
 
 def test_a_name_that_looks_like_a_number_is_left_alone():
