@@ -24,7 +24,7 @@ READ_FLAGS: dict[str, tuple[Any, str, str]] = {
     "power_column": (list[str], "COLUMN", "Power. Repeat it to add several columns."),
     "voltage_column": (str, "COLUMN", "The generator's voltage."),
     "current_column": (str, "COLUMN", "The generator's current."),
-    "fuel_column": (str, "COLUMN", "Measured fuel."),
+    "fuel_column": (list[str], "COLUMN", "Measured fuel. Repeat it to add several columns."),
     "notch_column": (str, "COLUMN", "The controller's notch."),
     "speed_column": (str, "COLUMN", "Speed."),
     "force_column": (str, "COLUMN", "Tractive force."),
@@ -33,11 +33,12 @@ READ_FLAGS: dict[str, tuple[Any, str, str]] = {
     "braking_column": (str, "COLUMN", "Braking power at the wheels."),
     "locomotive_column": (str, "COLUMN", "The locomotive's name or number."),
     "shift_column": (str, "COLUMN", "A shift's name."),
-    "work_column": (str, "COLUMN", "A shift's work."),
-    "duration_column": (str, "COLUMN", "A shift's length."),
+    "work_column": (str, "COLUMN", "The work of a shift or a row."),
+    "duration_column": (str, "COLUMN", "The length of a shift or a row."),
     "power_unit": (str, "UNIT", "W, kW, MW or hp (metric)."),
     "power_from": (str, "notch", "Estimate the power from the notch, if its sensor has failed."),
     "blank_power": (str, "KIND", "What a blank or a dash as power means: zero or lost."),
+    "uneven_rows": (str, "KIND", "Rows of another width: drop them, or pad them with blanks."),
     "work_unit": (str, "UNIT", "Wh, kWh, MWh or MJ."),
     "energy_kind": (str, "KIND", "Take a trace's power from its energy: amount or counter."),
     "fuel_kind": (str, "KIND", "burned, rate (per hour), level (in the tank) or counter."),
@@ -95,7 +96,7 @@ def load_inputs(
     from shuntsize.duty_cycles.reading import read_duty
 
     study = study_with_flags(study_path, reading, overrides)
-    return read_duty(paths, study.input, locomotive=study.locomotive), study
+    return study.for_duty(read_duty(paths, study.input, locomotive=study.locomotive))
 
 
 def study_with_flags(

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shuntsize.duty_cycles.blockwise import sum_of_products
 from shuntsize.errors import InputError
 from shuntsize.messages import message
 from shuntsize.units import SECONDS_PER_HOUR, BoolArray, FloatArray, IntArray
 
 SHIFT_H = 12.0
+MOST_SHIFTS = 100_000
 RECORDER_STEP_S = 120.0
 """The БИС-Р recorder logs power every two minutes."""
 
@@ -43,6 +43,10 @@ class ShiftReport:
     warnings: tuple[str, ...] = ()
     synthetic: bool = False
     """True if even the totals were not measured."""
+    locomotive_model: str | None = None
+    """The built-in locomotive that the file names, if it names one."""
+    start_s: FloatArray | None = None
+    """When each shift starts, in seconds from 1970 by the file's clock, if it gives dates."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,6 +104,8 @@ class DutyCycle:
     """Braking power at the wheels, if that was logged. It is never negative."""
     clock_changes: tuple[tuple[float, float], ...] = ()
     """Each change of summer time: its ``time_s``, and the seconds that the clock went forward."""
+    locomotive_model: str | None = None
+    """The built-in locomotive that the file names, if it names one."""
 
     @classmethod
     def from_samples(
@@ -188,11 +194,11 @@ class DutyCycle:
         """The old engine's hours. Where its state was not logged, it is taken to run throughout."""
         if self.engine_running is None:
             return self.duration_h
-        return sum_of_products(self.engine_running, self.duration_s) / SECONDS_PER_HOUR
+        return float(self.duration_s.sum(where=self.engine_running)) / SECONDS_PER_HOUR
 
     @cached_property
     def energy_kwh(self) -> float:
-        return sum_of_products(self.power_kw, self.duration_s) / SECONDS_PER_HOUR
+        return float((self.power_kw * self.duration_s).sum()) / SECONDS_PER_HOUR
 
     @property
     def synthetic_totals(self) -> bool:

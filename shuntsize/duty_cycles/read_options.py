@@ -29,7 +29,8 @@ class ReadOptions(Record):
     """Several columns are added."""
     voltage_column: Name | None = None
     current_column: Name | None = None
-    fuel_column: Name | None = None
+    fuel_column: Name | tuple[Name, ...] | None = None
+    """Several columns are added."""
     notch_column: Name | None = None
     speed_column: Name | None = None
     force_column: Name | None = None
@@ -44,6 +45,7 @@ class ReadOptions(Record):
     power_unit: Literal["W", "kW", "MW", "hp"] | None = None
     power_from: Literal["notch"] | None = None
     blank_power: Literal["zero", "lost"] | None = None
+    uneven_rows: Literal["drop", "pad"] | None = None
     work_unit: Literal["Wh", "kWh", "MWh", "MJ"] | None = None
     energy_kind: Literal["amount", "counter"] | None = None
     fuel_kind: Literal["burned", "rate", "level", "counter"] | None = None
@@ -58,11 +60,17 @@ class ReadOptions(Record):
     shift_h: Annotated[float, Field(strict=True, gt=0, le=744)] | None = None
     average_s: Seconds | None = None
 
-    @field_validator("power_column", mode="before")
+    def columns(self, key: str) -> tuple[str, ...]:
+        """Return the columns that a key such as ``fuel_column`` names: none, one or several."""
+        given = getattr(self, key) or ()
+        return (given,) if isinstance(given, str) else given
+
+    @field_validator("power_column", "fuel_column", mode="before")
     @classmethod
-    def _one_or_several(cls, given: object) -> object:
+    def _one_or_several(cls, given: object, info: ValidationInfo) -> object:
         columns = given if isinstance(given, list | tuple) else [given]
-        return [str(column) if type(column) is int else column for column in columns]
+        columns = [str(column) if type(column) is int else column for column in columns]
+        return columns[0] if len(columns) == 1 and info.field_name == "fuel_column" else columns
 
     @field_validator("*", mode="before")
     @classmethod

@@ -28,6 +28,8 @@ class DutySummary(Record):
     """How far a tank's ``fuel_kg`` may be off either way, 19 times in 20."""
     power_estimated: bool = False
     """True if the power was worked out from the logged notch, and not measured."""
+    locomotive_model: str | None = None
+    """The built-in locomotive that the file names, if it names one."""
 
 
 def summarise(duty: Duty) -> DutySummary:
@@ -57,6 +59,7 @@ def _summarise_trace(trace: DutyCycle) -> DutySummary:
         warnings=trace.warnings,
         power_estimated=trace.power_estimated,
         fuel_error_kg=trace.fuel_error_kg,
+        locomotive_model=trace.locomotive_model,
     )
 
 
@@ -76,4 +79,5 @@ def _summarise_report(report: ShiftReport, warnings: tuple[str, ...]) -> DutySum
         synthetic=True,
         synthetic_totals=report.synthetic,
         warnings=warnings,
+        locomotive_model=report.locomotive_model,
     )

@@ -223,6 +223,19 @@ class Locomotive(Sourced):
             check_rising("dc_link_v", self.dc_link_v)
         return self
 
+    def or_model(self, model: str | None) -> "Locomotive":
+        """Return it as it is if it names its model, and else with the defaults of this one."""
+        if model is None or "model" in self.model_fields_set:
+            return self
+        usual = locomotive()
+        own = {
+            key: value
+            for key, value in self
+            if key not in (*self.assumed, *Sourced.model_fields)
+            and (value != getattr(usual, key) or key in usual.assumed)
+        }
+        return Locomotive.model_validate(own | {"model": model})
+
     @property
     def fuel_curve(self) -> FuelCurve:
         """The notch model: hourly fuel against generator output, from idle to the top notch."""

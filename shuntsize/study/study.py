@@ -1,15 +1,17 @@
 """The study and its tables. ``docs/study.md`` describes every key."""
 
 from collections import Counter
+from dataclasses import replace
 from typing import Annotated, Self, TypeVar
 
 from pydantic import Field, field_validator, model_validator
 
+from shuntsize.duty_cycles.duty import Duty
 from shuntsize.duty_cycles.read_options import ReadOptions
 from shuntsize.duty_cycles.synthesis.options import SynthesisOptions
 from shuntsize.engine_catalog.built_in import built_in_engines
 from shuntsize.engine_catalog.engine import Engine
-from shuntsize.fuel_models.locomotives import Locomotive, locomotive
+from shuntsize.fuel_models.locomotives import Locomotive
 from shuntsize.fuel_models.traction import Train
 from shuntsize.messages import message
 from shuntsize.records import NonNegative, Positive, Record
@@ -108,7 +110,7 @@ class Solver(Record):
 class Study(Record):
     """Every assumption of a sizing. ``Study()`` is a ChME3 with the built-in catalogs."""
 
-    locomotive: Locomotive = Field(default_factory=locomotive)
+    locomotive: Locomotive = Field(default_factory=lambda: Locomotive.model_validate({}))
     limits: Limits = Limits()
     engine: tuple[Engine, ...] = ()
     storage: tuple[Storage, ...] = ()
@@ -167,6 +169,31 @@ class Study(Record):
                     )
                 )
         return self
+
+    def for_duty(self, duty: Duty) -> tuple[Duty, "Study"]:
+        """Return the study with the model that a duty's file names, if it names none itself.
+
+        The duty comes back with a warning that says so, or that the two name different models.
+        """
+        model, given = duty.locomotive_model, self.locomotive
+        if (used := given.or_model(model)) is not given:
+            notice = message(
+                "model_from_file",
+                "The recording is of a {model}, and the study names no locomotive, so that model "
+                "is used. locomotive.model sets another.",
+                model=model,
+            )
+        elif model not in (None, given.model):
+            notice = message(
+                "model_differs_from_file",
+                "The recording is of a {model}, but the study's {given} is used.",
+                model=model,
+                given=given.model,
+            )
+        else:
+            return duty, self
+        warnings = tuple(dict.fromkeys((*duty.warnings, notice)))
+        return replace(duty, warnings=warnings), self.derived(locomotive=used)
 
     def priced(self, table: Priced) -> Priced:
         """Return one of its tables with the default prices filled in, in its currency."""

@@ -1,15 +1,24 @@
-"""Read a recorder's files into a duty."""
+"""Read a recorder's files into a duty.
 
-from shuntsize.duty_cycles.reading.inspection import FileReading, Inspection, inspect_duty
-from shuntsize.duty_cycles.reading.log import runs_text
+`pipeline` opens the files. `header`, `columns` and `rows` find what a table holds, by the words of
+`vocabulary`; `channels` and `times` turn it into quantities. `trace` then puts them on one
+`timeline`, judges the `engine_state` and the `fuel`, and runs the `cross_checks`.
+"""
+
+from shuntsize.duty_cycles.reading.channels import DIESEL_KG_PER_L
 from shuntsize.duty_cycles.reading.pipeline import (
     DUTY_SUFFIXES,
     PACKED_SUFFIXES,
+    FileReading,
+    Inspection,
+    inspect_duty,
     locomotives_in,
     read_duty,
 )
+from shuntsize.duty_cycles.reading.samples import runs_text
 
 __all__ = [
+    "DIESEL_KG_PER_L",
     "DUTY_SUFFIXES",
     "PACKED_SUFFIXES",
     "FileReading",

@@ -6,166 +6,238 @@ import numpy as np
 
 from shuntsize.duty_cycles.duty import GAP_LONGER_THAN_S, DutyCycle
 from shuntsize.duty_cycles.read_options import ReadOptions
-from shuntsize.duty_cycles.reading.channels.counters import Counted, counted, looks_like_counter
-from shuntsize.duty_cycles.reading.channels.tank_level import read_tank, warn_of_stuck_gauge
-from shuntsize.duty_cycles.reading.channels.units import unit_of, valid_numbers
-from shuntsize.duty_cycles.reading.layout.body import Body
-from shuntsize.duty_cycles.reading.layout.column import Column
-from shuntsize.duty_cycles.reading.log import Log
-from shuntsize.duty_cycles.reading.samples import Samples
-from shuntsize.duty_cycles.reading.tank.expected_burn import usual_rates
-from shuntsize.duty_cycles.reading.tank.frozen import (
-    frozen_samples,
-    least_burned_kg,
-    runs_deaf_to_load,
-)
-from shuntsize.duty_cycles.reading.vocabulary import unit_factor
-from shuntsize.messages import message
-from shuntsize.units import SECONDS_PER_HOUR, FloatArray
+from shuntsize.duty_cycles.reading.channels import SENSOR_OFFSET_KW, counted, looks_like_counter
+from shuntsize.duty_cycles.reading.columns import Column
+from shuntsize.duty_cycles.reading.samples import Log, Runs, Samples, long_runs, repeats
+from shuntsize.duty_cycles.reading.tank import USUAL_RATES, TankFuel, measure_fuel
+from shuntsize.units import SECONDS_PER_HOUR, BoolArray, FloatArray
 
-DIESEL_KG_PER_L = 0.84
-"""The density that the published fuel norms use."""
 MOST_KG_PER_KWH = 1.0
 """No engine burns this much for each kW of its rating: it is over four times a diesel's figure."""
+# Assumed.
 MOST_MISSING = 0.2
 """With a larger share of the time unmeasured, the fuel is no longer called measured."""
-
-_VOLUMES = ("l", "ml", "m3", "gal", "us-gal", "imp-gal")
-
-
-def read_fuel(body: Body, column: Column, options: ReadOptions, log: Log) -> FloatArray:
-    """Return a fuel column in kg, or in kg an hour if it is a rate."""
-    unit = unit_of(column, options.fuel_unit, body, log)
-    values = valid_numbers(body, column, log)
-    body.refuse(
-        values < 0,
-        values,
-        lambda value: message(
-            "impossible_fuel",
-            "fuel {value:.10g} is impossible. Mend that cell, or leave the fuel out with "
-            "--fuel-column none.",
-            value=value,
-        ),
-    )
-    if (factor := unit_factor("fuel", unit)) != 1 or unit.startswith("l"):
-        values = values.astype(float) * factor
-    if unit.partition("/")[0] not in _VOLUMES:
-        return values
-    if unit.startswith("gal"):
-        log.warn(
-            message(
-                "gallons_assumed_us",
-                "Gallons were read as US gallons. Imperial ones are 20% larger: for those, give "
-                "--fuel-unit imp-gal.",
-            )
-        )
-    if options.fuel_density_kg_per_l is None:
-        log.warn(
-            message(
-                "fuel_density_assumed",
-                "Litres of fuel were converted at an assumed {density} kg/l; "
-                "--fuel-density-kg-per-l sets this.",
-                density=DIESEL_KG_PER_L,
-            )
-        )
-    return values * (options.fuel_density_kg_per_l or DIESEL_KG_PER_L)
+FUEL_OFF_BY, NO_FUEL_OFF_BY = 2.0, 4.0
+"""Recorded shunters burn 0.9 to 1.7 times what the usual rates give."""
+_RUNS_AROUND_WORK_S = 600.0
+_LEAP_KW, _FEWEST_LEAPS = 50.0, 5
+_STUCK_KG, _STUCK_STEPS = 8.0, 4.0
+"""A gauge is stuck if it holds one value for long, while this much fuel is burned."""
+_FINE_GAUGE_KG, _FINE_GAUGE_STEPS = 2.0, 10.0
+"""Less fuel is enough if it is many of the gauge's steps."""
 
 
 def with_fuel(
-    duty: DutyCycle,
-    samples: Samples,
-    column: Column,
-    options: ReadOptions,
-    rated_kw: float,
-    log: Log,
+    duty: DutyCycle, samples: Samples, column: Column, options: ReadOptions, rated_kw: float
 ) -> DutyCycle:
     """Return the duty with each sample's fuel, unless too little of it was measured."""
-    values = samples["fuel"]
+    values, most_kg_per_h = samples["fuel"], MOST_KG_PER_KWH * rated_kw
     if not (values > 0).any():
-        return _too_little(duty, log)
-    most_kg_per_h = MOST_KG_PER_KWH * rated_kw
-    kind = options.fuel_kind or _kind(values, duty, column, most_kg_per_h, log)
-    tank, in_gaps_kg = read_tank(samples, duty, rated_kw, log) if kind == "level" else None, 0.0
-    if tank:
-        fuel_kg, in_gaps_kg = tank.burned_kg, tank.lost_in_gaps_kg
-    elif kind == "level":
-        return _too_little(duty, log)
+        return _too_little(duty, samples)
+    kind = options.fuel_kind or _kind(duty, samples, column, most_kg_per_h)
+    if kind != "level":
+        fuel_kg = _metered(duty, samples, kind, most_kg_per_h)
+        tank, is_unknown = None, np.isnan(fuel_kg)
+    elif tank := _from_tank(duty, samples):
+        fuel_kg, is_unknown = tank.burned_kg, tank.is_estimated
     else:
-        fuel_kg, in_gaps_kg = _metered(samples, duty, kind, rated_kw, log)
-    _warn_of_fuel_in_gaps(in_gaps_kg, duty.name, log)
-    is_unknown = tank.is_estimated if tank else np.isnan(fuel_kg)
-    if duty.engine_running is not None and is_unknown.any():
-        fuel_kg = np.where(is_unknown & ~duty.engine_running, 0.0, fuel_kg)
+        return duty
+    if duty.engine_running is not None:
+        fuel_kg[is_unknown & ~duty.engine_running] = 0.0
         is_unknown &= duty.engine_running
-    unknown_s, total_kg = (
-        duty.duration_s[is_unknown].sum(),
-        float(fuel_kg.sum() if tank else np.nansum(fuel_kg)),
-    )
+    unknown_s, total_kg = duty.duration_s[is_unknown].sum(), float(np.nansum(fuel_kg))
     if unknown_s > MOST_MISSING * duty.running_h * SECONDS_PER_HOUR or not total_kg:
-        return _too_little(duty, log)
+        return _too_little(duty, samples)
     kg_per_h = float(np.nanmax(values)) if kind == "rate" else total_kg / duty.duration_h
-    if kg_per_h > most_kg_per_h:
-        table, row = samples.place(int(np.nanargmax(fuel_kg)))
-        raise table.error(
-            message(
-                "too_much_fuel",
-                "{column} gives {fuel:,.0f} kg of fuel an hour, most in this row, which no such "
-                "engine burns. Mend it, or say what the column holds with --fuel-kind (burned, "
-                "rate, level or counter).",
-                column=column.label,
-                fuel=kg_per_h,
-            ),
-            row,
-        )
+    samples.where([int(np.nanargmax(fuel_kg))] if kg_per_h > most_kg_per_h else []).refuse(
+        "too_much_fuel",
+        "{column} gives {fuel:,.0f} kg of fuel an hour, most in this row, which no such engine "
+        "burns. Mend it, or say what the column holds with --fuel-kind (burned, rate, level or "
+        "counter).",
+        column=column.label,
+        fuel=kg_per_h,
+    )
     if tank:
         duty = replace(duty, fuel_error_kg=tank.error_kg, tank=tank.tank)
     elif unknown_s:
         fuel_kg = _with_estimates(fuel_kg, duty)
+    estimated = samples.where(is_unknown, "mended: fuel estimated from the other rows")
     # A gauge that is read less often than the power is no fault, nor is the step of a reset.
-    is_slight = kind in ("level", "counter") and unknown_s <= min(
-        GAP_LONGER_THAN_S, 0.02 * duty.duration_h * SECONDS_PER_HOUR
-    )
-    for fields in samples.noted(is_unknown, "mended: fuel estimated from the other rows", log):
-        if not is_slight:
-            log.warn(
-                message(
-                    "fuel_rows_estimated",
-                    "{file}: the fuel burned in row {rows} is not known, and was estimated from "
-                    "the "
-                    "other rows. Estimates make {share:.1%} of the total.",
-                    share=fuel_kg[is_unknown].sum() / fuel_kg.sum(),
-                    **fields,
-                )
-            )
+    slight_s = min(GAP_LONGER_THAN_S, 0.02 * duty.duration_h * SECONDS_PER_HOUR)
+    if kind not in ("level", "counter") or unknown_s > slight_s:
+        estimated.warn(
+            "fuel_rows_estimated",
+            "{file}: the fuel burned in row {rows} is not known, and was estimated from the other "
+            "rows. Estimates make {share:.1%} of the total.",
+            share=fuel_kg[is_unknown].sum() / fuel_kg.sum(),
+        )
     return replace(duty, fuel_kg=fuel_kg)
 
 
-def _metered(samples: Samples, duty: DutyCycle, kind: str, rated_kw: float, log: Log) -> Counted:
+def with_checked_fuel(duty: DutyCycle, samples: Samples, is_sure: bool) -> DutyCycle:
+    """Warn of fuel that is far from what the running hours and the work explain.
+
+    Unless it ``is_sure`` that the column is fuel, one that is very far off is something else.
+    """
+    if duty.fuel_kg is None or duty.duration_h < 1:
+        return duty
+    fuel_kg, error_kg = float(duty.fuel_kg.sum()), duty.fuel_error_kg or 0.0
+    usual_kg = _usual_kg(duty)
+    least_kg = USUAL_RATES.kg_per_kwh * duty.energy_kwh if duty.engine_running is None else usual_kg
+    off_by = max(least_kg / (fuel_kg + error_kg), (fuel_kg - error_kg) / usual_kg)
+    if off_by > FUEL_OFF_BY:
+        samples.log.warn(
+            "fuel_contradicts_work",
+            "{file}: the measured {fuel:,.0f} kg of fuel does not fit {work:,.0f} kWh of work in "
+            "{hours:,.1f} running hours, which take about {usual:,.0f} kg. Check the units and "
+            "the sensors of both fuel and power.",
+            file=duty.name,
+            fuel=fuel_kg,
+            work=duty.energy_kwh,
+            hours=duty.running_h,
+            usual=usual_kg,
+        )
+    if is_sure or off_by <= NO_FUEL_OFF_BY:
+        return duty
+    samples.log.warn(
+        "not_taken_for_fuel",
+        "{file}: that column does not behave as an engine's fuel does, so it is not used. If it "
+        "is the fuel, name it with --fuel-column.",
+        file=duty.name,
+    )
+    return replace(duty, fuel_kg=None, fuel_error_kg=None, tank=None)
+
+
+def _usual_kg(duty: DutyCycle) -> float:
+    return USUAL_RATES.kg_per_h * duty.running_h + USUAL_RATES.kg_per_kwh * duty.energy_kwh
+
+
+def _kind(duty: DutyCycle, samples: Samples, column: Column, most_kg_per_h: float) -> str:
+    """Return the kind that the header states or, where it leaves doubt, that the values show."""
+    stated, values = column.fuel_kind, samples["fuel"]
+    if stated in ("level", "counter", "rate") or column.name.lower() == "fuel_kg":
+        return str(stated)
+    total_kg = float(np.nansum(values, dtype=float))
+    is_too_much = total_kg > most_kg_per_h * duty.duration_h
+    is_much = total_kg > FUEL_OFF_BY * _usual_kg(duty)
+    if looks_like_counter(values, is_too_large=is_too_much, is_suspect=is_much):
+        kind = "counter"
+    elif is_too_much and stated != "burned":
+        kind = "level"
+    else:
+        return "burned"
+    samples.log.warn(
+        "fuel_kind_guessed",
+        "{file}: by its values, column {number} was read as --fuel-kind {kind}, not as the fuel "
+        "burned in each sample.",
+        file=duty.name,
+        number=column.index + 1,
+        kind=kind,
+    )
+    return kind
+
+
+def _metered(duty: DutyCycle, samples: Samples, kind: str, most_kg_per_h: float) -> FloatArray:
     """Return a meter's fuel in each sample, with NaN where it stood still through work."""
     values = samples["fuel"]
     if kind == "counter":
-        is_stuck = frozen_samples(duty, values, rated_kw)
-        moving = samples.with_columns(fuel=np.where(is_stuck, np.nan, values))
-        most_kg_per_s = MOST_KG_PER_KWH * rated_kw / SECONDS_PER_HOUR
-        found = counted(moving, "fuel", duty.starts_segment, most_kg_per_s, log)
+        is_stuck = _frozen_samples(duty, values)
+        moving = np.where(is_stuck, np.nan, values)
+        fuel_kg, in_gaps_kg = counted(samples, moving, most_kg_per_h / SECONDS_PER_HOUR)
+        _warn_of_fuel_in_gaps(duty, samples, in_gaps_kg)
     else:
         hours = duty.duration_s / SECONDS_PER_HOUR if kind == "rate" else 1.0
-        found = Counted(np.multiply(values, hours, dtype=float), 0.0)
-        is_stuck = values == 0
+        fuel_kg, is_stuck = np.multiply(values, hours, dtype=float), values == 0
         if is_stuck.any():
-            is_stuck &= frozen_samples(duty, np.nancumsum(found.amounts), rated_kw)
-    for first, end in np.flatnonzero(np.diff(is_stuck, prepend=False, append=False)).reshape(-1, 2):
+            is_stuck &= _frozen_samples(duty, np.nancumsum(fuel_kg))
+    for run in Runs.of(is_stuck).slices():
         # A meter that was only not read catches up with its next reading, and loses nothing.
-        with_ends = slice(first - 1, end + 1)
-        if np.nansum(found.amounts[with_ends]) < least_burned_kg(duty, with_ends, rated_kw) / 2:
-            found.amounts[first:end] = np.nan
+        with_ends = slice(run.start - 1, run.stop + 1)
+        if np.nansum(fuel_kg[with_ends]) < _least_burned_kg(duty, with_ends) / 2:
+            fuel_kg[run] = np.nan
         elif kind != "counter":
-            is_stuck[first:end] = False
+            is_stuck[run] = False
     if kind == "rate":
-        for run in runs_deaf_to_load(duty, values, rated_kw):
-            found.amounts[run], is_stuck[run] = np.nan, True
-    warn_of_stuck_gauge(samples, is_stuck, log)
+        is_deaf = _runs_deaf_to_load(duty, values).mask(values.size)
+        fuel_kg[is_deaf], is_stuck = np.nan, is_stuck | is_deaf
+    _warn_of_stuck_gauge(samples, is_stuck)
+    return fuel_kg
+
+
+def _from_tank(duty: DutyCycle, samples: Samples) -> TankFuel | None:
+    """Return what the level says was burned, if anything, and tell what happened to the tank."""
+    level_kg = samples["fuel"]
+    level_kg[level_kg <= 0] = np.nan  # A failed gauge reads 0.
+    is_frozen = _frozen_samples(duty, level_kg)
+    _warn_of_stuck_gauge(samples, is_frozen)
+    level_kg[is_frozen] = np.nan
+    found = measure_fuel(duty, level_kg, samples.columns.pop("second gauge", None))
+    samples.where(np.r_[(slice(0), *found.away)], "not used: the level was off, and came back")
+    if found.doubtful_kg > found.burned_kg.sum() / 2:
+        samples.where(np.r_[(*found.away, *(run for run, _ in found.events))]).warn(
+            "gauge_jumps",
+            "{file}: the tank's gauge jumps up and down (row {rows}), and a refuelling cannot be "
+            "told from a jump. So the fuel is not measured.",
+        )
+        return None
+    for table in samples.tables:
+        own = [(run, kg) for run, kg in found.events if samples.place(run.start)[0] is table]
+        added = np.r_[(slice(0), *(run for run, kg in own if kg > 0))]
+        drained = np.r_[(slice(0), *(run for run, kg in own if kg < 0))]
+        samples.where(added, "read as refuelling").warn(
+            "tank_refuelled",
+            "{file}: a refuelling added about {fuel:,.0f} kg (row {rows}). What was burned "
+            "meanwhile is estimated from running hours and work.",
+            fuel=sum(max(kg, 0) for _, kg in own),
+        )
+        samples.where(drained, "read as draining").warn(
+            "tank_drained",
+            "{file}: about {fuel:,.0f} kg of fuel was drained (row {rows}): the level fell by that "
+            "much more than the work explains, and stayed down. It is left out of the measured "
+            "fuel.",
+            fuel=sum(max(-kg, 0) for _, kg in own),
+        )
+    _warn_of_fuel_in_gaps(duty, samples, found.lost_in_gaps_kg)
     return found
+
+
+def _frozen_samples(duty: DutyCycle, level_kg: FloatArray) -> BoolArray:
+    """Return the samples that repeat one level while the engine must have lowered it."""
+    is_repeat = repeats(level_kg) & ~duty.starts_segment
+    runs = long_runs(duty, is_repeat)
+    steps_kg = np.abs(np.diff(level_kg[~is_repeat])) if runs.starts.size else np.zeros(0)
+    least_kg = _STUCK_KG
+    if (steps_kg > 0).any():
+        step_kg = float(np.median(steps_kg[steps_kg > 0]))
+        least_kg = min(least_kg, max(_FINE_GAUGE_KG, _FINE_GAUGE_STEPS * step_kg))
+        least_kg = max(least_kg, _STUCK_STEPS * step_kg)
+    burned_kg = [_least_burned_kg(duty, slice(run.start - 1, run.stop)) for run in runs.slices()]
+    return runs.taken(np.array(burned_kg) > least_kg).mask(level_kg.size)
+
+
+def _runs_deaf_to_load(duty: DutyCycle, rate: FloatArray) -> Runs:
+    """Return where a fuel rate that usually follows the power holds through its leaps."""
+    holds = repeats(rate)
+    runs = long_runs(duty, holds)
+    leaps = np.abs(np.diff(duty.power_kw, prepend=duty.power_kw[0])) > _LEAP_KW
+    missed = runs.reduced(leaps)
+    is_deaf = missed >= _FEWEST_LEAPS
+    # A mean that is renewed only now and then misses most leaps, and is sound.
+    others = np.count_nonzero(leaps) - missed[is_deaf].sum()
+    follows = np.count_nonzero(leaps & ~holds) > max(others / 2, is_deaf.sum() + _FEWEST_LEAPS)
+    return runs.taken(is_deaf & follows)
+
+
+def _least_burned_kg(duty: DutyCycle, run: slice) -> float:
+    """Return the fuel of a stretch's work, and half of the idle fuel, since a gauge drifts.
+
+    If the engine's state was not logged, it is known to run only within ten minutes of work.
+    """
+    power_kw, running_s = duty.power_kw[run], duty.running_within(run).sum()
+    if duty.engine_running is None:
+        working_s = duty.time_s[run][power_kw > SENSOR_OFFSET_KW]
+        running_s = np.diff(working_s).clip(max=2 * _RUNS_AROUND_WORK_S).sum()
+    return float(USUAL_RATES.kg(running_s / 2, power_kw @ duty.duration_s[run])) / SECONDS_PER_HOUR
 
 
 def _with_estimates(fuel_kg: FloatArray, duty: DutyCycle) -> FloatArray:
@@ -176,54 +248,36 @@ def _with_estimates(fuel_kg: FloatArray, duty: DutyCycle) -> FloatArray:
     return np.where(is_known, fuel_kg, np.maximum(terms @ weights, 0.0))
 
 
-def _warn_of_fuel_in_gaps(lost_kg: float, file: str, log: Log) -> None:
-    if lost_kg >= 0.05:
-        log.warn(
-            message(
-                "fuel_lost_in_gaps",
-                "{file}: another {fuel:,.1f} kg of fuel went in the gaps of the record. No work is "
-                "logged for it, so it is left out of the measured fuel.",
-                file=file,
-                fuel=lost_kg,
-            )
-        )
-
-
-def _too_little(duty: DutyCycle, log: Log) -> DutyCycle:
+def warn_of_unlike_fuel(log: Log) -> None:
     log.warn(
-        message(
-            "fuel_column_unusable",
-            "{file}: too much of the fuel column is blank or unchanging, so it is not used.",
+        "fuel_differs_between_files",
+        "The files do not all give fuel in the same way, so it is not used.",
+    )
+
+
+def _warn_of_stuck_gauge(samples: Samples, is_frozen: BoolArray) -> None:
+    samples.where(is_frozen, "not used: the gauge is stuck").warn(
+        "gauge_stuck",
+        "{file}: the gauge stopped changing in row {rows}, while the engine burned fuel. Those "
+        "readings are not used.",
+    )
+
+
+def _warn_of_fuel_in_gaps(duty: DutyCycle, samples: Samples, lost_kg: float) -> None:
+    if lost_kg >= 0.05:
+        samples.log.warn(
+            "fuel_lost_in_gaps",
+            "{file}: another {fuel:,.1f} kg of fuel went in the gaps of the record. No work is "
+            "logged for it, so it is left out of the measured fuel.",
             file=duty.name,
+            fuel=lost_kg,
         )
+
+
+def _too_little(duty: DutyCycle, samples: Samples) -> DutyCycle:
+    samples.log.warn(
+        "fuel_column_unusable",
+        "{file}: too much of the fuel column is blank or unchanging, so it is not used.",
+        file=duty.name,
     )
     return duty
-
-
-def _kind(
-    values: FloatArray, duty: DutyCycle, column: Column, most_kg_per_h: float, log: Log
-) -> str:
-    """Return the kind that the header states or, where it leaves doubt, that the values show."""
-    stated = column.fuel_kind
-    if stated in ("level", "counter", "rate") or column.name.lower() == "fuel_kg":
-        return str(stated)
-    total_kg, rates = np.nansum(values, dtype=float), usual_rates(most_kg_per_h / MOST_KG_PER_KWH)
-    is_much = total_kg > 2 * (rates.kg_per_h * duty.running_h + rates.kg_per_kwh * duty.energy_kwh)
-    is_too_much = total_kg > most_kg_per_h * duty.duration_h
-    if looks_like_counter(values, is_too_large=bool(is_too_much), is_suspect=bool(is_much)):
-        kind = "counter"
-    elif is_too_much and stated != "burned":
-        kind = "level"
-    else:
-        return "burned"
-    log.warn(
-        message(
-            "fuel_kind_guessed",
-            "{file}: by its values, column {number} was read as --fuel-kind {kind}, not as the "
-            "fuel burned in each sample.",
-            file=duty.name,
-            number=column.index + 1,
-            kind=kind,
-        )
-    )
-    return kind

@@ -1,27 +1,39 @@
-"""Read a duty in stages: container, layout, channels, clock, validity, and checks."""
+"""Read one locomotive's files into a duty, and give an account of how they were read."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
 
 from shuntsize import progress
 from shuntsize.duty_cycles.averaging import average_duty
-from shuntsize.duty_cycles.duty import Duty
+from shuntsize.duty_cycles.duty import Duty, DutyCycle
 from shuntsize.duty_cycles.read_options import ReadOptions
-from shuntsize.duty_cycles.reading.layout.body import Body, read_body
-from shuntsize.duty_cycles.reading.layout.column import Layout
-from shuntsize.duty_cycles.reading.layout.columns import NoDutyError, find_layout
-from shuntsize.duty_cycles.reading.layout.locomotives import locomotives_of, of_one_locomotive
-from shuntsize.duty_cycles.reading.log import Log
+from shuntsize.duty_cycles.reading.bort_minutes import read_minute_records
+from shuntsize.duty_cycles.reading.bort_readings import read_readings_on_change
+from shuntsize.duty_cycles.reading.columns import Column, Layout, NoDutyError, find_layout
+from shuntsize.duty_cycles.reading.rows import Body, locomotives_of, of_one_locomotive, read_bodies
+from shuntsize.duty_cycles.reading.samples import Log, RowNote, refusal
 from shuntsize.duty_cycles.reading.shift_report import build_report
 from shuntsize.duty_cycles.reading.trace import build_trace
+from shuntsize.duty_cycles.reading.vocabulary import model_named
+from shuntsize.duty_cycles.summary import DutySummary, summarise
 from shuntsize.errors import InputError
 from shuntsize.files import printable
 from shuntsize.fuel_models.locomotives import Locomotive
 from shuntsize.messages import joined, message
-from shuntsize.tables.opening import ALL_SHEETS, open_tables, reading_errors
-from shuntsize.tables.table import in_a_list, quoted
+from shuntsize.records import Record
+from shuntsize.tables.opening import (
+    ALL_SHEETS,
+    empty_file_error,
+    reading_errors,
+    sources_in,
+    tables_of,
+)
+from shuntsize.tables.table import Source, Table, in_a_list, quoted
 from shuntsize.tables.unpacking import ARCHIVE_SUFFIXES, RECORD_SUFFIXES, TABLE_SUFFIXES
 
 DUTY_SUFFIXES = TABLE_SUFFIXES
@@ -29,13 +41,44 @@ DUTY_SUFFIXES = TABLE_SUFFIXES
 PACKED_SUFFIXES = ARCHIVE_SUFFIXES + RECORD_SUFFIXES
 """Those that are taken only on request, since a folder may hold them for other reasons."""
 
+_RECORDER_FORMATS = (read_minute_records, read_readings_on_change)
+
 Paths = str | Path | Sequence[str | Path]
 
 
-class Reading(NamedTuple):
-    duty: Duty
-    layouts: list[Layout]
-    log: Log
+class ColumnReading(Record):
+    number: int
+    header: str
+    role: str | None
+    """None if the column is not used."""
+    unit: str | None
+    """As the header or an option states it."""
+
+
+class FileReading(Record):
+    """How a table was read. A recorder's own file has no encoding, separator or sheet."""
+
+    name: str
+    encoding: str | None
+    separator: str | None
+    sheet: str | None
+    header_rows: tuple[int, ...]
+    columns: tuple[ColumnReading, ...]
+
+
+class Gap(Record):
+    time_s: float
+    """Its start, from the duty's first sample."""
+    duration_s: float
+
+
+class Inspection(DutySummary):
+    """What `inspect` prints."""
+
+    files: tuple[FileReading, ...]
+    gaps: tuple[Gap, ...]
+    rows: tuple[RowNote, ...]
+    notes: tuple[str, ...]
 
 
 def read_duty(
@@ -47,131 +90,181 @@ def read_duty(
 ) -> Duty:
     """Return the trace or shift report that one locomotive's files hold, joined in time order.
 
-    The ``locomotive``, by default a ChME3, says what power and fuel are plausible, and what power
-    each notch gives. ``rated_kw`` alone stands for a ChME3 with an engine of that rating.
+    The ``locomotive`` says what power and fuel are plausible, and what power each notch gives. By
+    default it is the one that the files name, or else a ChME3; ``rated_kw`` gives it that rating.
     What was assumed or mended is in the duty's ``warnings``. Bad input raises `InputError`.
     """
-    return read_files(paths, options, rated_kw, locomotive).duty
+    return _read(paths, options or ReadOptions(), rated_kw, locomotive, Log())[0]
 
 
-def read_files(
-    paths: Paths, options: ReadOptions | None, rated_kw: float | None, locomotive: Locomotive | None
-) -> Reading:
-    """Return the duty, with all that was understood on the way."""
+def inspect_duty(
+    paths: Paths,
+    options: ReadOptions | None = None,
+    *,
+    rated_kw: float | None = None,
+    locomotive: Locomotive | None = None,
+) -> Inspection:
+    """Read a duty as `read_duty` does, and return its summary and what was understood."""
     options, log = options or ReadOptions(), Log()
-    locomotive = locomotive or _usual_locomotive(rated_kw)
-    files = [Path(path) for path in ([paths] if isinstance(paths, str | Path) else paths)]
-    if not files:
-        raise InputError(
-            message("no_file_named", "No file was named. Name a trace or a shift report.")
-        )
-    layouts = [layout for file in files for layout in _layouts(file, options, log)]
-    if len(by_kind := {layout.is_report: layout.table for layout in layouts}) > 1:
-        raise InputError(
-            message(
-                "report_and_trace",
-                "{report} is a shift report and {trace} is a trace, so they cannot be joined. "
-                "Name files of one kind.",
-                report=by_kind[True].place,
-                trace=by_kind[False].place,
-            )
-        )
-    bodies = of_one_locomotive(
-        [_body(layout, options, log) for layout in layouts], options.locomotive
+    duty, layouts = _read(paths, options, rated_kw, locomotive, log)
+    return Inspection(
+        **dict(summarise(duty)),
+        files=tuple(_file_reading(layout, options) for layout in layouts),
+        gaps=_gaps(duty) if isinstance(duty, DutyCycle) else (),
+        rows=tuple(log.row_notes),
+        notes=tuple(log.notes),
     )
-    if len(names := locomotives_of(bodies)) > 1:
-        log.warn(
-            message(
-                "files_of_several_locomotives",
-                "The files name the locomotives {names}, and were joined as the duty of one.",
-                names=in_a_list(map(quoted, names)),
-            )
-        )
-    name = " + ".join(printable(file.name) for file in files)
-    name += f" [{names[0]}]" if options.locomotive else ""
-    is_synthetic = any(layout.table.is_marked_synthetic for layout in layouts)
-    if layouts[0].is_report:
-        report = build_report(bodies, name, options, locomotive.engine_kw, log)
-        if is_synthetic:
-            log.warn(
-                message(
-                    "synthetic_totals",
-                    "{file} is marked synthetic: its totals are made up.",
-                    file=name,
-                )
-            )
-        report = replace(report, synthetic=is_synthetic, warnings=tuple(log.warnings))
-        return Reading(report, layouts, log)
-    with progress.step(message("checking_file", "Checking {file}", file=name)):
-        trace = build_trace(bodies, name, options, locomotive, log)
-    trace = replace(trace, synthetic=is_synthetic, warnings=tuple(log.warnings))
-    if options.average_s:
-        trace = average_duty(trace, options.average_s)
-    return Reading(trace, layouts, log)
 
 
 def locomotives_in(path: str | Path, options: ReadOptions | None = None) -> tuple[str, ...]:
     """Return the locomotives that a file names. With no such column, only its head is read."""
     options, log = options or ReadOptions(), Log()
     layouts = [layout for layout in _layouts(Path(path), options, log) if layout.one("locomotive")]
-    return tuple(locomotives_of([_body(layout, options, log) for layout in layouts]))
+    return tuple(locomotives_of(_bodies(layouts, options, log)))
 
 
-def _usual_locomotive(rated_kw: float | None) -> Locomotive:
-    usual = Locomotive.model_validate({})
-    if not rated_kw:
-        return usual
-    notch_kw = tuple(kw * rated_kw / usual.engine_kw for kw in usual.notch_kw)
-    return usual.model_copy(update={"engine_kw": rated_kw, "notch_kw": notch_kw})
+def _read(
+    paths: Paths, options: ReadOptions, rated_kw: float | None, given: Locomotive | None, log: Log
+) -> tuple[Duty, list[Layout]]:
+    files = [Path(path) for path in ([paths] if isinstance(paths, str | Path) else paths)]
+    if not files:
+        raise refusal("no_file_named", "No file was named. Name a trace or a shift report.")
+    bodies = _bodies([x for file in files for x in _layouts(file, options, log)], options, log)
+    layouts = [body.layout for body in bodies]
+    if len(by_kind := {layout.is_report: layout.table for layout in layouts}) > 1:
+        raise refusal(
+            "report_and_trace",
+            "{report} is a shift report and {trace} is a trace, so they cannot be joined. Name "
+            "files of one kind.",
+            report=by_kind[True].place,
+            trace=by_kind[False].place,
+        )
+    bodies = of_one_locomotive(bodies, options.locomotive)
+    if len(names := locomotives_of(bodies)) > 1:
+        log.warn(
+            "files_of_several_locomotives",
+            "The files name the locomotives {names}, and were joined as the duty of one.",
+            names=in_a_list(map(quoted, names)),
+        )
+    name = " + ".join(printable(file.name) for file in files)
+    name += f" [{names[0]}]" if options.locomotive else ""
+    model = models.pop() if len(models := set(map(model_named, names))) == 1 else None
+    given = given or Locomotive.model_validate({"engine_kw": rated_kw} if rated_kw else {})
+    locomotive = given.or_model(model)
+    is_synthetic = any(layout.table.is_marked_synthetic for layout in layouts)
+    duty: Duty
+    if layouts[0].is_report:
+        duty = build_report(bodies, name, options, locomotive.engine_kw)
+        if is_synthetic:
+            log.warn(
+                "synthetic_totals", "{file} is marked synthetic: its totals are made up.", file=name
+            )
+    else:
+        with progress.step(message("checking_file", "Checking {file}", file=name)):
+            duty = build_trace(bodies, name, options, locomotive)
+    duty = replace(
+        duty, synthetic=is_synthetic, warnings=tuple(log.warnings), locomotive_model=model
+    )
+    if options.average_s and isinstance(duty, DutyCycle):
+        duty = average_duty(duty, options.average_s)
+    return duty, layouts
 
 
 def _layouts(file: Path, options: ReadOptions, log: Log) -> list[Layout]:
     """Return the layout of each table in a file that holds the duty."""
-    layouts, refusals = [], []
-    tables = open_tables(file, options.encoding, options.separator, options.sheet)
+    layouts, refusals, name = [], [], printable(file.name)
+    if not (tables := [t for source in sources_in(file) for t in _tables(source, options, log)]):
+        raise empty_file_error(file)
     for table in tables:
         try:
             with reading_errors(table.source):
                 layouts.append(find_layout(table, options))
-        except NoDutyError as refusal:
-            refusals.append(str(refusal))
+        except NoDutyError as error:
+            refusals.append(str(error))
     if not layouts:
         raise InputError(joined(refusals, "\n"))
     layouts = [layout for layout in layouts if layout.header.rows] or layouts
-    members = dict.fromkeys(layout.table.source.member for layout in layouts)
+    log.warnings += [warning for layout in layouts for warning in layout.table.warnings]
+    members = {layout.table.source.member for layout in layouts}
     if len(members) > 1:
         log.warn(
-            message(
-                "archive_joined",
-                "{file}: its {count} tables were joined as one locomotive's duty.",
-                file=printable(file.name),
-                count=len(members),
-            )
+            "archive_joined",
+            "{file}: its {count} tables were joined as one locomotive's duty.",
+            file=name,
+            count=len(members),
         )
-    if skipped := {table.source.member for table in tables} - set(members):
+    if skipped := {table.source.member for table in tables} - members:
         log.warn(
-            message(
-                "archive_member_skipped",
-                "{file}: no duty was found in {members}, which is left out.",
-                file=printable(file.name),
-                members=in_a_list(sorted(map(str, skipped))),
-            )
+            "archive_member_skipped",
+            "{file}: no duty was found in {members}, which is left out.",
+            file=name,
+            members=in_a_list(sorted(map(str, skipped))),
         )
     if len(layouts) > len(members) and options.sheet != ALL_SHEETS:
-        sheets = in_a_list(f'"{layout.table.sheet}"' for layout in layouts)
-        raise InputError(
-            message(
-                "several_sheets",
-                "{file}: the sheets {sheets} each hold a duty. Pick one with --sheet, or join "
-                "them with --sheet {all}.",
-                file=file,
-                sheets=sheets,
-                all=ALL_SHEETS,
-            )
+        raise refusal(
+            "several_sheets",
+            "{file}: the sheets {sheets} each hold a duty. Pick one with --sheet, or join them "
+            "with --sheet {all}.",
+            file=file,
+            sheets=in_a_list(f'"{layout.table.sheet}"' for layout in layouts),
+            all=ALL_SHEETS,
         )
     return layouts
 
 
-def _body(layout: Layout, options: ReadOptions, log: Log) -> Body:
-    with reading_errors(layout.table.source):
-        return read_body(layout, options.decimal, log)
+def _tables(source: Source, options: ReadOptions, log: Log) -> list[Table]:
+    """Return a file's tables. A recorder's own file becomes one, so the same rules apply to it."""
+    with reading_errors(source):
+        recordings = (read(source, log) for read in _RECORDER_FORMATS)
+        if not (channels := next(filter(None, recordings), None)):
+            return tables_of(source, options.encoding, options.separator, options.sheet)
+        copy = source.copy()
+        pyarrow.csv.write_csv(pa.table(channels), copy.file)
+    return [replace(table, encoding=None) for table in tables_of(copy, "utf-8", ",", None)]
+
+
+def _bodies(layouts: list[Layout], options: ReadOptions, log: Log) -> list[Body]:
+    bodies: list[Body] = []
+    for layout in layouts:
+        with reading_errors(layout.table.source):
+            bodies += read_bodies(layout, options, log)
+    return bodies
+
+
+def _file_reading(layout: Layout, options: ReadOptions) -> FileReading:
+    table, used = layout.table, {column.index: column for column in layout.columns}
+    separator = table.encoding and table.separator
+    return FileReading(
+        name=table.source.name,
+        encoding=table.encoding,
+        separator="tab" if separator == "\t" else separator,
+        sheet=table.sheet,
+        header_rows=tuple(row.number for row in layout.header.rows),
+        columns=tuple(
+            _column_reading(index + 1, name, used.get(index), options)
+            for index, name in enumerate(layout.header.names)
+            if name or layout.header.cells(index)
+        ),
+    )
+
+
+def _column_reading(
+    number: int, name: str, column: Column | None, options: ReadOptions
+) -> ColumnReading:
+    role, unit = (column.role, column.unit) if column else (None, None)
+    if column and column.is_check:
+        role = f"check: {role}"
+    elif column:
+        unit = getattr(options, f"{role}_unit", None) or unit
+        if kind := role == "fuel" and (options.fuel_kind or column.fuel_kind):
+            role = f"fuel {kind}"
+    return ColumnReading(number=number, header=name, role=role, unit=unit)
+
+
+def _gaps(duty: DutyCycle) -> tuple[Gap, ...]:
+    after = np.flatnonzero(duty.starts_segment)[1:]
+    starts_s = duty.time_s[after - 1] + duty.duration_s[after - 1]
+    return tuple(
+        Gap(time_s=start_s, duration_s=end_s - start_s)
+        for start_s, end_s in zip(starts_s.tolist(), duty.time_s[after].tolist(), strict=True)
+    )

@@ -35,7 +35,7 @@ _LONGEST_UNIT = 4
 _MOST_WORDS_OF_A_UNIT = 5
 _HOUR_OR_TIME = "час".translate(_LOOK_ALIKES)
 """An hour in Russian, but "time" in Ukrainian."""
-_UNITS_AS = {"duration": "time", "braking": "power"}
+_UNITS_AS = {"duration": "time", "end": "time", "hour_meter": "time", "braking": "power"}
 
 
 class Meaning(NamedTuple):
@@ -64,6 +64,8 @@ def meaning_of(header: str) -> Meaning:
     unit_role = _role_of_unit(words)
     if role is None or (unit_role == "work" and role in ("power", "fuel")):
         role = unit_role
+    elif role == "fuel" and not _says_fuel(words):
+        role = unit_role if unit_role == "power" else None
     elif role == "rpm" and _pattern("roles", "time").search(words) and _find_unit("time", words)[0]:
         role = "time"  # "Time, 1 min" is no speed of rotation.
     elif role == "work" and unit_role == "power" and _is_times_time(words):
@@ -138,6 +140,7 @@ def unknown_unit(header: str, role: str) -> str | None:
         ):
             return written
         is_short = 0 < len(letters := re.sub(r"[\W\d]", "", written)) <= _LONGEST_UNIT
+        is_short |= bool(re.search(r"[^\w\s -~°·×№]", written))  # In a wrong encoding.
         are_words = (all if is_ratio else any)(
             has_word("not_units", part) for part in written.split("/")
         )
@@ -150,15 +153,19 @@ def may_hold_fuel(header: str) -> bool:
     """Return whether a header names fuel or has its unit, whatever else it says."""
     words = normal(header)
     amount = (_find_unit("fuel", words)[0] or "t").partition("/")[0]
-    is_like = _pattern("roles", "fuel").search(words) or amount not in ("t", "g")
-    return bool(is_like and not meaning_of(header).role and not _pattern("unrelated").search(words))
+    is_like = _names("fuel", words) or amount not in ("t", "g")
+    is_other = has_word("unrelated", header) or has_word("not_fuel", header)
+    return is_like and not (is_other or meaning_of(header).role)
 
 
 def is_unusable_gauge(header: str) -> bool:
     """Return whether a header gives the tank's level as a share or a height."""
-    return bool(_pattern("roles", "fuel").search(normal(header))) and has_word(
-        "gauge_scales", header
-    )
+    return has_word("gauge_scales", header) and _says_fuel(normal(header))
+
+
+def model_named(name: str) -> str | None:
+    """Return the built-in locomotive of which a name such as ТЭМ18ДМ-692 is one."""
+    return next((m for m in _data()["models"] if _pattern("models", m).search(normal(name))), None)
 
 
 def has_word(topic: str, header: str) -> bool:
@@ -188,7 +195,21 @@ def cell_words(role: str) -> dict[str, float]:
 
 def _names(role: str, words: str) -> bool:
     pattern = _pattern("roles", role)
+    if role == "fuel" and _pattern("of_any_fluid").search(words):
+        return True
     return bool(pattern.search(words) or pattern.search(_find_unit(role, words)[1]))
+
+
+def _says_fuel(words: str) -> bool:
+    """Return whether words name fuel itself, or a tank or a consumption and nothing else."""
+    if _pattern("not_fuel").search(words) or not _names("fuel", words):
+        return False
+    rest = _find_unit("fuel", words)[1]
+    topics = ("since", "of_any_fluid", "beside_fuel", "not_units", "per", "per_row", "extreme")
+    for keys in [*zip((*topics, "whole")), *product(["fuel_kinds"], _data()["fuel_kinds"])]:
+        rest = _pattern(*keys).sub("", rest)
+    is_explained = all(word.isdecimal() or is_unit(word) for word in rest.split())
+    return is_explained or bool(_pattern("roles", "fuel").search(words))
 
 
 def _role_of_unit(words: str) -> str | None:

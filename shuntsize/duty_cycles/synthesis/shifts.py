@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from shuntsize.duty_cycles.duty import SHIFT_H, Duty, DutyCycle, ShiftReport
+from shuntsize.duty_cycles.duty import MOST_SHIFTS, SHIFT_H, Duty, DutyCycle, ShiftReport
 from shuntsize.duty_cycles.synthesis.options import SynthesisOptions
 from shuntsize.duty_cycles.synthesis.recorder import with_recorder_channels
 from shuntsize.duty_cycles.synthesis.shapes import SHAPES, Phases, Shape, notch_powers_kw
@@ -20,7 +20,6 @@ _FIRST_DRAW = 64
 
 MOST_SAMPLES = 40_000_000
 """More than a year at one second, and about 1 GB."""
-MOST_SHIFTS = 100_000
 
 
 def as_trace(duty: Duty, locomotive: Locomotive, options: SynthesisOptions) -> DutyCycle:
@@ -58,6 +57,7 @@ def as_trace(duty: Duty, locomotive: Locomotive, options: SynthesisOptions) -> D
         synthetic=True,
         shift_report=duty,
         name=duty.name,
+        locomotive_model=duty.locomotive_model,
         warnings=(*duty.warnings, warning),
     )
 

@@ -60,6 +60,7 @@ def _summary(found: Inspection) -> list[tuple[str, str]]:
     return [
         ("Duty", found.name),
         ("Kind", kind),
+        *([("Locomotive", found.locomotive_model)] if found.locomotive_model else []),
         *counts,
         ("In service", figure(found.duration_h, 2, "h")),
         *_engine_hours(found),
@@ -81,6 +82,8 @@ def _engine_hours(found: Inspection) -> list[tuple[str, str]]:
 
 
 def _how_read(file: FileReading) -> str:
+    if file.encoding is None and file.sheet is None:
+        return f"{file.name}: a recorder's own file; row 2 is its first sample"
     if file.sheet is not None:
         form = f'sheet "{_printable(file.sheet)}"'
     elif file.separator == "none":

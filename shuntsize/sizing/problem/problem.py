@@ -208,7 +208,7 @@ class Problem:
 
 
 def problem_of(duty: Duty, study: Study | None) -> Problem:
-    study = study or Study()
+    duty, study = (study or Study()).for_duty(duty)
     trace = as_trace(duty, study.locomotive, study.synthesis)
     shifts, offers = Shifts.of(trace), Offers.of(study)
     braking_kw, braking = None, None

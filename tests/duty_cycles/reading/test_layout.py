@@ -56,7 +56,6 @@ def test_each_layout_gives_the_same_duty(read, form):
     [
         ("time,power_kw / 8:00,10 / 8:02,20,5", "row 3: has 3 cells"),
         ('time,power_kw,note / 8:00,1,"a / 8:02,2,b / 8:04,3,c', "row 2: a quotation mark"),
-        ("time;P, kW / 8:00;1 / time;P, W / 8:02;900", "row 3: a header starts here"),
         ("time;P, W / 8:00;0 / 8:02;26,500", "row 3: .* may be 26.5 or 26500"),
         ("time,power_kw / 8:00,1 / 8:02,-inf", 'row 3: power "-inf"'),
         ("time,power_kw / 8:00,1 / 8:02,1e999", "row 3"),

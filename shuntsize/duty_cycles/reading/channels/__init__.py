@@ -1,1 +1,0 @@
-"""Turn each column into a quantity in its usual unit."""

@@ -1,1 +1,0 @@
-"""Check the channels against each other."""

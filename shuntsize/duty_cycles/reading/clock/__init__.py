@@ -1,1 +1,0 @@
-"""Read the times, and put the samples in order."""

@@ -1,0 +1,492 @@
+"""Check the channels against each other, so that a faulty sensor cannot decide the answer."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from shuntsize.duty_cycles.duty import DutyCycle
+from shuntsize.duty_cycles.reading.channels import (
+    ELECTRICAL,
+    HEAVY_WORK_KW,
+    NO_WORK_KW,
+    SENSOR_OFFSET_KW,
+    notch_power_kw,
+)
+from shuntsize.duty_cycles.reading.columns import Layout
+from shuntsize.duty_cycles.reading.engine_state import RUNS_FROM_RPM
+from shuntsize.duty_cycles.reading.samples import LONG_S, Runs, Samples, long_runs, refusal, repeats
+from shuntsize.duty_cycles.reading.tank import USUAL_RATES, moving
+from shuntsize.errors import InputError
+from shuntsize.fuel_models.locomotives import Locomotive
+from shuntsize.messages import joined, message
+from shuntsize.units import SECONDS_PER_HOUR, BoolArray, FloatArray
+
+# All assumed.
+SPIKE_KW, LONGEST_SPIKE = 300.0, 3
+"""A leap of power this large, for at most this many samples, must show in the other channels."""
+LEAST_EVIDENCE_S, _LEAST_SAMPLES = 300.0, 3
+LONGEST_COAST_S = 2700.0
+"""Down a long grade. Starting from rest time after time shows power or hauling much sooner."""
+STARTS_FROM_REST, STARTS_OVER_S = 5, 900.0
+MOST_RUN_UPS = 10
+"""A crew runs the engine up without load a few times. Shunting takes dozens of bursts."""
+ABOVE_IDLE = 1.2
+"""The engine's speed or fuel under load, over that at idle."""
+IDLE_FUEL_UP_TO, GAUGE_DRIFT_KG, FUEL_OVER_S = 1.5, 20.0, 1.5 * SECONDS_PER_HOUR
+WEAK_BESIDE_NOTCH, WEAK_BESIDE_VOLTS = 1 / 8, 1 / 2
+"""At a crawl a generator gives a third of its notch's power, so only far less is a fault."""
+VOLTS_AMPS_WITHIN = 0.15
+
+_FEWEST_LEAPS = 10
+_BLOCK_S = 2 * SECONDS_PER_HOUR
+
+
+def with_outvoted_power(samples: Samples) -> Samples:
+    """Return the samples without the spikes and the offset that all other channels contradict."""
+    power_kw = samples["power"]
+    if not (witnesses := _witnesses_of_load(samples)):
+        return samples
+    is_spike = np.zeros(samples.size, bool)
+    for run in _spikes(power_kw):
+        around = [at for at in (run.start - 1, run.stop) if 0 <= at < samples.size]
+        if all(w[run].max() <= ABOVE_IDLE * w[around].max() + noise for w, _, noise in witnesses):
+            likest = np.abs(witnesses[0][0][around] - witnesses[0][0][run.start]).argmin()
+            is_spike[run], power_kw[run] = True, power_kw[around[likest]]
+    samples.where(is_spike, "mended: a spike of power").warn(
+        "power_spike",
+        "{file}: the power leaps in row {rows}, while the other channels show no more load. It "
+        "was taken for a fault, and read as in the row beside it.",
+    )
+    is_idle = np.all([w <= ABOVE_IDLE * idle + noise for w, idle, noise in witnesses], axis=0)
+    is_offset = is_idle & (power_kw > 0) & (power_kw <= SENSOR_OFFSET_KW)
+    if samples["duration"] @ is_offset < LONG_S:
+        return samples
+    # Real work may pass unseen by the other channels, but not nearly all of the time.
+    for witness, idle, _ in witnesses:
+        is_idle &= witness >= idle / 2  # A stopped engine may have no offset.
+    blocks = _blocks(samples["time"])
+    is_offset &= blocks.taken(blocks.reduced(is_offset) >= 0.8 * blocks.reduced(is_idle)).mask(
+        samples.size
+    )
+    if samples["duration"] @ is_offset >= LONG_S:
+        samples.where(is_offset, "mended: the sensor's offset read as 0").warn(
+            "power_offset",
+            "{file}: the power reads about {power:.1f} kW in {share:.0%} of the rows, while the "
+            "other channels show idling. That was taken for the sensor's offset, and read as 0.",
+            power=np.median(power_kw[is_offset]),
+        )
+        power_kw[is_offset] = 0.0
+    return samples
+
+
+def _witnesses_of_load(samples: Samples) -> list[tuple[FloatArray, float, float]]:
+    """Return each channel that is seen to follow the power, with its idle value and its noise."""
+    witnesses, some = [], slice(None, None, 1 + samples.size // 100_000)
+    power_kw = np.minimum(samples["power"][some], SPIKE_KW)
+    for role in filter(samples.__contains__, ("notch", "rpm", "fuel", ELECTRICAL)):
+        values = samples[role][some]
+        may_be_0 = role in ("notch", ELECTRICAL)
+        is_on = np.isfinite(values + power_kw) & (
+            may_be_0 | (values > 0) | (power_kw > HEAVY_WORK_KW)
+        )
+        values, own_kw = values[is_on], power_kw[is_on]
+        if (
+            values.size
+            and np.ptp(values)
+            and np.ptp(own_kw)
+            and np.corrcoef(values, own_kw)[0, 1] > 0.6
+        ):
+            idle, top = np.quantile(values, [0.1, 0.99]).tolist()
+            witnesses.append((np.nan_to_num(samples[role]), idle, 0.02 * (top - idle)))
+    return witnesses
+
+
+def _spikes(power_kw: FloatArray) -> Iterator[slice]:
+    """Yield the short runs of samples whose power is far above that on both sides."""
+    for first in np.flatnonzero(np.diff(power_kw, prepend=0) > SPIKE_KW).tolist():
+        before_kw = power_kw[first - 1] if first else 0.0
+        for end in range(first + 1, min(first + LONGEST_SPIKE, power_kw.size - (not first)) + 1):
+            if (
+                power_kw[first:end].min()
+                > power_kw[end : end + 1].max(initial=before_kw) + SPIKE_KW
+            ):
+                yield slice(first, end)
+
+
+def _blocks(time_s: FloatArray) -> Runs:
+    """Return the samples cut by the clock."""
+    starts = np.unique(np.searchsorted(time_s, np.arange(time_s[0], time_s[-1] + 1e-6, _BLOCK_S)))
+    starts = starts[starts < time_s.size]
+    return Runs(starts, np.append(starts[1:], time_s.size))
+
+
+def without_dead_channels(duty: DutyCycle, samples: Samples) -> DutyCycle:
+    """Return the duty without a notch, speed or force that stays at 0 through heavy work."""
+    is_heavy = duty.power_kw > HEAVY_WORK_KW
+    dead: dict[str, Any] = {}
+    for field, role, name in (
+        ("notch", "notch", message("channel_notch", "notch")),
+        ("speed_km_per_h", "speed", message("channel_speed", "speed")),
+        ("tractive_force_kn", "force", message("channel_force", "force")),
+    ):
+        if (values := getattr(duty, field)) is None:
+            continue
+        is_constant = not np.ptp(values) and duty.duration_h * SECONDS_PER_HOUR >= LONG_S
+        runs = long_runs(duty, values == (values[0] if is_constant else 0))
+        for run in runs.taken(runs.reduced(is_heavy, np.logical_or) > 0).slices():
+            heavy_s = duty.duration_s[run][is_heavy[run]]
+            is_much = heavy_s.sum() >= 2 * LEAST_EVIDENCE_S and heavy_s.size >= 5
+            changes = np.count_nonzero(np.diff(duty.power_kw[run]))  # Or the power may be stuck.
+            if (is_much and changes >= 5) or (run == slice(0, values.size) and changes):
+                dead[field] = None
+                samples.where(run, f"not used: {role} is stuck").warn(
+                    "channel_dead",
+                    "{file}: the {channel} stays at {value:g} in row {rows}, while the power "
+                    "shows heavy work. That column is not used.",
+                    channel=name,
+                    value=values[run.start],
+                )
+                break
+    return replace(duty, **dead)
+
+
+def check_engine_speed(duty: DutyCycle, samples: Samples) -> None:
+    """Warn where the engine's speed holds one value through heavy work, and so may hide stops."""
+    told = {getattr(warning, "code", None) for warning in samples.log.warnings}
+    if (rpm := duty.engine_rpm) is None or "engine_speed_blank" in told:
+        return
+    runs = long_runs(duty, repeats(rpm) & (rpm >= RUNS_FROM_RPM))
+    runs = runs.taken(runs.reduced(~repeats(duty.power_kw > HEAVY_WORK_KW)) >= _FEWEST_LEAPS)
+    # A governor may hold one speed at any load, but then it shows no other, bar 0.
+    if runs.starts.size and not np.ptp(rpm[rpm >= RUNS_FROM_RPM]) == 0 < np.ptp(rpm):
+        samples.where(next(runs.slices()), "rpm is stuck").warn(
+            "engine_speed_stuck",
+            "{file}: the engine's speed stays at {value:g} rpm in row {rows}, whatever the power. "
+            "Any stop there is not seen.",
+            value=rpm[runs.starts[0]],
+        )
+
+
+def check_power(
+    duty: DutyCycle, samples: Samples, layouts: list[Layout], locomotive: Locomotive
+) -> None:
+    """Refuse a power that the other channels contradict, over the duty or a long stretch of it."""
+    if "rpm" in samples and samples["rpm"].any():
+        duty = replace(duty, engine_rpm=samples["rpm"])  # On any scale, it shows the load.
+    electrical_kw = samples.columns.get(ELECTRICAL)
+    idle = [_Stretch(duty, run, electrical_kw) for run in _suspect_idling(duty, electrical_kw)]
+    for stretch, fault, evidence in _faults(duty, idle, electrical_kw, locomotive):
+        raise _contradiction(stretch, samples, layouts, fault, evidence)
+    if duty.peak_kw == 0 and duty.running_h * SECONDS_PER_HOUR >= LONG_S:
+        samples.log.warn(
+            "power_always_zero",
+            "{file}: the power is 0 throughout. Unless the locomotive only idled, its sensor has "
+            "failed, and any saving worked out from this duty is false.",
+            file=duty.name,
+        )
+    if electrical_kw is not None:
+        electrical_kwh = _Stretch(duty, slice(None), None).kwh(electrical_kw)
+        # Over a long step, the product of two means is less than the mean of their product.
+        within = VOLTS_AMPS_WITHIN * (1 if duty.step_s < 30 else 3)
+        if abs(electrical_kwh - duty.energy_kwh) > within * duty.energy_kwh + 1:
+            samples.log.warn(
+                "volts_amperes_disagree",
+                "{file}: volts × amperes give {electrical:,.0f} kWh, but the power column gives "
+                "{work:,.0f}, and is the one used. If it is the wrong one, give --voltage-column "
+                "and --current-column.",
+                file=duty.name,
+                electrical=electrical_kwh,
+                work=duty.energy_kwh,
+            )
+    for stretch in idle:
+        if hauled_km := stretch.hauled_km():
+            samples.where(stretch.run, "read as hauled").warn(
+                "hauled",
+                "{file}: in row {rows} the locomotive moves {km:,.0f} km without power. It is "
+                "taken to have been hauled.",
+                km=hauled_km,
+            )
+        elif duty.speed_km_per_h is None and stretch.controls()[1]:
+            samples.where(stretch.run, "read as run up without load").warn(
+                "run_up",
+                "{file}: in row {rows} the engine is run up without power. That is taken to be "
+                "without load. If the locomotive pulled then, its power sensor has failed.",
+            )
+
+
+def _suspect_idling(duty: DutyCycle, electrical_kw: FloatArray | None) -> Iterator[slice]:
+    """Return the long stretches without power, but for those that plainly show no work."""
+    idle = long_runs(duty, duty.power_kw <= NO_WORK_KW)
+    is_suspect = idle.stops - idle.starts == duty.power_kw.size
+    signs = [] if duty.notch is None else [duty.notch >= 1]
+    if duty.engine_rpm is not None:
+        rpm = duty.engine_rpm[:: 1 + duty.engine_rpm.size // 100_000]
+        idle_rpm = np.quantile(np.append(rpm[rpm >= RUNS_FROM_RPM], duty.engine_rpm.max()), 0.1)
+        signs.append(duty.engine_rpm > ABOVE_IDLE * idle_rpm)
+    if not signs and duty.fuel_kg is not None:
+        is_suspect |= idle.reduced(duty.fuel_kg) > GAUGE_DRIFT_KG
+    signs += [] if electrical_kw is None else [electrical_kw > 2 * SENSOR_OFFSET_KW]
+    signs += [] if duty.speed_km_per_h is None else [moving(duty.speed_km_per_h)]
+    for sign in signs:
+        is_suspect |= idle.reduced(sign * duty.duration_s) >= LEAST_EVIDENCE_S
+    return idle.taken(is_suspect).slices()
+
+
+def _faults(
+    duty: DutyCycle,
+    idle: list["_Stretch"],
+    electrical_kw: FloatArray | None,
+    locomotive: Locomotive,
+) -> Iterator[tuple["_Stretch", str, list[str]]]:
+    """Yield the stretches in which the power is dead, stuck or far too low, with the evidence."""
+    for stretch in idle:
+        if evidence := stretch.signs_of_work():
+            kw = duty.power_kw[stretch.run].mean()
+            yield (
+                stretch,
+                message("power_stays_low", "stays at about {power:,.0f} kW", power=kw),
+                evidence,
+            )
+    is_same = np.append(True, repeats(duty.power_kw)[1:])
+    for run in long_runs(duty, (duty.power_kw > NO_WORK_KW) & is_same).slices():
+        if evidence := _Stretch(duty, run, electrical_kw).signs_of_change():
+            fault = message(
+                "power_stuck", "is stuck at {power:g} kW", power=duty.power_kw[run.start]
+            )
+            yield _Stretch(duty, slice(max(run.start - 1, 0), run.stop), None), fault, evidence
+
+    def signs(run: slice) -> list[str]:
+        return _Stretch(duty, run, electrical_kw).signs_of_more(locomotive)
+
+    for is_weak, alike in groupby(_blocks(duty.time_s).slices(), lambda run: bool(signs(run))):
+        runs = list(alike)
+        stretch = _Stretch(duty, slice(runs[0].start, runs[-1].stop), None)
+        if is_weak and (evidence := signs(stretch.run)):
+            kwh = stretch.kwh(duty.power_kw)
+            yield (
+                stretch,
+                message("power_gives_little", "gives only {work:,.1f} kWh", work=kwh),
+                evidence,
+            )
+
+
+def _contradiction(
+    stretch: "_Stretch", samples: Samples, layouts: list[Layout], fault: str, evidence: list[str]
+) -> InputError:
+    duty, run = stretch.duty, stretch.run
+    table = samples.place(run.start)[0]
+    rows = next(samples.where(run).by_table())[1]
+    remedy = message(
+        "remedy_drop_channel", "set aside a channel that is wrong, as with --fuel-column none"
+    )
+    if duty.notch is not None and np.ptp(duty.notch[run]):
+        remedy = message(
+            "remedy_power_from_notch",
+            "give --power-from notch to estimate the power from the notch",
+        )
+    return refusal(
+        "power_contradicted",
+        "{file}, rows {first} to {last}: the power in {column} {fault} for {hours:,.1f} h, but "
+        "the other channels disagree: {evidence}. The power sensor has probably failed. Use "
+        "another recording, delete those rows, or {remedy}.",
+        file=table.place,
+        first=rows[0][0],
+        last=rows[-1][1],
+        column=", ".join(c.label for c in next(x for x in layouts if x.table is table).main),
+        fault=fault,
+        hours=duty.duration_s[run].sum() / SECONDS_PER_HOUR,
+        evidence=joined(evidence, "; "),
+        remedy=remedy,
+    )
+
+
+@dataclass(frozen=True)
+class _Stretch:
+    """What the other channels say of some samples in which the logged power is suspect.
+
+    The signs are clauses for an error, and there are none if the power may be right.
+    """
+
+    duty: DutyCycle
+    run: slice
+    electrical_kw: FloatArray | None
+
+    def signs_of_work(self) -> list[str]:
+        """Return the signs of work in a stretch without power.
+
+        A locomotive may be run up to warm it, to test it or to pump air, and one that moves may be
+        hauled. So one sign alone counts only if neither the controls nor the motion deny it.
+        """
+        duty, (is_up, controls), km = self.duty, self.controls(), self.hauled_km()
+        motion = [message("evidence_travel", "the speed shows {km:,.0f} km of travel", km=km)]
+        motion, fuel, electrical = motion * bool(km), self._fuel(), self._electrical_work()
+        evidence = [*controls, *motion, *fuel, *electrical]
+        if electrical or sum(map(bool, (controls, motion, fuel))) > 1:
+            return evidence
+        is_denied = (duty.notch is not None or duty.engine_rpm is not None) and not controls
+        if duty.speed_km_per_h is not None:
+            moves = moving(duty.speed_km_per_h[self.run])
+            is_denied |= not self._minutes(moves & is_up if controls else moves)
+        elif controls:
+            is_few = Runs.of(is_up).starts.size <= MOST_RUN_UPS
+            is_denied = is_few and self._minutes(is_up) * 60 < LONG_S and not self._is_whole()
+        # With no power anywhere, a channel that never moves may have failed with it.
+        return evidence if not is_denied or (self._is_whole() and (motion or fuel)) else []
+
+    def signs_of_change(self) -> list[str]:
+        """Return the signs that the load changed in a stretch of one unchanging power."""
+        duty, run, signs = self.duty, self.run, []
+        if duty.notch is not None:
+            moves = np.count_nonzero(np.diff(duty.notch[run]))
+            if moves >= _LEAST_SAMPLES and np.ptp(duty.notch[run]) > 1:
+                signs += [
+                    message("evidence_notch_moves", "the notch moves {count:,} times", count=moves)
+                ]
+        if duty.engine_rpm is not None:
+            rpm, usual = duty.engine_rpm[run], np.median(duty.engine_rpm[run])
+            if self._minutes(np.abs(rpm - usual) > (ABOVE_IDLE - 1) * usual):
+                signs += [
+                    message(
+                        "evidence_rpm_range",
+                        "the engine turns at {low:,.0f} to {high:,.0f} rpm",
+                        low=rpm.min(),
+                        high=rpm.max(),
+                    )
+                ]
+        if duty.speed_km_per_h is not None:
+            stands = ~moving(duty.speed_km_per_h[run])
+            if (minutes := self._minutes(stands)) and np.diff(stands).sum() >= _LEAST_SAMPLES:
+                signs += [
+                    message(
+                        "evidence_standing",
+                        "the speed is 0 for {minutes:,.0f} minutes",
+                        minutes=minutes,
+                    )
+                ]
+        if (kw := self.electrical_kw) is not None and np.ptp(kw[run]) > duty.power_kw[
+            run.start
+        ] / 2:
+            signs += [
+                message(
+                    "evidence_electrical_range",
+                    "volts × amperes range from {low:,.0f} to {high:,.0f} kW",
+                    low=kw[run].min(),
+                    high=kw[run].max(),
+                )
+            ]
+        return signs
+
+    def signs_of_more(self, locomotive: Locomotive) -> list[str]:
+        """Return the signs that the power is only a small part of what the generator gave."""
+        duty, run, power_kw = self.duty, self.run, self.duty.power_kw[self.run]
+        if (signs := self._electrical_work()) and self.electrical_kw is not None:
+            is_heavy = self.electrical_kw[run] > 2 * SENSOR_OFFSET_KW
+            if power_kw @ is_heavy >= WEAK_BESIDE_VOLTS * (self.electrical_kw[run] @ is_heavy):
+                return []
+        if duty.notch is None or duty.notch[run].max() > len(locomotive.notch_kw):
+            return signs
+        pulls = (duty.notch[run] >= 2) & (power_kw > NO_WORK_KW)
+        if duty.speed_km_per_h is not None:
+            pulls = (duty.notch[run] >= 2) & moving(duty.speed_km_per_h[run])
+        hours = duty.duration_s[run] / SECONDS_PER_HOUR
+        due_kwh = notch_power_kw(duty.notch[run][pulls], locomotive) @ hours[pulls]
+        if (
+            self._minutes(pulls)
+            and (power_kw - power_kw.min()) @ hours < WEAK_BESIDE_NOTCH * due_kwh
+        ):
+            signs += [
+                message(
+                    "evidence_notch_work", "the notches give about {work:,.0f} kWh", work=due_kwh
+                )
+            ]
+        return signs
+
+    def hauled_km(self) -> float:
+        """Return how far the locomotive went with its engine on, if longer than it can coast."""
+        if self.duty.speed_km_per_h is None:
+            return 0.0
+        speed = np.abs(self.duty.speed_km_per_h[self.run])
+        moving_s = self.duty.running_within(self.run) * moving(speed)
+        starts = np.count_nonzero(np.diff((moving_s > 0).astype(int)) > 0)
+        least_s = STARTS_OVER_S if starts >= STARTS_FROM_REST else LONGEST_COAST_S
+        # A coarse step misses the short bursts that keep a locomotive rolling.
+        is_far = moving_s.sum() > least_s and np.count_nonzero(moving_s) >= 5 * _LEAST_SAMPLES
+        return float(speed @ moving_s) / SECONDS_PER_HOUR if is_far else 0.0
+
+    def controls(self) -> tuple[BoolArray, list[str]]:
+        """Return when the notch or the engine's speed is up, and those as signs of work."""
+        duty, run, signs = self.duty, self.run, []
+        is_up = np.zeros(duty.time_s[run].size, bool)
+        if duty.notch is not None:
+            is_up = (duty.notch[run] >= 1) & (duty.running_within(run) > 0)
+            # Notch 1 often gives no power, since the generator takes seconds to build up.
+            is_sure = self._minutes(is_up & (duty.notch[run] >= 2)) or is_up.sum() >= 10
+            if is_sure and np.ptp(duty.notch[run]) and (minutes := self._minutes(is_up)):
+                signs += [
+                    message(
+                        "evidence_notch_time",
+                        "the notch is above 0 for {minutes:,.0f} minutes",
+                        minutes=minutes,
+                    )
+                ]
+        if duty.engine_rpm is not None and ((rpm := duty.engine_rpm[run]) >= RUNS_FROM_RPM).any():
+            is_fast = rpm > ABOVE_IDLE * np.median(rpm[rpm >= RUNS_FROM_RPM])
+            is_up |= is_fast
+            if minutes := self._minutes(is_fast):
+                signs += [
+                    message(
+                        "evidence_rpm_time",
+                        "the engine turns above idle for {minutes:,.0f} minutes",
+                        minutes=minutes,
+                    )
+                ]
+        return is_up, signs
+
+    def kwh(self, power_kw: FloatArray) -> float:
+        return float(power_kw[self.run] @ self.duty.duration_s[self.run]) / SECONDS_PER_HOUR
+
+    def _fuel(self) -> list[str]:
+        """Return the fuel, if far more than idling burns in the stretch or in two hours of it."""
+        duty, run = self.duty, self.run
+        if duty.fuel_kg is None or duty.duration_s[run].sum() < FUEL_OVER_S:
+            return []
+        burned_kg = np.cumsum(duty.fuel_kg[run])
+        hours = np.cumsum(duty.running_within(run)) / SECONDS_PER_HOUR
+        hourly_kg = np.diff(np.interp(np.arange(0, hours[-1], 1.0), hours, burned_kg))
+        most_kg_per_h = IDLE_FUEL_UP_TO * USUAL_RATES.kg_per_h
+        if hourly_kg.size and not self._is_whole():
+            # A steady rate is idling, however high: an engine kept warm in frost burns more.
+            most_kg_per_h = max(most_kg_per_h, min(1.2 * hourly_kg.min(), 2 * most_kg_per_h))
+        two_hours_kg = (hourly_kg[1:] + hourly_kg[:-1]).max(initial=0)
+        return [
+            message(
+                "evidence_fuel",
+                "{fuel:,.0f} kg of fuel is burned, where idling takes about {idle:,.0f}",
+                fuel=fuel_kg,
+                idle=USUAL_RATES.kg_per_h * span_h,
+            )
+            for fuel_kg, span_h in ((burned_kg[-1], hours[-1]), (two_hours_kg, 2.0))
+            if fuel_kg - most_kg_per_h * span_h > GAUGE_DRIFT_KG
+        ][:1]
+
+    def _electrical_work(self) -> list[str]:
+        if (kw := self.electrical_kw) is None or not self._minutes(
+            kw[self.run] > 2 * SENSOR_OFFSET_KW
+        ):
+            return []
+        kwh = self.kwh(kw)
+        return [
+            message("evidence_electrical_work", "volts × amperes give {work:,.0f} kWh", work=kwh)
+        ]
+
+    def _minutes(self, holds: BoolArray) -> float:
+        """Return for how long something holds, or 0 if too briefly to be evidence."""
+        seconds = self.duty.duration_s[self.run][holds]
+        is_enough = seconds.sum() >= LEAST_EVIDENCE_S and seconds.size >= _LEAST_SAMPLES
+        return float(seconds.sum()) / 60 if is_enough else 0.0
+
+    def _is_whole(self) -> bool:
+        return self.run == slice(0, self.duty.power_kw.size)

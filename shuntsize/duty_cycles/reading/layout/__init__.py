@@ -1,1 +1,0 @@
-"""Find a table's header, its columns and the rows that hold data."""
