@@ -31,7 +31,7 @@ LEAST_EVIDENCE_S, _LEAST_SAMPLES = 300.0, 3
 LONGEST_COAST_S = 2700.0
 """Down a long grade. Starting from rest time after time shows power or hauling much sooner."""
 STARTS_FROM_REST, STARTS_OVER_S = 5, 900.0
-MOST_RUN_UPS = 10
+MOST_RUN_UPS, RUN_UP_MIN_PER_H = 10, 9.0
 """A crew runs the engine up without load a few times. Shunting takes dozens of bursts."""
 ABOVE_IDLE = 1.2
 """The engine's speed or fuel under load, over that at idle."""
@@ -39,6 +39,8 @@ IDLE_FUEL_UP_TO, GAUGE_DRIFT_KG, FUEL_OVER_S = 1.5, 20.0, 1.5 * SECONDS_PER_HOUR
 WEAK_BESIDE_NOTCH, WEAK_BESIDE_VOLTS = 1 / 8, 1 / 2
 """At a crawl a generator gives a third of its notch's power, so only far less is a fault."""
 VOLTS_AMPS_WITHIN = 0.15
+COARSE_FROM_S = 30.0
+"""Over a long step, volts × amperes may be of one instant, or a product of two means."""
 
 _FEWEST_LEAPS = 10
 _BLOCK_S = 2 * SECONDS_PER_HOUR
@@ -60,23 +62,30 @@ def with_outvoted_power(samples: Samples) -> Samples:
         "{file}: the power leaps in row {rows}, while the other channels show no more load. It "
         "was taken for a fault, and read as in the row beside it.",
     )
+    return _without_offset(samples, witnesses)
+
+
+def _without_offset(samples: Samples, witnesses: list[tuple[FloatArray, float, float]]) -> Samples:
+    """Read a small power as 0 where it is steady through nearly all of the idling."""
+    power_kw, duration_s = samples["power"], samples["duration"]
     is_idle = np.all([w <= ABOVE_IDLE * idle + noise for w, idle, noise in witnesses], axis=0)
     is_offset = is_idle & (power_kw > 0) & (power_kw <= SENSOR_OFFSET_KW)
-    if samples["duration"] @ is_offset < LONG_S:
+    if duration_s @ is_offset < LONG_S:
         return samples
-    # Real work may pass unseen by the other channels, but not nearly all of the time.
-    for witness, idle, _ in witnesses:
-        is_idle &= witness >= idle / 2  # A stopped engine may have no offset.
-    blocks = _blocks(samples["time"])
-    is_offset &= blocks.taken(blocks.reduced(is_offset) >= 0.8 * blocks.reduced(is_idle)).mask(
-        samples.size
-    )
-    if samples["duration"] @ is_offset >= LONG_S:
+    zeros, blocks = Runs.of(power_kw == 0), _blocks(samples["time"])
+    # A long spell at 0 may be a stop, in which a sensor need not show its offset.
+    is_zero = zeros.taken(zeros.reduced(duration_s) < LEAST_EVIDENCE_S).mask(samples.size)
+    is_usual = blocks.reduced(is_offset) >= 4 * blocks.reduced(is_zero & is_idle)
+    is_offset &= blocks.taken(is_usual).mask(samples.size)
+    if is_offset.sum() < 30 or duration_s @ is_offset < max(LONG_S, 0.1 * duration_s @ is_idle):
+        return samples
+    low_kw, offset_kw, high_kw = np.quantile(power_kw[is_offset], [0.25, 0.5, 0.75])
+    if high_kw < 2.5 * low_kw:
         samples.where(is_offset, "mended: the sensor's offset read as 0").warn(
             "power_offset",
             "{file}: the power reads about {power:.1f} kW in {share:.0%} of the rows, while the "
             "other channels show idling. That was taken for the sensor's offset, and read as 0.",
-            power=np.median(power_kw[is_offset]),
+            power=offset_kw,
         )
         power_kw[is_offset] = 0.0
     return samples
@@ -189,8 +198,7 @@ def check_power(
         )
     if electrical_kw is not None:
         electrical_kwh = _Stretch(duty, slice(None), None).kwh(electrical_kw)
-        # Over a long step, the product of two means is less than the mean of their product.
-        within = VOLTS_AMPS_WITHIN * (1 if duty.step_s < 30 else 3)
+        within = VOLTS_AMPS_WITHIN * (1 if duty.step_s < COARSE_FROM_S else 3)
         if abs(electrical_kwh - duty.energy_kwh) > within * duty.energy_kwh + 1:
             samples.log.warn(
                 "volts_amperes_disagree",
@@ -331,8 +339,10 @@ class _Stretch:
             moves = moving(duty.speed_km_per_h[self.run])
             is_denied |= not self._minutes(moves & is_up if controls else moves)
         elif controls:
-            is_few = Runs.of(is_up).starts.size <= MOST_RUN_UPS
-            is_denied = is_few and self._minutes(is_up) * 60 < LONG_S and not self._is_whole()
+            hours = duty.duration_s[self.run].sum() / SECONDS_PER_HOUR
+            is_few = Runs.of(is_up).starts.size <= MOST_RUN_UPS + hours
+            is_short = self._minutes(is_up) < max(30, RUN_UP_MIN_PER_H * hours)
+            is_denied = is_few and is_short and not self._is_whole()
         # With no power anywhere, a channel that never moves may have failed with it.
         return evidence if not is_denied or (self._is_whole() and (motion or fuel)) else []
 
@@ -382,21 +392,19 @@ class _Stretch:
     def signs_of_more(self, locomotive: Locomotive) -> list[str]:
         """Return the signs that the power is only a small part of what the generator gave."""
         duty, run, power_kw = self.duty, self.run, self.duty.power_kw[self.run]
+        hours = duty.duration_s[run] / SECONDS_PER_HOUR
+        given_kwh = (power_kw - min(power_kw.min(), SENSOR_OFFSET_KW)) @ hours
         if (signs := self._electrical_work()) and self.electrical_kw is not None:
-            is_heavy = self.electrical_kw[run] > 2 * SENSOR_OFFSET_KW
-            if power_kw @ is_heavy >= WEAK_BESIDE_VOLTS * (self.electrical_kw[run] @ is_heavy):
+            least = WEAK_BESIDE_VOLTS / (1 if duty.step_s < COARSE_FROM_S else 3)
+            if given_kwh >= least * self.kwh(self.electrical_kw):
                 return []
         if duty.notch is None or duty.notch[run].max() > len(locomotive.notch_kw):
             return signs
         pulls = (duty.notch[run] >= 2) & (power_kw > NO_WORK_KW)
         if duty.speed_km_per_h is not None:
             pulls = (duty.notch[run] >= 2) & moving(duty.speed_km_per_h[run])
-        hours = duty.duration_s[run] / SECONDS_PER_HOUR
         due_kwh = notch_power_kw(duty.notch[run][pulls], locomotive) @ hours[pulls]
-        if (
-            self._minutes(pulls)
-            and (power_kw - power_kw.min()) @ hours < WEAK_BESIDE_NOTCH * due_kwh
-        ):
+        if self._minutes(pulls) and given_kwh < WEAK_BESIDE_NOTCH * due_kwh:
             signs += [
                 message(
                     "evidence_notch_work", "the notches give about {work:,.0f} kWh", work=due_kwh

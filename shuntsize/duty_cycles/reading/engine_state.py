@@ -15,6 +15,7 @@ from shuntsize.duty_cycles.reading.channels import (
     SENSOR_OFFSET_KW,
     looks_like_counter,
 )
+from shuntsize.duty_cycles.reading.columns import Column
 from shuntsize.duty_cycles.reading.samples import Runs, Samples, filled_down, refusal, repeats
 from shuntsize.units import BoolArray, FloatArray
 
@@ -31,7 +32,7 @@ Says = NDArray[np.int8]
 """For each sample: 1 if the engine runs, -1 if it is stopped, and 0 if the channel cannot tell."""
 
 
-def with_engine_state(samples: Samples, options: ReadOptions, fuel_is_flow: bool) -> Samples:
+def with_engine_state(samples: Samples, options: ReadOptions, fuel: Column | None) -> Samples:
     """Return the samples with ``running`` judged, if any channel tells, and no power in a stop."""
     is_working, named = samples["power"] > SENSOR_OFFSET_KW, options.running_column
     rpm = _usable_rpm(samples, is_working)
@@ -39,17 +40,15 @@ def with_engine_state(samples: Samples, options: ReadOptions, fuel_is_flow: bool
     by_rpm, by_flag = direct.get("rpm", silent), direct.get("running", silent)
     witnesses = [by_flag] if named and by_flag.any() else [by_rpm, by_flag]
     if not named:
-        by_fuel = _by_fuel(samples, is_working) if fuel_is_flow else silent
+        is_flow = fuel and (options.fuel_kind or fuel.fuel_kind) in ("rate", "burned")
+        by_fuel = _by_fuel(samples, is_working) if is_flow else silent
         by_meter = _by_hour_meter(samples, is_working) if "hour_meter" in samples else silent
         by_blank = silent if rpm is None else _by_blank_rpm(samples, rpm, is_working)
         witnesses = [by_rpm, np.minimum(by_fuel, 0), by_flag, by_fuel, by_meter, by_blank]
     says = silent
     for witness in reversed(witnesses):
         says = np.where(witness != 0, witness, says)
-    columns = {
-        k: v for k, v in samples.columns.items() if k not in ("running", "hour_meter", "rpm")
-    }
-    samples = Samples(samples.log, samples.tables, samples.origin, columns)
+    samples = samples.without("running", "hour_meter", "rpm")
     if not (direct or says.any()):
         return samples
     is_stopped = (says < 0) & ~is_working

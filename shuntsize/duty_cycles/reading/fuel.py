@@ -28,7 +28,12 @@ _FINE_GAUGE_KG, _FINE_GAUGE_STEPS = 2.0, 10.0
 
 
 def with_fuel(
-    duty: DutyCycle, samples: Samples, column: Column, options: ReadOptions, rated_kw: float
+    duty: DutyCycle,
+    samples: Samples,
+    column: Column,
+    options: ReadOptions,
+    rated_kw: float,
+    is_hybrid: bool,
 ) -> DutyCycle:
     """Return the duty with each sample's fuel, unless too little of it was measured."""
     values, most_kg_per_h = samples["fuel"], MOST_KG_PER_KWH * rated_kw
@@ -36,7 +41,9 @@ def with_fuel(
         return _too_little(duty, samples)
     kind = options.fuel_kind or _kind(duty, samples, column, most_kg_per_h)
     if kind != "level":
-        fuel_kg = _metered(duty, samples, kind, most_kg_per_h)
+        # A hybrid works with its engine off, so a meter that stands still then is not stuck.
+        seen = replace(duty, power_kw=0 * duty.power_kw) if is_hybrid else duty
+        fuel_kg = _metered(seen, samples, kind, most_kg_per_h)
         tank, is_unknown = None, np.isnan(fuel_kg)
     elif tank := _from_tank(duty, samples):
         fuel_kg, is_unknown = tank.burned_kg, tank.is_estimated
@@ -74,10 +81,12 @@ def with_fuel(
     return replace(duty, fuel_kg=fuel_kg)
 
 
-def with_checked_fuel(duty: DutyCycle, samples: Samples, is_sure: bool) -> DutyCycle:
+def with_checked_fuel(
+    duty: DutyCycle, samples: Samples, column: Column, options: ReadOptions
+) -> DutyCycle:
     """Warn of fuel that is far from what the running hours and the work explain.
 
-    Unless it ``is_sure`` that the column is fuel, one that is very far off is something else.
+    A column that is very far off is something else, unless the user has said that it is fuel.
     """
     if duty.fuel_kg is None or duty.duration_h < 1:
         return duty
@@ -97,7 +106,7 @@ def with_checked_fuel(duty: DutyCycle, samples: Samples, is_sure: bool) -> DutyC
             hours=duty.running_h,
             usual=usual_kg,
         )
-    if is_sure or off_by <= NO_FUEL_OFF_BY:
+    if options.fuel_column or column.name.lower() == "fuel_kg" or off_by <= NO_FUEL_OFF_BY:
         return duty
     samples.log.warn(
         "not_taken_for_fuel",

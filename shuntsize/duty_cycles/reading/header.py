@@ -54,7 +54,7 @@ def find_header(table: Table, first_row: int | None) -> Header:
         headers = list(map(_header_in, runs))
         best = max(headers, key=_known_roles, default=[])
         # A logger that restarts may add a header with more columns below the first.
-        rows = next((h for h in headers if _main_names(h) & _main_names(best)), best)
+        rows = next((h for h in headers if _are_alike(h, best)), best)
         if not _known_roles(rows)[1]:
             rows = _unknown_header(table.head)
     elif first_row:
@@ -89,19 +89,22 @@ def find_header(table: Table, first_row: int | None) -> Header:
 
 def _sample(head: list[Row], header: list[Row]) -> list[Row]:
     """Return the rows of values below a header, as far as one that differs."""
-    names, sample = _main_names(header), []
+    sample = []
     for row in head:
         if header and row.number <= header[-1].number:
             continue
         if _is_data(row):
             sample.append(row)
-        elif sample and names & set(row.cells) and row.cells not in [r.cells for r in header]:
+        elif sample and _are_alike([row], header) and row.cells not in [r.cells for r in header]:
             break
     return sample
 
 
-def _main_names(header: list[Row]) -> set[str]:
-    return {cell for row in header for cell in row.cells if meaning_of(cell).role in _MAIN_ROLES}
+def _are_alike(one: list[Row], other: list[Row]) -> bool:
+    """Return whether two headers head one recording: both name its power, and share names."""
+    ours, theirs = ({cell for row in rows for cell in row.cells if cell} for rows in (one, other))
+    shared = roles_in(list(ours & theirs))
+    return bool(shared & _MAIN_ROLES or (len(shared) > 1 and roles_in(list(ours)) & _MAIN_ROLES))
 
 
 def is_column_numbering(cells: list[str], width: int) -> bool:

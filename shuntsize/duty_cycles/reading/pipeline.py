@@ -87,14 +87,16 @@ def read_duty(
     *,
     rated_kw: float | None = None,
     locomotive: Locomotive | None = None,
+    is_hybrid: bool = False,
 ) -> Duty:
     """Return the trace or shift report that one locomotive's files hold, joined in time order.
 
     The ``locomotive`` says what power and fuel are plausible, and what power each notch gives. By
     default it is the one that the files name, or else a ChME3; ``rated_kw`` gives it that rating.
+    If it ``is_hybrid``, its engine and fuel need not follow its power, and are not held against it.
     What was assumed or mended is in the duty's ``warnings``. Bad input raises `InputError`.
     """
-    return _read(paths, options or ReadOptions(), rated_kw, locomotive, Log())[0]
+    return _read(paths, options or ReadOptions(), rated_kw, locomotive, Log(), is_hybrid)[0]
 
 
 def inspect_duty(
@@ -124,7 +126,12 @@ def locomotives_in(path: str | Path, options: ReadOptions | None = None) -> tupl
 
 
 def _read(
-    paths: Paths, options: ReadOptions, rated_kw: float | None, given: Locomotive | None, log: Log
+    paths: Paths,
+    options: ReadOptions,
+    rated_kw: float | None,
+    given: Locomotive | None,
+    log: Log,
+    is_hybrid: bool = False,
 ) -> tuple[Duty, list[Layout]]:
     files = [Path(path) for path in ([paths] if isinstance(paths, str | Path) else paths)]
     if not files:
@@ -161,7 +168,7 @@ def _read(
             )
     else:
         with progress.step(message("checking_file", "Checking {file}", file=name)):
-            duty = build_trace(bodies, name, options, locomotive)
+            duty = build_trace(bodies, name, options, locomotive, is_hybrid)
     duty = replace(
         duty, synthetic=is_synthetic, warnings=tuple(log.warnings), locomotive_model=model
     )

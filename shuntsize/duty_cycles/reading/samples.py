@@ -133,6 +133,9 @@ class Samples:
     def with_columns(self, **columns: NDArray[Any]) -> "Samples":
         return replace(self, columns=self.columns | columns)
 
+    def without(self, *roles: str) -> "Samples":
+        return replace(self, columns={k: v for k, v in self.columns.items() if k not in roles})
+
     def place(self, at: int) -> tuple[Table, int]:
         table, row = divmod(int(self.origin[at]), _ROWS_PER_TABLE)
         return self.tables[table], row

@@ -399,59 +399,59 @@ def _find_changes(
     readings: Readings, is_calm: BoolArray, noise_kg: float
 ) -> tuple[list[Change], list[Change]]:
     """Return the changes that last, and from where to where the level was only away."""
-    calm, at = readings.taken(is_calm), np.flatnonzero(is_calm)
+    calm, at = readings.taken(is_calm), np.flatnonzero(is_calm).tolist()
     rates, lag = _fit_rates(calm, calm.segment, PUMPING_S), calm.count_in(PUMPING_S)
-    expected_kg, most_kg = rates.so_far_kg(calm), BurnRates(*map(max, rates, USUAL_RATES))
+    expected_kg, most = rates.so_far_kg(calm), BurnRates(*map(max, rates, USUAL_RATES))
     # The level plus the fuel that should have been burned so far, and how far that may be off.
     unburned_kg = calm.level_kg + expected_kg
-    doubt_kg = (1 + ESTIMATE_ERROR) * most_kg.so_far_kg(calm) - expected_kg
+    doubt_kg = (1 + ESTIMATE_ERROR) * most.so_far_kg(calm) - expected_kg
     doubt_kg += _unlogged_work_kg(readings, is_calm)[is_calm]
     least_kg = max(_least_refuelling_kg(calm, unburned_kg, lag), LEAST_CHANGE_IN_NOISE * noise_kg)
+    # A tilt distorts the fuel that is fitted to a move, so it is sought at the usual rate.
+    usual_kg = calm.level_kg + rates._replace(kg_per_kwh=USUAL_RATES.kg_per_kwh).so_far_kg(calm)
     stand = np.cumsum(readings.has_moved, dtype=np.int64)[is_calm]
-    lasting: list[Change] = []
-    away: list[Change] = []
+    lasting, away = [], []
     for part in _runs_of(calm.segment):
-        smooth_kg, time_s, own_kg = (
-            _running_median(unburned_kg[part]),
-            calm.time_s[part],
-            doubt_kg[part],
-        )
-        waiting, found = _moves(smooth_kg, own_kg, lag, least_kg), []
+        waiting = [
+            change._replace(before=change.before + part.start, after=change.after + part.start)
+            for change in _moves(_running_median(unburned_kg[part]), doubt_kg[part], lag, least_kg)
+        ]
         while waiting:
-            change, count = waiting[0], _undone_after(waiting, time_s, own_kg, least_kg)
+            change, count = waiting[0], _undone_after(waiting, calm.time_s, doubt_kg, least_kg)
             if count:
-                found.append((away, change._replace(after=waiting[count - 1].after)))
-            elif _is_large(change, own_kg, least_kg):
-                tilt = _tilt(change, smooth_kg, time_s, stand[part])
-                found.append((away, tilt) if tilt else (lasting, change))
+                away.append(change._replace(after=waiting[count - 1].after))
+            elif _is_large(change, doubt_kg, least_kg):
+                tilt = _tilt(change, calm, usual_kg, stand)
+                (away if tilt else lasting).append(tilt or change)
             del waiting[: count or 1]
-        for kind, change in found:
-            kind.append(
-                change._replace(before=at[part][change.before], after=at[part][change.after])
-            )
-    return lasting, away
+    return (
+        [change._replace(before=at[change.before], after=at[change.after]) for change in lasting],
+        [change._replace(before=at[change.before], after=at[change.after]) for change in away],
+    )
 
 
-def _tilt(
-    change: Change, level_kg: FloatArray, time_s: FloatArray, stand: IntArray
-) -> Change | None:
-    """Return the stands in which the tank was tilted, if a move made a change and another undid it.
+def _tilt(change: Change, calm: Readings, level_kg: FloatArray, stand: IntArray) -> Change | None:
+    """Return where the tank stood tilted, if one move made a change and another undid it.
 
     Nobody refuels on the move. The other step is easily missed, since a move also burns fuel.
     """
     before, after = change.before, change.after
     if stand[before] == stand[after]:
         return None
-    first, end = np.searchsorted(time_s, time_s[[before, after]] + [-_TILT_S, _TILT_S])
-    later = np.abs(level_kg[after:end] - level_kg[before]) < abs(change.kg) / 2
-    earlier = np.abs(level_kg[first:before] - level_kg[after]) < abs(change.kg) / 2
-    later &= np.diff(stand[after - 1 : end]) > 0
-    earlier &= np.diff(stand[first : before + 1]) > 0
-    if later.any():
-        return change._replace(after=after + int(later.argmax()))
-    return (
-        change._replace(before=before - 1 - int(earlier[::-1].argmax())) if earlier.any() else None
-    )
+    is_near = np.abs(calm.time_s - calm.time_s[after]) < _TILT_S
+    is_near &= calm.segment == calm.segment[after]
+    moves = np.flatnonzero(is_near[1:] & is_near[:-1] & (np.diff(stand) > 0))
+    steps = np.diff(level_kg)[moves] / change.kg
+    for own, way in ((moves >= after, 1), (moves < before, -1)):
+        firsts, lasts = (
+            np.minimum(moves[own], before)[::way],
+            np.maximum(moves[own] + 1, after)[::way],
+        )
+        is_back = np.cumsum(steps[own][::way]) < -0.5
+        is_back &= (level_kg[lasts] - level_kg[firsts]) / change.kg < 0.75  # Or it is noise.
+        if is_back.any():
+            return change._replace(before=int(firsts[is_back][0]), after=int(lasts[is_back][0]))
+    return None
 
 
 def _unlogged_work_kg(readings: Readings, is_calm: BoolArray) -> FloatArray:

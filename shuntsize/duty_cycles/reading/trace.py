@@ -54,44 +54,39 @@ _ZERO_AT_REST = ("notch", "speed", "force", "braking", ELECTRICAL)
 
 
 def build_trace(
-    bodies: list[Body], name: str, options: ReadOptions, locomotive: Locomotive
+    bodies: list[Body], name: str, options: ReadOptions, locomotive: Locomotive, is_hybrid: bool
 ) -> DutyCycle:
     """Return the trace of the tables, whose bodies are used up. Its warnings are in their log."""
     rated_kw, layouts = locomotive.engine_kw, [body.layout for body in bodies]
-    energy = _energy_column(layouts)
+    energy, fuel = _energy_column(layouts), _fuel_column(layouts, bodies[0].log)
+    is_checked = not (is_hybrid or options.power_from)
     samples, clock = _in_order(bodies, options, locomotive)
     samples, gap_after_s = _as_spells(samples, layouts[0]), options.gap_after_s
-    if "length" in samples:
-        gap_after_s = gap_after_s or LONGEST_HOLD_S
-    elif not energy:
-        gap_after_s = gap_after_s or longest_step_s(samples)
+    if "length" in samples or not energy:
+        gap_after_s = gap_after_s or (
+            LONGEST_HOLD_S if "length" in samples else longest_step_s(samples)
+        )
     samples = _with_durations(samples, options, gap_after_s)
     if energy:
         samples = _with_power_from_energy(samples, energy, options, rated_kw)
-    if options.power_from is None:
-        _check_peak(samples := cross_checks.with_outvoted_power(samples), rated_kw)
-    fuel = _fuel_column(layouts, samples.log)
-    is_flow = fuel is not None and (options.fuel_kind or fuel.fuel_kind) in ("rate", "burned")
-    samples = with_engine_state(samples, options, is_flow)
+    samples = cross_checks.with_outvoted_power(samples) if is_checked else samples
+    _check_peak(samples, rated_kw)
+    if is_hybrid:
+        samples = samples.without("running", "rpm")
+    else:
+        samples = with_engine_state(samples, options, fuel)
     if np.isnan(samples["power"]).any():
         samples = _with_durations(_with_power(samples, layouts[0], options), options, gap_after_s)
-    samples = _with_pauses(samples)
-    started_at, clock_changes = wall_clock(samples, clock, options.time_zone)
-    duty = replace(
-        _duty(samples, name, options), started_at=started_at, clock_changes=clock_changes
-    )
-    if not duty.power_estimated:
-        duty = cross_checks.without_dead_channels(duty, samples)
-    if fuel:
-        duty = with_fuel(duty, samples, fuel, options, rated_kw)
-    if not duty.power_estimated:
+    duty = _duty(samples := _with_pauses(samples), name, clock, options)
+    duty = cross_checks.without_dead_channels(duty, samples) if is_checked else duty
+    duty = with_fuel(duty, samples, fuel, options, rated_kw, is_hybrid) if fuel else duty
+    if is_checked:
         cross_checks.check_power(duty, samples, layouts, locomotive)
     cross_checks.check_engine_speed(duty, samples)
-    is_sure = options.fuel_column or (fuel and fuel.name.lower() == "fuel_kg")
-    return with_checked_fuel(duty, samples, bool(is_sure))
+    return with_checked_fuel(duty, samples, fuel, options) if fuel and not is_hybrid else duty
 
 
-def _duty(samples: Samples, name: str, options: ReadOptions) -> DutyCycle:
+def _duty(samples: Samples, name: str, clock: Clock, options: ReadOptions) -> DutyCycle:
     """Return the samples as a duty that shares their arrays, since a year of them is large."""
     if samples.size == 1 and options.step_s is None and "length" not in samples:
         _warn_of_assumed_step(name, samples.log)
@@ -103,6 +98,7 @@ def _duty(samples: Samples, name: str, options: ReadOptions) -> DutyCycle:
     for role in _ZERO_AT_REST:
         if role in samples and np.isnan(samples[role]).any():
             del samples.columns[role]  # Not every file has it.
+    started_at, clock_changes = wall_clock(samples, clock, options.time_zone)
     samples.columns["time"] -= samples["time"][0]
     return DutyCycle(
         samples["time"],
@@ -117,6 +113,8 @@ def _duty(samples: Samples, name: str, options: ReadOptions) -> DutyCycle:
         engine_rpm=in_rpm(samples),
         power_estimated=options.power_from == "notch",
         braking_kw=samples.columns.get("braking"),
+        started_at=started_at,
+        clock_changes=clock_changes,
     )
 
 
@@ -294,9 +292,7 @@ def _with_pauses(samples: Samples) -> Samples:
         if role in samples:
             samples[role][pauses] = value
     samples["time"][pauses], samples["duration"][pauses] = ends_s[has_pause], pause_s[has_pause]
-    if pauses.size:
-        samples.columns.pop("rpm", None)  # It is not known in the pauses.
-    return samples
+    return samples.without("rpm") if pauses.size else samples  # It is not known in the pauses.
 
 
 def _energy_column(layouts: list[Layout]) -> Column | None:

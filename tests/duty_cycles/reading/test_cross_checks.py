@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from shuntsize.duty_cycles.reading import read_duty
 from shuntsize.errors import InputError
 
 WITNESSES = {
@@ -81,3 +82,25 @@ def test_power_can_be_estimated_from_the_notch_and_is_marked(shift, read_frame, 
 def test_a_notch_that_the_locomotive_lacks_gives_no_estimate(read):
     with pytest.raises(InputError, match="row 3: notch 15"):
         read("time_s,notch / 0,1 / 60,15", power_from="notch")
+
+
+@pytest.mark.parametrize("speed", ["jitters", "always 0", "absent"])
+def test_running_up_without_load_is_no_dead_sensor(shift, read_frame, speed):
+    frame = shift(step_s=60)
+    parked, minute = frame.time_s > 6 * 3600, frame.time_s // 60
+    is_up = parked & (minute % 120 >= 114)  # Three times, for six minutes.
+    frame.loc[parked, ["power_kw", "current_a", "voltage_v"]] = 0
+    frame.loc[parked, "notch"], frame.loc[parked, "rpm"] = 8 * is_up, 300 + 450 * is_up
+    frame.loc[parked, "speed_kmh"] = 3 * (minute % 120 < 4)  # As a satellite receiver's does.
+    frame["speed_kmh"] *= speed == "jitters"
+    duty = read_frame(frame.drop(columns=["fuel_tank_kg", *["speed_kmh"] * (speed == "absent")]))
+    assert duty.energy_kwh == pytest.approx(frame.power_kw.sum() / 60)
+    assert any("run up" in warning for warning in duty.warnings) == (speed != "jitters")
+
+
+def test_a_hybrids_engine_is_not_held_against_its_power(shift, tmp_path):
+    frame = shift(step_s=60)[["time_s", "power_kw"]]
+    charges = (frame.power_kw == 0) & (frame.time_s % 7200 < 1800)
+    frame.assign(rpm=1500 * charges, fuel_kg=0.8 * charges).to_csv(tmp_path / "a.csv", index=False)
+    duty = read_duty(tmp_path / "a.csv", is_hybrid=True)
+    assert (duty.fuel_kg.sum(), duty.warnings) == (pytest.approx(0.8 * charges.sum()), ())

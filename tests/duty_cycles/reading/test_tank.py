@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
 
+from shuntsize.duty_cycles.reading import read_duty
+
 BARE = ["time_s", "power_kw", "fuel_tank_kg"]
 
 
@@ -89,3 +91,24 @@ def test_a_gauge_that_sticks_is_not_read_as_no_fuel(shift, read_frame):
 def test_fuel_that_is_metered_has_no_tank(read):
     duty = read("time_s,power_kw,fuel_kg / 0,5,1 / 120,5,1")
     assert (duty.tank, duty.fuel_error_kg) == (None, None)
+
+
+@pytest.mark.parametrize("columns", [slice(None), BARE], ids=["all", "bare"])
+@pytest.mark.parametrize("kg", [26, -35, 50])
+def test_a_step_in_one_move_that_the_next_undoes_was_a_tilt(shift, read_frame, columns, kg):
+    frame = shift()
+    duty = read_frame(pumped(pumped(frame, kg, 4, 1), -kg, 5.5, 1).loc[:, columns])
+    assert duty.fuel_kg.sum() == pytest.approx(frame.attrs["true_kg"], rel=0.025)
+    assert duty.warnings == ()
+
+
+def test_a_gauge_that_jumps_and_ends_elsewhere_measures_nothing(shift, read_frame):
+    duty = read_frame(pumped(pumped(pumped(shift(), 150, 3, 1), -150, 4.5, 1), 150, 9, 1))
+    assert duty.fuel_kg is None
+    assert ["gauge jumps" in warning for warning in duty.warnings] == [True]
+
+
+def test_the_measured_fuel_does_not_depend_on_the_locomotive(shift, tmp_path):
+    pumped(shift(), 25, 4, 1).to_csv(path := tmp_path / "a.csv", index=False)
+    totals = {read_duty(path, rated_kw=kw).fuel_kg.sum() for kw in (400, 882, 993, 2200)}
+    assert len(totals) == 1
