@@ -17,7 +17,15 @@ from shuntsize.duty_cycles.reading.channels import (
 )
 from shuntsize.duty_cycles.reading.columns import Layout
 from shuntsize.duty_cycles.reading.engine_state import RUNS_FROM_RPM
-from shuntsize.duty_cycles.reading.samples import LONG_S, Runs, Samples, long_runs, refusal, repeats
+from shuntsize.duty_cycles.reading.samples import (
+    LONG_S,
+    Runs,
+    Samples,
+    long_runs,
+    refusal,
+    repeats,
+    spans,
+)
 from shuntsize.duty_cycles.reading.tank import USUAL_RATES, moving
 from shuntsize.errors import InputError
 from shuntsize.fuel_models.locomotives import Locomotive
@@ -209,20 +217,19 @@ def check_power(
                 electrical=electrical_kwh,
                 work=duty.energy_kwh,
             )
-    for stretch in idle:
-        if hauled_km := stretch.hauled_km():
-            samples.where(stretch.run, "read as hauled").warn(
-                "hauled",
-                "{file}: in row {rows} the locomotive moves {km:,.0f} km without power. It is "
-                "taken to have been hauled.",
-                km=hauled_km,
-            )
-        elif duty.speed_km_per_h is None and stretch.controls()[1]:
-            samples.where(stretch.run, "read as run up without load").warn(
-                "run_up",
-                "{file}: in row {rows} the engine is run up without power. That is taken to be "
-                "without load. If the locomotive pulled then, its power sensor has failed.",
-            )
+    hauled = [stretch for stretch in idle if stretch.hauled_km()]
+    samples.where(spans(stretch.run for stretch in hauled), "read as hauled").warn(
+        "hauled",
+        "{file}: in row {rows} the locomotive moves {km:,.0f} km without power. It is taken to "
+        "have been hauled.",
+        km=sum(stretch.hauled_km() for stretch in hauled),
+    )
+    run_ups = (s.run for s in idle if duty.speed_km_per_h is None and s.controls()[1])
+    samples.where(spans(run_ups), "read as run up without load").warn(
+        "run_up",
+        "{file}: in row {rows} the engine is run up without power. That is taken to be without "
+        "load. If the locomotive pulled then, its power sensor has failed.",
+    )
 
 
 def _suspect_idling(duty: DutyCycle, electrical_kw: FloatArray | None) -> Iterator[slice]:

@@ -8,7 +8,7 @@ from shuntsize.duty_cycles.duty import GAP_LONGER_THAN_S, DutyCycle
 from shuntsize.duty_cycles.read_options import ReadOptions
 from shuntsize.duty_cycles.reading.channels import SENSOR_OFFSET_KW, counted, looks_like_counter
 from shuntsize.duty_cycles.reading.columns import Column
-from shuntsize.duty_cycles.reading.samples import Log, Runs, Samples, long_runs, repeats
+from shuntsize.duty_cycles.reading.samples import Log, Runs, Samples, long_runs, repeats, spans
 from shuntsize.duty_cycles.reading.tank import USUAL_RATES, TankFuel, measure_fuel
 from shuntsize.units import SECONDS_PER_HOUR, BoolArray, FloatArray
 
@@ -181,9 +181,9 @@ def _from_tank(duty: DutyCycle, samples: Samples) -> TankFuel | None:
     _warn_of_stuck_gauge(samples, is_frozen)
     level_kg[is_frozen] = np.nan
     found = measure_fuel(duty, level_kg, samples.columns.pop("second gauge", None))
-    samples.where(np.r_[(slice(0), *found.away)], "not used: the level was off, and came back")
+    samples.where(spans(found.away), "not used: the level was off, and came back")
     if found.doubtful_kg > found.burned_kg.sum() / 2:
-        samples.where(np.r_[(*found.away, *(run for run, _ in found.events))]).warn(
+        samples.where(spans(found.away)).warn(
             "gauge_jumps",
             "{file}: the tank's gauge jumps up and down (row {rows}), and a refuelling cannot be "
             "told from a jump. So the fuel is not measured.",
@@ -191,15 +191,13 @@ def _from_tank(duty: DutyCycle, samples: Samples) -> TankFuel | None:
         return None
     for table in samples.tables:
         own = [(run, kg) for run, kg in found.events if samples.place(run.start)[0] is table]
-        added = np.r_[(slice(0), *(run for run, kg in own if kg > 0))]
-        drained = np.r_[(slice(0), *(run for run, kg in own if kg < 0))]
-        samples.where(added, "read as refuelling").warn(
+        samples.where(spans(run for run, kg in own if kg > 0), "read as refuelling").warn(
             "tank_refuelled",
             "{file}: a refuelling added about {fuel:,.0f} kg (row {rows}). What was burned "
             "meanwhile is estimated from running hours and work.",
             fuel=sum(max(kg, 0) for _, kg in own),
         )
-        samples.where(drained, "read as draining").warn(
+        samples.where(spans(run for run, kg in own if kg < 0), "read as draining").warn(
             "tank_drained",
             "{file}: about {fuel:,.0f} kg of fuel was drained (row {rows}): the level fell by that "
             "much more than the work explains, and stayed down. It is left out of the measured "

@@ -1,6 +1,6 @@
 """Samples that remember their file and row, so that a warning or a refusal is one call."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -190,6 +190,11 @@ def long_runs(duty: DutyCycle, holds: BoolArray) -> Runs:
     starts, stops = runs = Runs.of(holds)
     spans_s = duty.time_s[stops - 1] + duty.duration_s[stops - 1] - duty.time_s[starts]
     return runs.taken((spans_s >= LONG_S) | (stops - starts == holds.size))
+
+
+def spans(runs: Iterable[slice]) -> IntArray:
+    """Return all the samples of some runs."""
+    return np.concatenate([np.arange(0), *(np.arange(run.start, run.stop) for run in runs)])
 
 
 def carried_down(is_given: BoolArray) -> IntArray:

@@ -410,7 +410,8 @@ def _find_changes(
     # A tilt distorts the fuel that is fitted to a move, so it is sought at the usual rate.
     usual_kg = calm.level_kg + rates._replace(kg_per_kwh=USUAL_RATES.kg_per_kwh).so_far_kg(calm)
     stand = np.cumsum(readings.has_moved, dtype=np.int64)[is_calm]
-    lasting, away = [], []
+    lasting: list[Change] = []
+    away: list[Change] = []
     for part in _runs_of(calm.segment):
         waiting = [
             change._replace(before=change.before + part.start, after=change.after + part.start)
