@@ -3,6 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
 
 from shuntsize.baseline.calibration import calibrate
 from shuntsize.baseline.estimate import estimate_baseline
@@ -273,3 +275,24 @@ def test_a_leak_that_is_left_out_does_not_bend_the_curve():
     study = study_from({"baseline": {"leave_out_suspect": True}})
     idle, at_100_kw = estimate_baseline(leaking, study).old_engine.curve.hourly_kg([0, 100])
     assert at_100_kw / idle == pytest.approx(32 / 7)
+
+
+@given(
+    samples=st.lists(
+        st.tuples(st.sampled_from([0, 0, 5, 80, 900]), st.floats(0.4, 2.5), st.booleans()),
+        min_size=1,
+        max_size=60,
+    ),
+    step_s=st.sampled_from([120, 1800, 43_200]),
+    leave_out=st.booleans(),
+)
+def test_any_fitted_curve_burns_the_baseline_and_rises(samples, step_s, leave_out):
+    power_kw, condition, may_idle = np.array([(50, 1, True), *samples]).T
+    running = (power_kw > 0) | (may_idle > 0)
+    fuel_kg = running * condition * (9 + 0.22 * power_kw) * step_s / 3600
+    duty = DutyCycle.from_samples(power_kw, step_s=step_s, engine_running=running, fuel_kg=fuel_kg)
+    assume(fuel_kg.sum() < 360 * duty.running_h)
+    study = study_from({"baseline": {"leave_out_suspect": leave_out}})
+    curve = estimate_baseline(duty, study).old_engine.curve
+    assert curve.burned_kg(power_kw, duty.running_s).sum() == pytest.approx(fuel_kg.sum())
+    assert -1e-9 <= curve.fuel_kg_per_h[0] < curve.fuel_kg_per_h[-1]
