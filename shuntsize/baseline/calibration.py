@@ -233,7 +233,7 @@ class CalibratedModel:
 
 def calibrate(duty: Duty, study: Study | None = None) -> Calibration:
     """Return the fuel law that best predicts a shift report, or a trace with fuel."""
-    study = study or Study()
+    duty, study = (study or Study()).for_duty(duty)
     return CalibratedModel(required_measurements(duty, study), study).calibration
 
 

@@ -58,7 +58,7 @@ def fit_old_engine(
         rates, weight, error_percent = _fit(measured, study.baseline.leave_out_suspect)
         ends_kw = np.array([0.0, max(shape.rated_kw, duty.peak_kw)])
         shape = FuelCurve(ends_kw, rates[0] + rates[1] * ends_kw)
-    curve = scaled_to_burn(shape, duty, fuel_kg)
+    curve = _scaled_to_burn(shape, duty, fuel_kg)
     return OldEngineFit(
         fitted=weight > _MOSTLY,
         description=_description(curve, locomotive, weight, error_percent),
@@ -70,7 +70,7 @@ def fit_old_engine(
     )
 
 
-def scaled_to_burn(shape: FuelCurve, duty: DutyCycle, fuel_kg: float) -> FuelCurve:
+def _scaled_to_burn(shape: FuelCurve, duty: DutyCycle, fuel_kg: float) -> FuelCurve:
     """Return a curve, scaled so that it burns ``fuel_kg`` in the duty's running time.
 
     No step falls below `LEAST_KG_PER_EXTRA_KWH`, unless the fuel is too little to allow that.

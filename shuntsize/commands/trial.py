@@ -34,6 +34,7 @@ def trial(
     force: Force = False,
 ) -> None:
     """Measure the fuel that a change saved, from shifts before and after it."""
+    from shuntsize.duty_cycles.reading import read_duty
     from shuntsize.reports.out_folder import check_out_folder
     from shuntsize.reports.trial_report import print_trial, write_trial
     from shuntsize.sizing.result.stored import RESULT_FILE, load_result_alone
@@ -46,7 +47,7 @@ def trial(
         check_out_folder(out, saving.TRIAL_FILES, inputs, force)
     promised = load_result_alone(expect) if expect else None
     earlier, study = load_inputs(before, study_path, reading)
-    later, _ = load_inputs(after, study_path, reading)
+    later = read_duty(after, study.input, locomotive=study.locomotive, is_hybrid=True)
     result = saving.trial(earlier, later, study, expect=promised)
     if out:
         write_trial(result, out, lang=lang.value, force=force)

@@ -96,9 +96,9 @@ def trial(
     """Return the saving that one locomotive's measured fuel shows, with its 90% interval.
 
     ``expect`` is a result of `size` or `simulate`, whose decision's yearly saving is the promise
-    to judge. Too few shifts raise `InputError`.
+    to judge. Read a hybrid's trace with ``is_hybrid=True``. Too few shifts raise `InputError`.
     """
-    study = study or Study()
+    before, study = (study or Study()).for_duty(before)
     earlier, later = (
         _measured(before, study, is_earlier=True),
         _measured(after, study, is_earlier=False),
@@ -292,7 +292,7 @@ def _seasons(before: Duty, after: Duty) -> Iterator[str]:
 def _days(duty: Duty) -> FloatArray | None:
     """Return the time of each sample or shift, in days from 1970; None without dates."""
     if isinstance(duty, ShiftReport):
-        return None
+        return None if duty.start_s is None else duty.start_s / _DAY_S
     if duty.started_at is None or duty.started_at.year == 1970:
         return None
     start_s = np.datetime64(duty.started_at.replace(tzinfo=None), "s").astype(float)

@@ -50,7 +50,7 @@ def estimate_fuel(
 
     A named model that does not apply raises `InputError`, which says what it lacks.
     """
-    study = study or Study()
+    duty, study = (study or Study()).for_duty(duty)
     chosen = FUEL_MODELS if model is None else (model_named(model),)
     trace = as_trace(duty, study.locomotive, study.synthesis)
     measured = measurements_in(trace, study.locomotive)
@@ -102,7 +102,7 @@ class ModelRanking(Record):
 
 def rank_models(duty: Duty, study: Study | None = None) -> ModelRanking:
     """Rank the fuel models on a shift report, or on a trace with fuel cut into 12-hour shifts."""
-    study = study or Study()
+    duty, study = (study or Study()).for_duty(duty)
     measured = required_measurements(duty, study)
     trace, shifts = measured.trace, measured.shifts
     scores, skipped = [], []

@@ -28,7 +28,7 @@ def three_hours(fuel_kg):
 
 
 def curve_on(duty):
-    return estimate_baseline(duty, Study()).curve_on(duty)
+    return estimate_baseline(duty, Study()).old_engine.curve
 
 
 def test_only_the_impossible_step_of_the_published_table_is_raised():
@@ -47,12 +47,6 @@ def test_the_curve_burns_the_baseline_in_running_time_with_no_step_under_the_flo
 
 def test_a_low_total_comes_off_the_idle_fuel_since_the_work_is_at_its_floor():
     assert curve_on(three_hours(12.0)).hourly_kg(0) == pytest.approx((12 - 0.167 * 26.4) / 2)
-
-
-def test_the_curve_follows_a_baseline_that_is_moved_within_its_range():
-    duty = three_hours(20.0)
-    higher = estimate_baseline(duty, Study()).model_copy(update={"fuel_kg": 30.0})
-    assert higher.curve_on(duty).hourly_kg([0, 26.4]).sum() == pytest.approx(30)
 
 
 def test_a_total_under_the_floor_is_still_burned():

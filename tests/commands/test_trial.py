@@ -66,3 +66,21 @@ def test_too_few_shifts_give_a_message_and_no_files(cli, periods, tmp_path):
     assert (run.status, run.out) == (2, "")
     assert "new & 1.csv: has too few shifts" in run.err
     assert not (tmp_path / "out").exists()
+
+
+def test_dated_reports_of_january_and_july_get_a_warning(cli, tmp_path):
+    for month in (1, 7):
+        rows = [f"2025-0{month}-1{n},{400 + 90 * n},{200 + 18 * n}" for n in range(8)]
+        (tmp_path / f"{month}.csv").write_text("\n".join(["date,work_kwh,fuel_kg", *rows]))
+    run = cli("trial", "--before", tmp_path / "1.csv", "--after", tmp_path / "7.csv")
+    assert "The season differs" in run.err
+
+
+def test_a_hybrid_may_work_with_its_engine_off(cli, periods, tmp_path):
+    """Four shifts of 720 kWh, in which the engine burns 132 kg while the locomotive stands."""
+    minutes = ["120,0,0"] * 5 + ["0,1500,0.36666667"] * 5
+    rows = [f"{60 * n},{minutes[n % 10]}" for n in range(2880)]
+    (tmp_path / "hybrid.csv").write_text("\n".join(["time_s,power_kw,rpm,fuel_kg", *rows]))
+    run = cli("trial", *periods[:2], "--after", tmp_path / "hybrid.csv", "--json")
+    assert run.json["saving_percent"] == pytest.approx(50)
+    assert "hybrid.csv" not in run.err
