@@ -63,7 +63,7 @@ def _bars(worded: Callable[[str], str]) -> "Progress":
 
     return SlowStep(
         Wording(),
-        progress.BarColumn(),
+        progress.BarColumn(20),
         progress.TaskProgressColumn(),
         progress.TimeRemainingColumn(compact=True),
         # Named, because Pyomo replaces sys.stderr while it solves.
