@@ -79,7 +79,7 @@ def parse_numbers(cells: Sequence[str]) -> Parsed:
     """Return the `NUMBER` of each cell."""
     texts, parsed = pa.array(cells, pa.string()), np.empty(len(cells), NUMBER)
     is_plain = np.asarray(pc.match_substring_regex(texts, _PLAIN))
-    plain = pc.ascii_ltrim_whitespace(texts.filter(is_plain))
+    plain = pc.ascii_ltrim_whitespace(texts.filter(pa.array(is_plain)))
     parsed["value"][is_plain] = pc.replace_substring(plain, ",", ".").cast(pa.float64())
     has_mark = [np.asarray(pc.match_substring(texts, mark)) for mark in _DECIMAL]
     parsed["state"] = np.select(has_mark, list(_DECIMAL.values()), GOOD)
