@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-pages test-lowest lint benchmark
+.PHONY: demo test test-pages test-release test-lowest lint reference benchmark
 
 demo: $(VENV)/.product
 	$(BIN)/shuntsize size examples/chme3_2567_shifts.csv --study examples/study.toml --full --out out/hump
@@ -13,7 +13,14 @@ test: $(VENV)/.development
 	$(BIN)/pytest -q -n auto -m "not pages"
 
 test-pages: $(VENV)/.development
-	$(BIN)/pytest -q -n auto -m pages
+	$(BIN)/pytest -q -n auto -m "pages and not other_programs"
+
+# What is too slow for every change. It needs firefox-esr and soffice, and installs the last commit.
+test-release: test-lowest $(VENV)/.development
+	SHUNTSIZE_REQUIRE_BROWSER=1 $(BIN)/pytest -q -m other_programs
+	$(PYTHON) -m venv --clear .venv-git
+	.venv-git/bin/python -m pip install --quiet "git+file://$(CURDIR)"
+	.venv-git/bin/shuntsize size examples/chme3_2567_shifts.csv --out out/from_git
 
 # `make test` again, on the lowest versions that pyproject.toml allows.
 test-lowest: .venv-lowest/.development
@@ -30,6 +37,10 @@ lint: $(VENV)/.development
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python -m tools.reference --check
+
+reference: $(VENV)/.development
+	$(BIN)/python -m tools.reference
 
 benchmark: $(VENV)/.development .venv-peers/.peers
 	$(BIN)/python -m benchmarks $(ONLY)

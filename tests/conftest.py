@@ -29,6 +29,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "program" in item.fixturenames and "every_chart_is_drawn" not in item.name:
             item.add_marker("pages")
+        if {"in_firefox", "in_libreoffice"} & set(item.fixturenames):
+            item.add_marker("other_programs")
 
 
 @dataclass

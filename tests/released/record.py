@@ -101,7 +101,13 @@ def flags(command=None, path="shuntsize"):
     """Return each command's flags. One that takes a value ends with =."""
     command = command or typer.main.get_command(app)
     options = (one for one in command.params if one.param_type_name == "option")
-    found = {path: [flag + "=" * (not one.is_flag) for one in options for flag in one.opts]}
+    found = {
+        path: [
+            flag + "=" * (not one.is_flag)
+            for one in options
+            for flag in (*one.opts, *one.secondary_opts)
+        ]
+    }
     for name, inner in getattr(command, "commands", {}).items():
         found |= flags(inner, f"{path} {name}")
     return found

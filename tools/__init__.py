@@ -1,0 +1,1 @@
+"""Scripts that keep the reference and the translations in step with the code."""
