@@ -117,7 +117,10 @@ class Block:
         return list(self._rows[int(at)].as_py())
 
     def taken(self, which: BoolArray | IntArray | slice) -> "Block":
-        return Block(self.numbers[which], self._rows.take(np.arange(self.numbers.size)[which]))
+        places = (every := np.arange(self.numbers.size))[which]
+        if np.array_equal(places, every):
+            return self
+        return Block(self.numbers[places], self._rows.take(places))
 
     def parsed(self, index: int, parse: Callable[[Sequence[str]], NDArray[Any]]) -> NDArray[Any]:
         """Return a column, with cells that repeat parsed once. A row too short for it gives ""."""
@@ -131,14 +134,15 @@ class Block:
 
     def count(self, text: str) -> IntArray:
         """Return how often each row holds a text."""
+        if text.encode() not in self._rows.values.buffers()[2].to_pybytes():
+            return np.zeros_like(self.widths)
         return self._by_row(pc.count_substring(self._rows.values, text))
 
     def holding(self, text: str) -> BoolArray:
         return self.count(text) > 0
 
     def without_empty_rows(self) -> "Block":
-        is_written = self._by_row(pc.binary_length(self._rows.values)) > 0
-        return self if is_written.all() else self.taken(is_written)
+        return self.taken(self._by_row(pc.binary_length(self._rows.values)) > 0)
 
     def _by_row(self, of_cells: pa.Array) -> IntArray:
         before = np.concatenate([[0], of_cells.to_numpy().cumsum()])
