@@ -62,7 +62,9 @@ def with_outvoted_power(samples: Samples) -> Samples:
     is_spike = np.zeros(samples.size, bool)
     for run in _spikes(power_kw):
         around = [at for at in (run.start - 1, run.stop) if 0 <= at < samples.size]
-        if all(w[run].max() <= ABOVE_IDLE * w[around].max() + noise for w, _, noise in witnesses):
+        if not any(
+            w[run].max() > ABOVE_IDLE * w[around].max() + noise for w, _, noise in witnesses
+        ):
             likest = np.abs(witnesses[0][0][around] - witnesses[0][0][run.start]).argmin()
             is_spike[run], power_kw[run] = True, power_kw[around[likest]]
     samples.where(is_spike, "mended: a spike of power").warn(
@@ -76,9 +78,9 @@ def with_outvoted_power(samples: Samples) -> Samples:
 def _without_offset(samples: Samples, witnesses: list[tuple[FloatArray, float, float]]) -> Samples:
     """Read a small power as 0 where it is steady through nearly all of the idling."""
     power_kw, duration_s = samples["power"], samples["duration"]
-    is_idle = np.all([w <= ABOVE_IDLE * idle + noise for w, idle, noise in witnesses], axis=0)
+    is_idle = ~np.any([w > ABOVE_IDLE * idle + noise for w, idle, noise in witnesses], axis=0)
     is_offset = is_idle & (power_kw > 0) & (power_kw <= SENSOR_OFFSET_KW)
-    if duration_s @ is_offset < LONG_S:
+    if duration_s.sum(where=is_offset) < LONG_S:
         return samples
     zeros, blocks = Runs.of(power_kw == 0), _blocks(samples["time"])
     # A long spell at 0 may be a stop, in which a sensor need not show its offset.
@@ -117,14 +119,16 @@ def _witnesses_of_load(samples: Samples) -> list[tuple[FloatArray, float, float]
             and np.corrcoef(values, own_kw)[0, 1] > 0.6
         ):
             idle, top = np.quantile(values, [0.1, 0.99]).tolist()
-            witnesses.append((np.nan_to_num(samples[role]), idle, 0.02 * (top - idle)))
+            witnesses.append((samples[role], idle, 0.02 * (top - idle)))
     return witnesses
 
 
 def _spikes(power_kw: FloatArray) -> Iterator[slice]:
     """Yield the short runs of samples whose power is far above that on both sides."""
-    for first in np.flatnonzero(np.diff(power_kw, prepend=0) > SPIKE_KW).tolist():
-        before_kw = power_kw[first - 1] if first else 0.0
+    high = np.flatnonzero(power_kw > SPIKE_KW)
+    lows_kw = power_kw[high - 1] * (high > 0)
+    is_leap = power_kw[high] > lows_kw + SPIKE_KW
+    for first, before_kw in zip(high[is_leap].tolist(), lows_kw[is_leap], strict=True):
         for end in range(first + 1, min(first + LONGEST_SPIKE, power_kw.size - (not first)) + 1):
             if (
                 power_kw[first:end].min()

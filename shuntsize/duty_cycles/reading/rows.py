@@ -130,7 +130,8 @@ class _RowReader:
         doing = message("reading_file", "Reading {file}", file=table.name)
         with progress.step(doing, table.expected_rows) as advance:
             for block in table.blocks():
-                block = block.taken(block.numbers > layout.header.last_row)
+                if not (is_below := block.numbers > layout.header.last_row).all():
+                    block = block.taken(is_below)
                 parsed = {c: block.parsed(c.index, partial(self._parse, c)) for c in layout.columns}
                 is_kept = self._kept(block, parsed)
                 rows.add({"number": block.numbers[is_kept].astype(np.int32)})

@@ -78,7 +78,7 @@ class BurnRates(NamedTuple):
     kg_per_h: float
     kg_per_kwh: float
 
-    def kg(self, running_h: FloatArray | BoolArray, work_kwh: FloatArray) -> FloatArray:
+    def kg(self, running_h: FloatArray, work_kwh: FloatArray) -> FloatArray:
         return self.kg_per_h * running_h + self.kg_per_kwh * work_kwh
 
     def so_far_kg(self, readings: Readings) -> FloatArray:
@@ -221,8 +221,9 @@ def _burned_kg(
     lines: list[LevelLine],
 ) -> tuple[FloatArray, float]:
     """Return each sample's fuel, and how much of it all lies outside the spans of calm readings."""
-    burned_kg = rates.kg(_running(duty), duty.power_kw)
-    burned_kg *= duty.duration_s / SECONDS_PER_HOUR
+    burned_kg = rates.kg_per_kwh / SECONDS_PER_HOUR * duty.power_kw
+    np.add(burned_kg, rates.kg_per_h / SECONDS_PER_HOUR, out=burned_kg, where=_running(duty))
+    burned_kg *= duty.duration_s
     burned_kg[np.roll(duty.starts_segment, -1)] = 0.0
     estimated_kg = float(burned_kg.sum())
     firsts = np.flatnonzero(duty.starts_segment)
@@ -296,6 +297,7 @@ def _take_readings(duty: DutyCycle, level_kg: FloatArray) -> Readings:
     counts = np.diff(firsts, append=read.size)
     five = read[(firsts + counts * np.arange(1, 10, 2)[:, None] // 10)[:, counts > 0]]
     sample = five[2]
+    del read  # A year of it is large.
     if (speed := duty.speed_km_per_h) is None:
         is_moving = duty.power_kw > np.quantile(duty.power_kw[sample], 0.1) + 1
     else:
@@ -305,8 +307,8 @@ def _take_readings(duty: DutyCycle, level_kg: FloatArray) -> Readings:
     earlier = moves[np.maximum(np.arange(sample.size) - settling, 0)]
 
     def so_far(per_hour: FloatArray | BoolArray) -> FloatArray:
-        amounts = per_hour * duty.duration_s / SECONDS_PER_HOUR
-        return np.asarray(np.cumsum(amounts)[sample] - amounts[sample])
+        sums = np.add.reduceat(per_hour * duty.duration_s, sample)
+        return np.asarray(np.cumsum(sums) - sums) / SECONDS_PER_HOUR
 
     return Readings(
         sample=sample,
