@@ -99,8 +99,9 @@ def in_usual_unit(
 
 def read_hours(body: Body, column: Column) -> FloatArray:
     """Return a column of lengths of time, which may be written as 11:30."""
-    seconds = body.parsed[column]["clock_s"] if column.holds_stamps else in_usual_unit(body, column)
-    return seconds / SECONDS_PER_HOUR
+    if column.holds_stamps:
+        return np.asarray(body.parsed[column]["clock_s"] / SECONDS_PER_HOUR)
+    return in_usual_unit(body, column, column.unit) / SECONDS_PER_HOUR
 
 
 def _unit_of(body: Body, column: Column, given: str | None) -> str:

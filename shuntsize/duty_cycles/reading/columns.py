@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from shuntsize.duty_cycles.reading.vocabulary import (
     is_unit,
     may_tell_running,
     normal,
+    unit_factor,
 )
 from shuntsize.errors import InputError
 from shuntsize.messages import joined, message
@@ -205,10 +206,15 @@ class _Candidates:
         if power[0].role != "power" or [c.role for c in checks] != ["voltage", "current"]:
             checks = []
         optional = [column for role in OPTIONAL_ROLES for column in self.of(role)[:1]]
-        spell = [c for c in self.of("end") + self.of("duration") if self._is_spell(c, when)]
         if self.named.get("running") == [] and "rpm" not in self.named:
             optional = [column for column in optional if column.role != "rpm"]
-        others = [*optional, *self.of("running"), *self.of("locomotive")[:1], *spell[:1], *checks]
+        others = [
+            *optional,
+            *self.of("running"),
+            *self.of("locomotive")[:1],
+            *self._spell(when),
+            *checks,
+        ]
         others = [c for c in others if c not in power and all(c.index != w.index for w in when)]
         return [*when, *power, *fuel, *others, *self._second_gauge(fuel)]
 
@@ -230,13 +236,41 @@ class _Candidates:
             columns=in_a_list(c.label for c in power),
         )
 
-    def _is_spell(self, column: Column, when: list[Column]) -> bool:
-        """Return whether a column may say when each row ends, or how long it lasts."""
-        if not when or column.index == when[-1].index:
-            return False
-        if column.role == "end":
-            return (column.holds_stamps, column.unit) == (when[-1].holds_stamps, when[-1].unit)
-        return bool(column.unit or column.holds_stamps or "duration" in self.named)
+    def _spell(self, when: list[Column]) -> list[Column]:
+        """Return a column that may say when each row ends, or how long it lasts."""
+        time = when[-1] if when else None
+        lengths = [c for c in self.of("duration") if not time or c.index != time.index]
+        ends = [c for c in self.of("end") if time and c.index != time.index]
+        ends = [
+            c for c in ends if time and (c.holds_stamps, c.unit) == (time.holds_stamps, time.unit)
+        ]
+        if stated := ends + [c for c in lengths if c.unit or c.holds_stamps]:
+            return stated[:1]
+        if not (time and time.holds_stamps) or self.named.get("duration") == []:
+            return []
+        steps_s = np.diff(parse_stamps(self.header.column(time.index))["clock_s"]) % 86_400
+        if steps_s.size < 3 or (is_odd := ~np.isclose(steps_s, np.median(steps_s), 0.1)).sum() < 2:
+            return []
+        # Whatever its header, a column that gives these uneven steps holds the rows' lengths.
+        for index, unit in product(self.roles, ("s", "min", "h", "ms")):
+            own_s = parse_numbers(self.header.column(index))["value"] * unit_factor("time", unit)
+            if (
+                max(np.isclose(s, steps_s, 0.02)[is_odd].mean() for s in (own_s[1:], own_s[:-1]))
+                > 0.8
+            ):
+                return [replace(_column_as(self.header, index, "duration"), unit=unit)]
+        if lengths and is_odd.mean() > 0.2 and not self.options.time_unit:
+            raise refusal(
+                "length_without_unit",
+                "{column} gives each row's length with no unit. Give --time-unit s, min or h.",
+                table=self.table,
+                column=lengths[0].label,
+            )
+        return [
+            replace(column, unit=self.options.time_unit)
+            for column in lengths[:1]
+            if self.options.time_unit
+        ]
 
     def _notch(self) -> list[Column]:
         if notch := self.of("notch")[:1]:
@@ -280,10 +314,10 @@ class _Candidates:
             stamped = [column for column in times if column.holds_stamps]
             dated = [column for column in stamped if _has_part(self.header, column, "date")]
             times = [c for c in dated if _has_part(self.header, c, "clock_s")] or stamped or times
-        if not times and "time" not in self.named:
-            ends = [c for c in self.of("end") if c.holds_stamps or _rises(self.header, c)]
+        ends = [c for c in self.of("end") if c.holds_stamps or _rises(self.header, c)]
+        runs = any(c.holds_stamps or _rises(self.header, c) for c in times)
+        if not (runs if ends else times) and "time" not in self.named:
             uptimes = [c for c in self.of("duration") if _rises(self.header, c)]
-            uptimes += [c for c in self.of("hour_meter") if c.unit and _rises(self.header, c)]
             times = [_column_as(self.header, c.index, "time") for c in ends or dates or uptimes]
             dates = dates if ends else []
         for time in self._single("time", times):
@@ -303,10 +337,10 @@ class _Candidates:
             return columns
         columns = [c for c in columns if c.fuel_kind in kinds]
         moving = [c for c in columns if len(set(self.header.cells(c.index))) > 1]
-        columns = [c for c in columns if c.unit] or moving or columns
+        stated = [c for c in columns if c.unit]
+        columns = [c for c in stated if c in moving] or stated or moving or columns
         for kind in kinds:
             if alike := [column for column in columns if column.fuel_kind == kind]:
-                alike = [c for c in alike if c in moving] or alike
                 return self._single("fuel", [c for c in alike if c.unit in ("kg", "kg/h")] or alike)
         return []
 
@@ -383,7 +417,7 @@ def _role_of(header: Header, index: int) -> str | None:
     is_all_text = cells and not any(is_value(cell) or is_blank(cell) for cell in cells)
     if is_all_text and role in ("date", "end", "fuel", "duration") and name not in _PLAIN_NAMES:
         return None
-    if role == "duration" and _is_meter(header, index):
+    if role in (None, "time", "duration", "work") and _is_meter(header, index):
         return "hour_meter"
     if role in (None, "time", "date") and _holds_stamps(header, index, bool(role)):
         column = _column_as(header, index, "time")
@@ -397,12 +431,12 @@ def _role_of(header: Header, index: int) -> str | None:
 
 
 def _is_meter(header: Header, index: int) -> bool:
-    """Return whether a column of hours, beside one of time, only creeps upwards."""
-    values = parse_numbers(header.cells(index))["value"]
-    has_time = any(meaning.role == "time" for meaning in header.meanings)
-    changes = np.diff(values)
-    is_trace = any(meaning.role in ("power", "voltage") for meaning in header.meanings)
-    return has_time and is_trace and bool(changes.min(initial=0) == 0 and (changes > 0).sum() > 9)
+    """Return whether a column of running time stands beside a trace's own time, and never falls."""
+    others = {meaning.role for at, meaning in enumerate(header.meanings) if at != index}
+    if not ("time" in others and others & {"power", "voltage"}):
+        return False
+    changes = np.diff(parse_numbers(header.cells(index))["value"])
+    return has_word("running_time", header.names[index]) and not (changes < 0).any()
 
 
 def _holds_stamps(header: Header, index: int, is_time: bool) -> bool:

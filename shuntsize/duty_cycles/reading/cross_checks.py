@@ -62,9 +62,11 @@ def with_outvoted_power(samples: Samples) -> Samples:
     is_spike = np.zeros(samples.size, bool)
     for run in _spikes(power_kw):
         around = [at for at in (run.start - 1, run.stop) if 0 <= at < samples.size]
-        if not any(
-            w[run].max() > ABOVE_IDLE * w[around].max() + noise for w, _, noise in witnesses
-        ):
+        rises = [
+            w[run].max() - ABOVE_IDLE * np.fmax.reduce(w[around]) - noise
+            for w, _, noise in witnesses
+        ]
+        if np.fmax.reduce(rises) <= 0:  # A channel that is blank here has no vote.
             likest = np.abs(witnesses[0][0][around] - witnesses[0][0][run.start]).argmin()
             is_spike[run], power_kw[run] = True, power_kw[around[likest]]
     samples.where(is_spike, "mended: a spike of power").warn(

@@ -40,7 +40,7 @@ def with_engine_state(samples: Samples, options: ReadOptions, fuel: Column | Non
     by_rpm, by_flag = direct.get("rpm", silent), direct.get("running", silent)
     witnesses = [by_flag] if named and by_flag.any() else [by_rpm, by_flag]
     if not named:
-        is_flow = fuel and (options.fuel_kind or fuel.fuel_kind) in ("rate", "burned")
+        is_flow = fuel and (options.fuel_kind or fuel.fuel_kind) in ("rate", "burned", "counter")
         by_fuel = _by_fuel(samples, is_working) if is_flow else silent
         by_meter = _by_hour_meter(samples, is_working) if "hour_meter" in samples else silent
         by_blank = silent if rpm is None else _by_blank_rpm(samples, rpm, is_working)
@@ -120,9 +120,12 @@ def _direct(samples: Samples, rpm: FloatArray | None, is_working: BoolArray) -> 
 def _by_fuel(samples: Samples, is_working: BoolArray) -> Says:
     """Return what the flow of fuel says, if it is fine enough to show idling, and ever stops."""
     fuel = samples["fuel"]
+    if is_counter := looks_like_counter(fuel, is_too_large=False, is_suspect=True):
+        fuel = np.diff(np.where(fuel > 0, fuel, np.nan), append=np.nan)
     idles = (fuel > 0) & ~is_working
     is_fine = np.count_nonzero(idles[1:] & idles[:-1]) > 0.8 * np.count_nonzero(idles)
-    if not is_fine or looks_like_counter(fuel, is_too_large=False, is_suspect=True):
+    # A counter may only be read late, so it just stands in for a speed that never shows a stop.
+    if not is_fine or (is_counter and not ("rpm" in samples and np.fmin.reduce(samples["rpm"]))):
         return np.zeros(samples.size, np.int8)
     is_stopped = _without_work(samples, _lasting(samples, fuel == 0, _SHORTEST_STOP_S), is_working)
     return _says((fuel > 0) & (is_stopped.any() or "rpm" in samples), is_stopped)

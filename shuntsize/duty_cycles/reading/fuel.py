@@ -19,6 +19,8 @@ MOST_MISSING = 0.2
 """With a larger share of the time unmeasured, the fuel is no longer called measured."""
 FUEL_OFF_BY, NO_FUEL_OFF_BY = 2.0, 4.0
 """Recorded shunters burn 0.9 to 1.7 times what the usual rates give."""
+_BEYOND_ANY_GAUGE_KG = 60.0
+"""A gauge's error cannot hide half of this much fuel."""
 _RUNS_AROUND_WORK_S = 600.0
 _LEAP_KW, _FEWEST_LEAPS = 50.0, 5
 _STUCK_KG, _STUCK_STEPS = 8.0, 4.0
@@ -90,10 +92,10 @@ def with_checked_fuel(
     """
     if duty.fuel_kg is None or duty.duration_h < 1:
         return duty
-    fuel_kg, error_kg = float(duty.fuel_kg.sum()), duty.fuel_error_kg or 0.0
-    usual_kg = _usual_kg(duty)
+    fuel_kg, usual_kg = float(duty.fuel_kg.sum()), _usual_kg(duty)
     least_kg = USUAL_RATES.kg_per_kwh * duty.energy_kwh if duty.engine_running is None else usual_kg
-    off_by = max(least_kg / (fuel_kg + error_kg), (fuel_kg - error_kg) / usual_kg)
+    error_kg = (duty.fuel_error_kg or 0.0) if least_kg < _BEYOND_ANY_GAUGE_KG else 0.0
+    off_by = max(least_kg / (fuel_kg + error_kg), (fuel_kg - (duty.fuel_error_kg or 0)) / usual_kg)
     if off_by > FUEL_OFF_BY:
         samples.log.warn(
             "fuel_contradicts_work",

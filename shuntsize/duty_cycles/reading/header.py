@@ -41,7 +41,10 @@ class Header:
 
     def cells(self, index: int) -> list[str]:
         """Return the first cells of a column that are not empty."""
-        return [row.cells[index] for row in self.sample if any(row.cells[index : index + 1])]
+        return list(filter(None, self.column(index)))
+
+    def column(self, index: int) -> list[str]:
+        return ["".join(row.cells[index : index + 1]) for row in self.sample]
 
 
 def find_header(table: Table, first_row: int | None) -> Header:

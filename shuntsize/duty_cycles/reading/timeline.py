@@ -23,7 +23,6 @@ USUAL_ZONES = ("Europe/Kyiv", "Europe/Moscow")
 LONGEST_HOLD_S = 4 * SECONDS_PER_HOUR
 LONGEST_GAP_YEARS = 5
 _FEWEST_WAITS = 5
-_MOST_STRAYS = 0.2
 _LONGEST_STEP_BACK_S = 3 * SECONDS_PER_HOUR
 """A time of day that falls by more than this belongs to the next day."""
 _SAME_POWER_KW = 0.06
@@ -107,15 +106,13 @@ def _without_strays(part: Samples) -> Samples:
     time_s = part["time"].copy()
     leaps = np.flatnonzero(np.abs(np.diff(time_s)) > 1.5 * _HALF_DAY_S) + 1
     step_s, is_stray = median_step(np.abs(np.diff(time_s))), np.zeros(part.size, bool)
-    for n, first in enumerate(
-        leaps.tolist() if leaps.size <= 1 + part.size * _MOST_STRAYS * 2 else []
-    ):
+    for n, first in enumerate(leaps.tolist() if leaps.size <= 1 + part.size / 3 else []):
         ends = leaps[n + 1 : n + 100]
         holes_s, due_s = time_s[ends] - time_s[first - 1], (ends - first + 1) * step_s
         fits = (holes_s > due_s - step_s / 2 - due_s / 4) & (
             holes_s < 2 * due_s + GAP_LONGER_THAN_S
         )
-        fits &= ends - first <= max(1, _MOST_STRAYS * part.size)
+        fits &= ends - first <= part.size / 2
         if fits.any() and not is_stray[first - 1] and not is_stray[first]:
             end = ends[fits.argmax()]
             time_s[first - 1 : end + 1] = np.linspace(

@@ -131,7 +131,12 @@ def _in_order(
 
 def _samples(body: Body, options: ReadOptions, locomotive: Locomotive) -> tuple[Samples, Times]:
     layout = body.layout
-    if not (time := layout.one("time")):
+    time, duration = layout.one("time"), layout.one("duration")
+    if not time and duration and not options.step_s:
+        length_s = np.nan_to_num(read_hours(body, duration)).clip(0) * SECONDS_PER_HOUR
+        samples = read_channels(body, options, locomotive).with_columns(length=length_s)
+        return samples, Times("elapsed", {"": np.cumsum(length_s) - length_s})
+    if not time:
         return read_channels(body, options, locomotive), _even_times(body, options)
     body = without_unset_clock(body)
     if _is_interleaved(body):
@@ -146,7 +151,7 @@ def _samples(body: Body, options: ReadOptions, locomotive: Locomotive) -> tuple[
         ends_s = read_times(body, end, options, is_sample).first
         is_given = has_clock(end, body.parsed[end])[is_sample]
         samples.columns["length"] = np.where(is_given, (ends_s - times.first) % DAY_S, np.nan)
-    elif duration := layout.one("duration"):
+    elif duration:
         samples.columns["length"] = read_hours(body, duration)[is_sample] * SECONDS_PER_HOUR
     if times.ahead_min is not None:
         samples.columns["ahead_min"] = times.ahead_min

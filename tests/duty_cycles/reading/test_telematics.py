@@ -99,6 +99,10 @@ STATES = {
     "two flags": lambda f: {"Ignition": 1, "Engine running": (f.rpm > 0) * 1},
     "rpm held": lambda f: {"rpm": f.rpm.mask(f.rpm == 0).ffill(), RATE: f[RATE]},
     "rpm held, with ignition": lambda f: {"rpm": f.rpm.mask(f.rpm == 0).ffill(), "IGN": f.rpm > 0},
+    "rpm held, with a counter": lambda f: {
+        "rpm": f.rpm.mask(f.rpm == 0).ffill(),
+        "Fuel counter (kg)": (f[RATE].cumsum() - f[RATE]) / 180,
+    },
     "rpm blank": lambda f: {"rpm": f.rpm.mask(f.rpm == 0), RATE: f[RATE]},
     "rpm blank alone": lambda f: {"rpm": f.rpm.mask(f.rpm == 0)},
     "rpm not available": lambda f: {"rpm": f.rpm.mask(f.rpm == 0, 16383.75), RATE: f[RATE]},
@@ -289,6 +293,7 @@ def spells(frame):
             "Duration (s)": length_s,
             "Тривалість": pd.to_datetime(length_s, unit="s").dt.strftime("%H:%M:%S"),
             "Length (min)": length_s / 60,
+            "dt": length_s / 60,
             "power_kw": rows.power_kw,
             "Energy (kWh)": rows.power_kw * length_s / 3600,
         }
@@ -319,6 +324,22 @@ def test_rows_that_are_spells_last_as_long_as_they_say(
         (work_kwh(frame), 320, hours)
     )
     assert np.diff(duty.time_s) == pytest.approx(duty.duration_s[:-1])
+
+
+@pytest.mark.parametrize("columns", [["Time", "dt"], ["Duration (s)"]], ids=str)
+def test_lengths_are_known_by_their_values_and_need_no_times(frame, spells, read_frame, columns):
+    duty = read_frame(spells[[*columns, "power_kw"]])
+    assert (duty.energy_kwh, duty.duration_h) == pytest.approx((work_kwh(frame), 12))
+
+
+def test_lengths_in_an_unknown_unit_are_refused_until_it_is_given(frame, spells, read_frame):
+    moves = spells[spells.power_kw > 100][["Start", "dt", "power_kw"]].rename(
+        columns={"dt": "Duration"}
+    )
+    with pytest.raises(InputError, match="--time-unit"):
+        read_frame(moves)
+    expected_kwh = work_kwh(frame[frame.power_kw > 100])
+    assert read_frame(moves, time_unit="min").energy_kwh == pytest.approx(expected_kwh)
 
 
 @pytest.mark.parametrize("value", [12, 0.001])
