@@ -150,10 +150,7 @@ def _without_codes(body: Body, column: Column, values: FloatArray, most: float) 
     """Return NaN for each value that looks like a code and lies far outside all the others."""
     for _ in range(_MOST_CODES):
         ends = (float(np.fmax.reduce(values)), float(np.fmin.reduce(values)))
-        codes = [
-            end for end in ends if not 0 <= end <= most and _is_code(end, column, values, most)
-        ]
-        if not codes:
+        if not (codes := [end for end in ends if _is_code(end, column, values, most)]):
             break
         is_code, code = values == codes[0], f"{codes[0]:.10g}"
         body.log.lost_powers_told += int(is_code.sum()) * (column in body.layout.main)
@@ -172,10 +169,10 @@ def _is_code(value: float, column: Column, values: FloatArray, most: float) -> b
     digits = f"{abs(value):.6g}".replace(".", "").split("e")[0].rstrip("0")
     nines = "9{3,}" if value > 0 else "9{2,}"
     is_top = digits in _TOPS_OF_INTEGERS and (len(digits) > 3 or value in (254, 255))
-    is_like = abs(value) >= 99 and (
-        is_top or re.fullmatch(nines, f"{abs(value):.12g}".replace(".", ""))
-    )
-    if not (is_like or column.role == "rpm" or (value == -1 and column.role == "fuel")):
+    is_nines = re.fullmatch(nines, f"{abs(value):.12g}".replace(".", ""))
+    is_like = abs(value) >= 99 and (is_top or is_nines)
+    may_be = is_like or column.role == "rpm" or (value == -1 and column.role == "fuel")
+    if 0 <= value <= most or not may_be:
         return False
     if not (others := values[(values != value) & np.isfinite(values)]).size:
         return False

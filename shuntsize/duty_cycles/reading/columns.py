@@ -167,11 +167,12 @@ class _Candidates:
     def of(self, role: str) -> list[Column]:
         if role in self.named:
             return [_column_as(self.header, index, role) for index in self.named[role]]
-        columns = [
-            _column_as(self.header, i, role) for i, found in self.roles.items() if found == role
-        ]
+        columns = self._found(role)
         plain = [column for column in columns if column.name.lower() in _PLAIN_NAMES]
         return plain or [c for c in columns if self.header.cells(c.index)] or columns
+
+    def _found(self, role: str) -> list[Column]:
+        return [_column_as(self.header, i, role) for i, own in self.roles.items() if own == role]
 
     def power(self) -> list[Column]:
         if self.options.power_from == "notch":
@@ -208,15 +209,9 @@ class _Candidates:
         optional = [column for role in OPTIONAL_ROLES for column in self.of(role)[:1]]
         if self.named.get("running") == [] and "rpm" not in self.named:
             optional = [column for column in optional if column.role != "rpm"]
-        others = [
-            *optional,
-            *self.of("running"),
-            *self.of("locomotive")[:1],
-            *self._spell(when),
-            *checks,
-        ]
+        others = optional + self.of("running") + self.of("locomotive")[:1] + self._spell(when)
         others = [c for c in others if c not in power and all(c.index != w.index for w in when)]
-        return [*when, *power, *fuel, *others, *self._second_gauge(fuel)]
+        return [*when, *power, *fuel, *others, *checks, *self._second_gauge(fuel)]
 
     def _source_of_power(self) -> list[Column]:
         power = [] if self.options.energy_kind else self.power()
@@ -238,39 +233,33 @@ class _Candidates:
 
     def _spell(self, when: list[Column]) -> list[Column]:
         """Return a column that may say when each row ends, or how long it lasts."""
-        time = when[-1] if when else None
-        lengths = [c for c in self.of("duration") if not time or c.index != time.index]
-        ends = [c for c in self.of("end") if time and c.index != time.index]
-        ends = [
-            c for c in ends if time and (c.holds_stamps, c.unit) == (time.holds_stamps, time.unit)
-        ]
-        if stated := ends + [c for c in lengths if c.unit or c.holds_stamps]:
+        lengths = [c for c in self.of("duration") if all(c.index != w.index for w in when)]
+        stated = [c for c in lengths if c.unit or c.holds_stamps]
+        if not when:
             return stated[:1]
-        if not (time and time.holds_stamps) or self.named.get("duration") == []:
-            return []
+        time = when[-1]
+        ends = [c for c in self.of("end") if c.index != time.index and c.unit == time.unit]
+        stated = [c for c in ends if c.holds_stamps == time.holds_stamps] + stated
+        if stated or not time.holds_stamps or self.named.get("duration") == []:
+            return stated[:1]
         steps_s = np.diff(parse_stamps(self.header.column(time.index))["clock_s"]) % 86_400
         if steps_s.size < 3 or (is_odd := ~np.isclose(steps_s, np.median(steps_s), 0.1)).sum() < 2:
             return []
         # Whatever its header, a column that gives these uneven steps holds the rows' lengths.
         for index, unit in product(self.roles, ("s", "min", "h", "ms")):
             own_s = parse_numbers(self.header.column(index))["value"] * unit_factor("time", unit)
-            if (
-                max(np.isclose(s, steps_s, 0.02)[is_odd].mean() for s in (own_s[1:], own_s[:-1]))
-                > 0.8
-            ):
+            if np.isclose([own_s[1:], own_s[:-1]], steps_s, 0.02)[:, is_odd].mean(1).max() > 0.8:
                 return [replace(_column_as(self.header, index, "duration"), unit=unit)]
-        if lengths and is_odd.mean() > 0.2 and not self.options.time_unit:
-            raise refusal(
-                "length_without_unit",
-                "{column} gives each row's length with no unit. Give --time-unit s, min or h.",
-                table=self.table,
-                column=lengths[0].label,
-            )
-        return [
-            replace(column, unit=self.options.time_unit)
-            for column in lengths[:1]
-            if self.options.time_unit
-        ]
+        if not lengths or is_odd.mean() < 0.2:
+            return []
+        if self.options.time_unit:
+            return [replace(lengths[0], unit=self.options.time_unit)]
+        raise refusal(
+            "length_without_unit",
+            "{column} gives each row's length with no unit. Give --time-unit s, min or h.",
+            table=self.table,
+            column=lengths[0].label,
+        )
 
     def _notch(self) -> list[Column]:
         if notch := self.of("notch")[:1]:
@@ -287,10 +276,7 @@ class _Candidates:
 
     def _second_gauge(self, fuel: list[Column]) -> list[Column]:
         """Return another column of the tank's level, such as its volume beside its mass."""
-        others = [
-            _column_as(self.header, i, "fuel") for i, role in self.roles.items() if role == "fuel"
-        ]
-        levels = [c for c in others if c.fuel_kind == "level" and c not in fuel]
+        levels = [c for c in self._found("fuel") if c.fuel_kind == "level" and c not in fuel]
         is_level = len(fuel) == 1 and fuel[0].fuel_kind == "level"
         return [replace(column, is_check=True) for column in levels[:1] if is_level]
 
@@ -321,12 +307,8 @@ class _Candidates:
             times = [_column_as(self.header, c.index, "time") for c in ends or dates or uptimes]
             dates = dates if ends else []
         for time in self._single("time", times):
-            is_whole = (
-                time.holds_stamps
-                and _has_part(self.header, time, "date")
-                and _has_part(self.header, time, "clock_s")
-            )
-            stands_alone = is_whole or (time.name == "time_s" and not time.holds_stamps)
+            is_whole = all(_has_part(self.header, time, part) for part in ("date", "clock_s"))
+            stands_alone = is_whole if time.holds_stamps else time.name == "time_s"
             return [time] if stands_alone else [*dates, time]
         return []
 
@@ -336,9 +318,12 @@ class _Candidates:
         if "fuel" in self.named:
             return columns
         columns = [c for c in columns if c.fuel_kind in kinds]
-        moving = [c for c in columns if len(set(self.header.cells(c.index))) > 1]
+        seen = {c: parse_numbers(self.header.cells(c.index))["value"] for c in columns}
+        moving = [c for c in columns if np.unique(seen[c]).size > 1]
         stated = [c for c in columns if c.unit]
-        columns = [c for c in stated if c in moving] or stated or moving or columns
+        # A meter rests too while the engine is stopped.
+        alive = [c for c in stated if c in moving or c.fuel_kind == "counter" or not seen[c].any()]
+        columns = alive or stated or moving or columns
         for kind in kinds:
             if alike := [column for column in columns if column.fuel_kind == kind]:
                 return self._single("fuel", [c for c in alike if c.unit in ("kg", "kg/h")] or alike)

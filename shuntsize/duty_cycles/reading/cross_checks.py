@@ -50,7 +50,9 @@ VOLTS_AMPS_WITHIN = 0.15
 COARSE_FROM_S = 30.0
 """Over a long step, volts × amperes may be of one instant, or a product of two means."""
 
-_FEWEST_LEAPS = 10
+_FEWEST_LEAPS, _FEWEST_OFFSETS = 10, 30
+_FOLLOWS_FROM = 0.6
+"""The correlation with the power that makes a channel a witness of the load."""
 _BLOCK_S = 2 * SECONDS_PER_HOUR
 
 
@@ -62,10 +64,9 @@ def with_outvoted_power(samples: Samples) -> Samples:
     is_spike = np.zeros(samples.size, bool)
     for run in _spikes(power_kw):
         around = [at for at in (run.start - 1, run.stop) if 0 <= at < samples.size]
-        rises = [
-            w[run].max() - ABOVE_IDLE * np.fmax.reduce(w[around]) - noise
-            for w, _, noise in witnesses
-        ]
+        # A channel may lag by a sample, so it is held against the busier side only.
+        busier, near = around[power_kw[around].argmax()], slice(max(run.start - 1, 0), run.stop + 1)
+        rises = [w[near].max() - ABOVE_IDLE * w[busier] - noise for w, _, noise in witnesses]
         if np.fmax.reduce(rises) <= 0:  # A channel that is blank here has no vote.
             likest = np.abs(witnesses[0][0][around] - witnesses[0][0][run.start]).argmin()
             is_spike[run], power_kw[run] = True, power_kw[around[likest]]
@@ -89,7 +90,8 @@ def _without_offset(samples: Samples, witnesses: list[tuple[FloatArray, float, f
     is_zero = zeros.taken(zeros.reduced(duration_s) < LEAST_EVIDENCE_S).mask(samples.size)
     is_usual = blocks.reduced(is_offset) >= 4 * blocks.reduced(is_zero & is_idle)
     is_offset &= blocks.taken(is_usual).mask(samples.size)
-    if is_offset.sum() < 30 or duration_s @ is_offset < max(LONG_S, 0.1 * duration_s @ is_idle):
+    least_s = max(LONG_S, 0.1 * duration_s @ is_idle)
+    if is_offset.sum() < _FEWEST_OFFSETS or duration_s @ is_offset < least_s:
         return samples
     low_kw, offset_kw, high_kw = np.quantile(power_kw[is_offset], [0.25, 0.5, 0.75])
     if high_kw < 2.5 * low_kw:
@@ -109,17 +111,11 @@ def _witnesses_of_load(samples: Samples) -> list[tuple[FloatArray, float, float]
     power_kw = np.minimum(samples["power"][some], SPIKE_KW)
     for role in filter(samples.__contains__, ("notch", "rpm", "fuel", ELECTRICAL)):
         values = samples[role][some]
-        may_be_0 = role in ("notch", ELECTRICAL)
-        is_on = np.isfinite(values + power_kw) & (
-            may_be_0 | (values > 0) | (power_kw > HEAVY_WORK_KW)
-        )
+        is_on = (values > 0) | (power_kw > HEAVY_WORK_KW) | (role in ("notch", ELECTRICAL))
+        is_on &= np.isfinite(values + power_kw)
         values, own_kw = values[is_on], power_kw[is_on]
-        if (
-            values.size
-            and np.ptp(values)
-            and np.ptp(own_kw)
-            and np.corrcoef(values, own_kw)[0, 1] > 0.6
-        ):
+        do_move = values.size and np.ptp(values) and np.ptp(own_kw)
+        if do_move and np.corrcoef(values, own_kw)[0, 1] > _FOLLOWS_FROM:
             idle, top = np.quantile(values, [0.1, 0.99]).tolist()
             witnesses.append((samples[role], idle, 0.02 * (top - idle)))
     return witnesses
@@ -132,10 +128,8 @@ def _spikes(power_kw: FloatArray) -> Iterator[slice]:
     is_leap = power_kw[high] > lows_kw + SPIKE_KW
     for first, before_kw in zip(high[is_leap].tolist(), lows_kw[is_leap], strict=True):
         for end in range(first + 1, min(first + LONGEST_SPIKE, power_kw.size - (not first)) + 1):
-            if (
-                power_kw[first:end].min()
-                > power_kw[end : end + 1].max(initial=before_kw) + SPIKE_KW
-            ):
+            sides_kw = power_kw[end : end + 1].max(initial=before_kw)
+            if power_kw[first:end].min() > sides_kw + SPIKE_KW:
                 yield slice(first, end)
 
 
@@ -266,14 +260,11 @@ def _faults(
     for stretch in idle:
         if evidence := stretch.signs_of_work():
             kw = duty.power_kw[stretch.run].mean()
-            yield (
-                stretch,
-                message("power_stays_low", "stays at about {power:,.0f} kW", power=kw),
-                evidence,
-            )
+            fault = message("power_stays_low", "stays at about {power:,.0f} kW", power=kw)
+            yield stretch, fault, evidence
     is_same = np.append(True, repeats(duty.power_kw)[1:])
     for run in long_runs(duty, (duty.power_kw > NO_WORK_KW) & is_same).slices():
-        if evidence := _Stretch(duty, run, electrical_kw).signs_of_change():
+        if evidence := list(_Stretch(duty, run, electrical_kw).signs_of_change()):
             fault = message(
                 "power_stuck", "is stuck at {power:g} kW", power=duty.power_kw[run.start]
             )
@@ -287,11 +278,8 @@ def _faults(
         stretch = _Stretch(duty, slice(runs[0].start, runs[-1].stop), None)
         if is_weak and (evidence := signs(stretch.run)):
             kwh = stretch.kwh(duty.power_kw)
-            yield (
-                stretch,
-                message("power_gives_little", "gives only {work:,.1f} kWh", work=kwh),
-                evidence,
-            )
+            fault = message("power_gives_little", "gives only {work:,.1f} kWh", work=kwh)
+            yield stretch, fault, evidence
 
 
 def _contradiction(
@@ -359,48 +347,39 @@ class _Stretch:
         # With no power anywhere, a channel that never moves may have failed with it.
         return evidence if not is_denied or (self._is_whole() and (motion or fuel)) else []
 
-    def signs_of_change(self) -> list[str]:
-        """Return the signs that the load changed in a stretch of one unchanging power."""
-        duty, run, signs = self.duty, self.run, []
+    def signs_of_change(self) -> Iterator[str]:
+        """Yield the signs that the load changed in a stretch of one unchanging power."""
+        duty, run, kw = self.duty, self.run, self.electrical_kw
         if duty.notch is not None:
             moves = np.count_nonzero(np.diff(duty.notch[run]))
             if moves >= _LEAST_SAMPLES and np.ptp(duty.notch[run]) > 1:
-                signs += [
-                    message("evidence_notch_moves", "the notch moves {count:,} times", count=moves)
-                ]
+                yield message(
+                    "evidence_notch_moves", "the notch moves {count:,} times", count=moves
+                )
         if duty.engine_rpm is not None:
             rpm, usual = duty.engine_rpm[run], np.median(duty.engine_rpm[run])
             if self._minutes(np.abs(rpm - usual) > (ABOVE_IDLE - 1) * usual):
-                signs += [
-                    message(
-                        "evidence_rpm_range",
-                        "the engine turns at {low:,.0f} to {high:,.0f} rpm",
-                        low=rpm.min(),
-                        high=rpm.max(),
-                    )
-                ]
+                yield message(
+                    "evidence_rpm_range",
+                    "the engine turns at {low:,.0f} to {high:,.0f} rpm",
+                    low=rpm.min(),
+                    high=rpm.max(),
+                )
         if duty.speed_km_per_h is not None:
             stands = ~moving(duty.speed_km_per_h[run])
             if (minutes := self._minutes(stands)) and np.diff(stands).sum() >= _LEAST_SAMPLES:
-                signs += [
-                    message(
-                        "evidence_standing",
-                        "the speed is 0 for {minutes:,.0f} minutes",
-                        minutes=minutes,
-                    )
-                ]
-        if (kw := self.electrical_kw) is not None and np.ptp(kw[run]) > duty.power_kw[
-            run.start
-        ] / 2:
-            signs += [
-                message(
-                    "evidence_electrical_range",
-                    "volts × amperes range from {low:,.0f} to {high:,.0f} kW",
-                    low=kw[run].min(),
-                    high=kw[run].max(),
+                yield message(
+                    "evidence_standing",
+                    "the speed is 0 for {minutes:,.0f} minutes",
+                    minutes=minutes,
                 )
-            ]
-        return signs
+        if kw is not None and np.ptp(kw[run]) > duty.power_kw[run.start] / 2:
+            yield message(
+                "evidence_electrical_range",
+                "volts × amperes range from {low:,.0f} to {high:,.0f} kW",
+                low=kw[run].min(),
+                high=kw[run].max(),
+            )
 
     def signs_of_more(self, locomotive: Locomotive) -> list[str]:
         """Return the signs that the power is only a small part of what the generator gave."""
@@ -494,9 +473,8 @@ class _Stretch:
         ][:1]
 
     def _electrical_work(self) -> list[str]:
-        if (kw := self.electrical_kw) is None or not self._minutes(
-            kw[self.run] > 2 * SENSOR_OFFSET_KW
-        ):
+        kw = self.electrical_kw
+        if kw is None or not self._minutes(kw[self.run] > 2 * SENSOR_OFFSET_KW):
             return []
         kwh = self.kwh(kw)
         return [

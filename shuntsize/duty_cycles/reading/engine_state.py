@@ -174,9 +174,8 @@ def _says(is_running: BoolArray, is_stopped: BoolArray) -> Says:
 
 def _lasting(samples: Samples, holds: BoolArray, least_s: float) -> Runs:
     runs = Runs.of(holds)
-    return runs.taken(
-        (runs.reduced(samples["duration"]) >= least_s) & (runs.stops > runs.starts + 1)
-    )
+    is_long = runs.reduced(samples["duration"]) >= least_s
+    return runs.taken(is_long & (runs.stops > runs.starts + 1))
 
 
 def _without_work(samples: Samples, stops: Runs, is_working: BoolArray) -> BoolArray:

@@ -113,9 +113,8 @@ def _are_alike(one: list[Row], other: list[Row]) -> bool:
 def is_column_numbering(cells: list[str], width: int) -> bool:
     """Return whether a row is the 1, 2, 3 that printed forms carry below their header."""
     written = [cell for cell in cells if cell]
-    return len(written) >= max(3, width - 1) and written == [
-        str(n + 1) for n in range(len(written))
-    ]
+    numbers = [str(n + 1) for n in range(len(written))]
+    return len(written) >= max(3, width - 1) and written == numbers
 
 
 def _numbers_merged_columns(row: Row, above: Row) -> bool:

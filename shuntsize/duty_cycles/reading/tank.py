@@ -13,39 +13,34 @@ import numpy as np
 from shuntsize.duty_cycles.duty import DutyCycle, Tank
 from shuntsize.units import SECONDS_PER_HOUR, BoolArray, FloatArray, IntArray
 
-_USUAL_WITHIN = 0.5
-_MOST_PAIRS = 20_000
-SCALE_ERROR = 0.02
-"""Of the total: the tank's calibration and the fuel's density, which no length of record mends."""
-ESTIMATE_ERROR = 0.3
-"""Of fuel that is worked out from running hours and work."""
-_RATES_OVER_S = 3 * SECONDS_PER_HOUR
-_SAME_LEVEL_KG = 3.0
-_TILT_S = 6 * SECONDS_PER_HOUR
-_LIKE_A_JUMP_UP_TO = 1.5
-_MOST_KG_PER_H = 200.0
 READING_S = 60.0
 """Recorders read the gauge about this often, and repeat the value in the rows between."""
-MOVING_KM_PER_H = 1.0
 DEVIATION_PER_MEDIAN = 1.4826
 """Of a normal distribution: its standard deviation over its median absolute deviation."""
-_FEWEST_READINGS = 30
-_LONGEST_WAIT_FOR_CALM_S = 2700.0
-_CALM_IN_NOISE, _CALM_KG = 3.0, 2.0
-# Assumed. A gauge at rest drifts by up to 20 kg, and burning can hide a fall but not a rise.
-LEAST_REFUELLING_KG = 20.0
-DRAINING_PER_REFUELLING = 1.5
-LEAST_ON_A_STEADY_GAUGE_KG, LEAST_CHANGE_IN_WANDER = 8.0, 12.0
-LEAST_CHANGE_IN_NOISE = 5.0
+
+# The rest are assumed. These say which readings are calm, and how the line is fitted to them.
+MOVING_KM_PER_H = 1.0
+_FEWEST_READINGS, _LONGEST_WAIT_FOR_CALM_S = 30, 2700.0
+_CALM_IN_NOISE, _CALM_KG, _SAME_LEVEL_KG = 3.0, 2.0, 3.0
+_RATES_OVER_S, _USUAL_WITHIN, _MOST_PAIRS = 3 * SECONDS_PER_HOUR, 0.5, 20_000
+_END_S, _NOISY_END_S, _KNOT_KG = 600.0, 3600.0, 10.0
+
+# A gauge at rest drifts by up to 20 kg, and burning can hide a fall but not a rise.
+LEAST_REFUELLING_KG, DRAINING_PER_REFUELLING = 20.0, 1.5
+LEAST_ON_A_STEADY_GAUGE_KG, LEAST_CHANGE_IN_WANDER, LEAST_CHANGE_IN_NOISE = 8.0, 12.0, 5.0
 PUMPING_S = 1800.0
 """The time over which a change is added up, since a pump or a hose takes minutes."""
-RETURNS_WITHIN_S = 12 * SECONDS_PER_HOUR
+RETURNS_WITHIN_S, _TILT_S = 12 * SECONDS_PER_HOUR, 6 * SECONDS_PER_HOUR
 """A change that is undone within this time was a grade or a fault of the gauge."""
+_FULL_LOAD_KG_PER_H = 200.0
+
+SCALE_ERROR = 0.02
+"""Of the total, 19 times in 20: the tank's calibration and the fuel's density."""
+ESTIMATE_ERROR = 0.3
+"""Likewise, of fuel that is worked out from running hours and work."""
 GAUGE_SHARE = 0.002
-"""Assumed: the standard deviation of a calm level that no reading shows, as a share of the tank's
-contents. On recorded shifts, the falls by mass and by volume differ by 0.3 to 1% of them."""
-_END_S, _NOISY_END_S = 600.0, 3600.0
-_KNOT_KG = 10.0
+"""The standard deviation of a calm level that no reading shows, as a share of the tank's contents.
+On recorded shifts, the falls by mass and by volume differ by 0.3 to 1% of them."""
 _WANDER_S = 24 * SECONDS_PER_HOUR
 
 
@@ -90,9 +85,6 @@ USUAL_RATES = BurnRates(9.5, 0.21)
 9 kg/h, and a TEM18DM on 8.9."""
 
 
-# Assumed shares, each of which holds 19 times in 20.
-
-
 class Change(NamedTuple):
     """The level moved between two readings, by more than the engine explains."""
 
@@ -116,16 +108,11 @@ class LevelLine(NamedTuple):
 
     def at(self, expected_kg: FloatArray) -> FloatArray:
         """Return the level at rising amounts. Beyond the readings, it falls as expected."""
-        before_kg = max(self.expected_kg[0] - expected_kg[0], 0.0)
-        after_kg = max(expected_kg[-1] - self.expected_kg[-1], 0.0)
-        level_kg: FloatArray = np.interp(
-            expected_kg,
-            np.r_[
-                self.expected_kg[0] - before_kg, self.expected_kg, self.expected_kg[-1] + after_kg
-            ],
-            np.r_[self.level_kg[0] + before_kg, self.level_kg, self.level_kg[-1] - after_kg],
-        )
-        return level_kg
+        first_kg, last_kg = self.expected_kg[[0, -1]]
+        before_kg, after_kg = max(first_kg - expected_kg[0], 0), max(expected_kg[-1] - last_kg, 0)
+        knots_kg = np.r_[first_kg - before_kg, self.expected_kg, last_kg + after_kg]
+        levels_kg = np.r_[self.level_kg[0] + before_kg, self.level_kg, self.level_kg[-1] - after_kg]
+        return np.asarray(np.interp(expected_kg, knots_kg, levels_kg))
 
 
 class TankFuel(NamedTuple):
@@ -142,7 +129,7 @@ class TankFuel(NamedTuple):
     """Samples in which the level was off, and after which it came back."""
     lost_in_gaps_kg: float
     doubtful_kg: float
-    """The sum of the events that may as well be jumps of the gauge."""
+    """The sum of the events that are like the gauge's jumps in size, and may be such."""
 
 
 def measure_fuel(duty: DutyCycle, level_kg: FloatArray, second_kg: FloatArray | None) -> TankFuel:
@@ -170,8 +157,7 @@ def measure_fuel(duty: DutyCycle, level_kg: FloatArray, second_kg: FloatArray | 
     falls_kg = _falls_between(lines)
     is_gap = np.diff(calm.segment[[part.start for part in parts]]) > 0
     is_lost = is_gap & (falls_kg > max(2 * noise, _SAME_LEVEL_KG))
-    jump_kg = max((abs(change.kg) for change in away), default=0.0)
-    doubtful_kg = sum(abs(c.kg) for c in changes if abs(c.kg) < _LIKE_A_JUMP_UP_TO * jump_kg)
+    doubtful_kg = sum(abs(c.kg) for c in changes if any(0.5 < abs(c.kg / a.kg) < 1.5 for a in away))
     sample = readings.sample
     return TankFuel(
         burned_kg=burned_kg,
@@ -308,7 +294,7 @@ def _take_readings(duty: DutyCycle, level_kg: FloatArray) -> Readings:
 
     def so_far(per_hour: FloatArray | BoolArray) -> FloatArray:
         sums = np.add.reduceat(per_hour * duty.duration_s, sample)
-        return np.asarray(np.cumsum(sums) - sums) / SECONDS_PER_HOUR
+        return np.asarray((np.cumsum(sums) - sums) / SECONDS_PER_HOUR)
 
     return Readings(
         sample=sample,
@@ -446,10 +432,8 @@ def _tilt(change: Change, calm: Readings, level_kg: FloatArray, stand: IntArray)
     moves = np.flatnonzero(is_near[1:] & is_near[:-1] & (np.diff(stand) > 0))
     steps = np.diff(level_kg)[moves] / change.kg
     for own, way in ((moves >= after, 1), (moves < before, -1)):
-        firsts, lasts = (
-            np.minimum(moves[own], before)[::way],
-            np.maximum(moves[own] + 1, after)[::way],
-        )
+        firsts = np.minimum(moves[own], before)[::way]
+        lasts = np.maximum(moves[own] + 1, after)[::way]
         is_back = np.cumsum(steps[own][::way]) < -0.5
         is_back &= (level_kg[lasts] - level_kg[firsts]) / change.kg < 0.75  # Or it is noise.
         if is_back.any():
@@ -468,7 +452,7 @@ def _unlogged_work_kg(readings: Readings, is_calm: BoolArray) -> FloatArray:
     sloshes = rough[after] - rough[before] > max(2, reach / 2)
     is_unlogged = sloshes & (readings.work_kwh[after] == readings.work_kwh[before])
     hours = np.diff(readings.running_h, prepend=0) * is_unlogged
-    return np.cumsum(hours * _MOST_KG_PER_H, dtype=np.float64)
+    return np.cumsum(hours * _FULL_LOAD_KG_PER_H, dtype=np.float64)
 
 
 def _least_refuelling_kg(readings: Readings, unburned_kg: FloatArray, lag: int) -> float:
@@ -478,9 +462,8 @@ def _least_refuelling_kg(readings: Readings, unburned_kg: FloatArray, lag: int) 
     if np.count_nonzero(worked) < 5 * lag:
         return LEAST_REFUELLING_KG
     wander_kg = float(np.quantile(np.abs(smooth_kg[lag:] - smooth_kg[:-lag])[worked], 0.8))
-    return min(
-        LEAST_REFUELLING_KG, max(LEAST_ON_A_STEADY_GAUGE_KG, LEAST_CHANGE_IN_WANDER * wander_kg)
-    )
+    steady_kg = max(LEAST_ON_A_STEADY_GAUGE_KG, LEAST_CHANGE_IN_WANDER * wander_kg)
+    return min(LEAST_REFUELLING_KG, steady_kg)
 
 
 def _moves(level_kg: FloatArray, doubt_kg: FloatArray, lag: int, least_kg: float) -> list[Change]:
@@ -553,9 +536,7 @@ def _fit_line(
     levels_kg = (_medians(unburned_kg, knots) - knots_kg).clip(last_kg, first_kg)
     from_above, from_below = np.minimum.accumulate, np.maximum.accumulate
     levels_kg = (from_above(levels_kg) + from_below(levels_kg[::-1])[::-1]) / 2
-    is_inner = (knots_kg > expected_kg[0] + _KNOT_KG / 2) & (
-        knots_kg < expected_kg[-1] - _KNOT_KG / 2
-    )
+    is_inner = np.minimum(knots_kg - expected_kg[0], expected_kg[-1] - knots_kg) > _KNOT_KG / 2
     errors_kg = np.hypot(
         GAUGE_SHARE * np.array([first_kg, last_kg]),
         np.hypot(_wander_kg(calm, unburned_kg, noise_kg), noise_kg / np.sqrt(count)),
@@ -572,10 +553,8 @@ def _fit_line(
 def _wander_kg(calm: Readings, unburned_kg: FloatArray, noise_kg: float) -> float:
     """Return how far the calm level strays from the expected burn within a day, beyond noise."""
     days = _runs_of(((calm.time_s - calm.time_s[0]) // _WANDER_S).astype(np.int64))
-    variance = (
-        sum(unburned_kg[day].var() * (day.stop - day.start) for day in days) / calm.time_s.size
-    )
-    return float(np.sqrt(max(variance - noise_kg**2, 0.0)))
+    squares = sum(unburned_kg[day].var() * (day.stop - day.start) for day in days)
+    return float(np.sqrt(max(squares / calm.time_s.size - noise_kg**2, 0.0)))
 
 
 def _medians(values: FloatArray, groups: IntArray) -> FloatArray:

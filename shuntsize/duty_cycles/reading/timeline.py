@@ -48,7 +48,7 @@ def on_one_timeline(parts: list[Samples], clocks: list[Clock], options: ReadOpti
         )
     parts = [_with_mended_clock(part, clock) for part in parts]
     starts = [part["time"][0] for part in parts]
-    if clock == "time of day" or (clock == "elapsed" and _start_anew(starts)):
+    if clock == "time of day" or (clock == "elapsed" and len(set(starts)) < len(starts)):
         parts = _in_given_order(parts, clock)
     samples = Samples.joined(sorted(parts, key=lambda part: part["time"][0]))
     if clock in ("local", "time of day") and options.time_zone != "UTC":
@@ -109,15 +109,12 @@ def _without_strays(part: Samples) -> Samples:
     for n, first in enumerate(leaps.tolist() if leaps.size <= 1 + part.size / 3 else []):
         ends = leaps[n + 1 : n + 100]
         holes_s, due_s = time_s[ends] - time_s[first - 1], (ends - first + 1) * step_s
-        fits = (holes_s > due_s - step_s / 2 - due_s / 4) & (
-            holes_s < 2 * due_s + GAP_LONGER_THAN_S
-        )
+        fits = (holes_s > 0.75 * due_s - step_s / 2) & (holes_s < 2 * due_s + GAP_LONGER_THAN_S)
         fits &= ends - first <= part.size / 2
         if fits.any() and not is_stray[first - 1] and not is_stray[first]:
             end = ends[fits.argmax()]
-            time_s[first - 1 : end + 1] = np.linspace(
-                time_s[first - 1], time_s[end], end - first + 2
-            )
+            around = [first - 1, end]
+            time_s[first:end] = np.interp(np.arange(first, end), around, time_s[around])
             is_stray[first:end] = True
     part.where(is_stray, "mended: timed by its neighbours").warn(
         "stray_dates",
@@ -194,13 +191,6 @@ def _with_seconds_restored(part: Samples) -> Samples:
     return part.with_columns(time=time_s + places * resolution_s / np.repeat(shares, counts))
 
 
-def _start_anew(starts_s: list[float]) -> bool:
-    """Return whether files of elapsed time each count from their own start."""
-    return len(set(starts_s)) < len(starts_s) or (
-        sum(0 < start_s <= 60 for start_s in starts_s) > 1
-    )
-
-
 def _in_given_order(parts: list[Samples], clock: Clock) -> list[Samples]:
     placed = parts[:1]
     for part in parts[1:]:
@@ -265,17 +255,15 @@ def _change_back(
 def _overlap(time_s: FloatArray, power_kw: FloatArray, at: int) -> str:
     """Return how the rows from ``at`` compare with the rows just before, at the same times."""
     start = max(0, at - _LOOK_BACK)
-    is_same_time = np.flatnonzero(time_s[start:at] == time_s[at])
-    if not is_same_time.size:
+    same = np.flatnonzero(time_s[start:at] == time_s[at])
+    if not same.size:
         is_inside = (time_s[start:at] < time_s[at]).any() and time_s[at] < time_s[at - 1]
         return "differs" if is_inside and _rises_past(time_s, at) else "none"
-    first = start + int(is_same_time[-1])
+    first = start + int(same[-1])
     count = min(at - first, time_s.size - at)
     before, after = power_kw[first : first + count], power_kw[at : at + count]
-    is_different = (np.abs(before - after) > 0.1) & (
-        time_s[first : first + count] == time_s[at : at + count]
-    )
-    if is_different.mean() > 0.1:
+    is_same_time = time_s[first : first + count] == time_s[at : at + count]
+    if (is_same_time & (np.abs(before - after) > 0.1)).mean() > 0.1:
         return "differs"
     return "repeats" if (np.abs(np.diff(before)) > 0).any() else "steady"
 

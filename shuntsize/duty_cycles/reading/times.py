@@ -120,9 +120,7 @@ def _from_numbers(
 ) -> tuple[Clock, FloatArray]:
     values = body.numbers(column).astype(float, copy=False)
     body.where(np.abs(values) > 1e15).refuse(
-        "absurd_time",
-        "the time {value:.10g} is absurd. Mend it, or delete the row.",
-        value=values,
+        "absurd_time", "the time {value:.10g} is absurd. Mend it, or delete the row.", value=values
     )
     given = values[np.isfinite(values)]
     usual = float(np.median(given)) if given.size else 0.0

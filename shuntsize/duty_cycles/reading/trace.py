@@ -62,10 +62,10 @@ def build_trace(
     is_checked = not (is_hybrid or options.power_from)
     samples, clock = _in_order(bodies, options, locomotive)
     samples, gap_after_s = _as_spells(samples, layouts[0]), options.gap_after_s
-    if "length" in samples or not energy:
-        gap_after_s = gap_after_s or (
-            LONGEST_HOLD_S if "length" in samples else longest_step_s(samples)
-        )
+    if "length" in samples:
+        gap_after_s = gap_after_s or LONGEST_HOLD_S
+    elif not energy:
+        gap_after_s = gap_after_s or longest_step_s(samples)
     samples = _with_durations(samples, options, gap_after_s)
     if energy:
         samples = _with_power_from_energy(samples, energy, options, rated_kw)
@@ -184,9 +184,7 @@ def _is_interleaved(body: Body) -> bool:
     if not (is_main := _main_rows(body)).any() or is_main.all():
         return False
     given = (body.parsed[column]["state"] != BLANK for column in _channels(body))
-    is_apart = any(
-        (is_given & ~is_main).sum() >= max(3, 0.9 * is_given.sum()) for is_given in given
-    )
+    is_apart = any((own & ~is_main).sum() >= max(3, 0.9 * own.sum()) for own in given)
     return is_apart or body.layout.table.is_spread
 
 
@@ -209,9 +207,7 @@ def _gathered(body: Body, time: Column, options: ReadOptions) -> Body:
             given = given[np.argsort(time_s[given], kind="stable")]
             own = {"value": body.numbers(column)[given], "state": states[given].clip(max=GOOD)}
             cells = _at_times(column, own, time_s[given], time_s[is_main][order])
-            main.parsed[column] = {
-                name: values[np.argsort(order)] for name, values in cells.items()
-            }
+            main.parsed[column] = {name: each[np.argsort(order)] for name, each in cells.items()}
     file = body.layout.table.name
     body.log.notes.append(f"{file} gives its channels in turn; they were matched by time.")
     return main
@@ -256,9 +252,8 @@ def _as_spells(samples: Samples, layout: Layout) -> Samples:
     is_end = time is not None and layout.header.meanings[time.index].role == "end"
     is_end = not layout.one("end") and (is_end or as_end < as_start)
     is_even_log = (steps_s < 1.1 * step_s).sum() > 0.9 * steps_s.size > 9
-    if (as_end if is_end else as_start) > steps_s.size / 10 or (
-        is_even_log and np.nanmedian(length_s) < step_s / 2
-    ):
+    overlaps = (as_end if is_end else as_start) > steps_s.size / 10
+    if overlaps or (is_even_log and np.nanmedian(length_s) < step_s / 2):
         return samples  # The column is the length of something else.
     usual_s = float(np.median(length_s[length_s > 0]))
     length_s = np.where(length_s > 0, length_s, usual_s)
@@ -332,9 +327,8 @@ def _with_power_from_energy(
     is_named = has_word("counter", column.name)
     is_too_large = is_named or bool(np.nanmean(energy_kwh / duration_s) > most_kwh_per_s / 4)
     never_falls = not (np.diff(energy_kwh[np.isfinite(energy_kwh)]) < 0).any()
-    is_counter = (never_falls and is_named) or looks_like_counter(
-        energy_kwh, is_too_large=is_too_large
-    )
+    is_counter = looks_like_counter(energy_kwh, is_too_large=is_too_large)
+    is_counter |= never_falls and is_named
     if options.energy_kind == "counter" or (is_counter and not options.energy_kind):
         energy_kwh = _without_ticks(samples, counted(samples, energy_kwh, most_kwh_per_s)[0])
         source = "the rise of its energy counter"

@@ -11,17 +11,10 @@ from shuntsize.records import packaged_toml
 
 _LOOK_ALIKES = str.maketrans("авсеёіїкмнорхту", "abceeiikmhopxty")
 _PLAIN_UNITS = {
-    "kW": "power",
-    "W": "power",
-    "MW": "power",
-    "hp": "power",
-    "Wh": "work",
-    "kWh": "work",
-    "MWh": "work",
-    "hph": "work",
-    "bhph": "work",
-    "km/h": "speed",
-    "kN": "force",
+    "work": ("Wh", "kWh", "MWh", "hph", "bhph"),  # It comes first, because "kW h" holds "kW".
+    "power": ("W", "kW", "MW", "hp"),
+    "speed": ("km/h",),
+    "force": ("kN",),
 }
 """Units that name a column's role when its words do not."""
 _UNIT_PLACES = re.compile(
@@ -122,22 +115,14 @@ def unknown_unit(header: str, role: str) -> str | None:
         written = (match[1] or match[2] or match[3]).strip()
         own, rest = _find_unit(role, normal(f"x {written}"))
         rest = rest.removeprefix(normal("x")).strip()
-        if (
-            own
-            and role != "power"
-            and re.fullmatch(r"\d+ .+", rest)
-            and rest.partition(" ")[2] in _spellings("time")
-        ):
+        count, _, time = rest.partition(" ")
+        if own and role != "power" and count.isdecimal() and time in _spellings("time"):
             continue  # An amount for each step, such as "kg/2 min".
         is_ratio = "/" in written or bool(match[3])
         if role == "work" and is_ratio and _pattern("roles", "power").search(normal(header)):
             return written  # "Power, kW/h" may mean either.
-        if (
-            own
-            and is_ratio
-            and rest
-            and not (rest in _spellings(role) or has_word("per_row", rest))
-        ):
+        is_known = not rest or rest in _spellings(role) or has_word("per_row", rest)
+        if own and is_ratio and not is_known:
             return written
         is_short = 0 < len(letters := re.sub(r"[\W\d]", "", written)) <= _LONGEST_UNIT
         is_short |= bool(re.search(r"[^\w\s -~°·×№]", written))  # In a wrong encoding.
@@ -213,11 +198,7 @@ def _says_fuel(words: str) -> bool:
 
 
 def _role_of_unit(words: str) -> str | None:
-    # Work comes first, because "kW h" holds "kW".
-    for role in ("work", "power", "speed", "force"):
-        if _PLAIN_UNITS.get(_find_unit(role, words)[0] or "") == role:
-            return role
-    return None
+    return next((r for r, units in _PLAIN_UNITS.items() if _find_unit(r, words)[0] in units), None)
 
 
 def _is_times_time(words: str) -> bool:

@@ -78,6 +78,11 @@ def test_a_short_burst_that_the_other_channels_show_is_kept(frame, read_frame, w
     assert read_frame(frame[["time_s", "power_kw", *witnesses]]).peak_kw == 560
 
 
+def test_a_witness_that_lags_by_a_sample_outvotes_no_burst(frame, read_frame):
+    frame.loc[30, "power_kw"], frame.loc[31, RATE] = 560, 120
+    assert read_frame(frame[["time_s", "power_kw", RATE]]).peak_kw == 560
+
+
 @pytest.mark.parametrize("kw", [123_456.7, -2_500_000, 4.2e27])
 def test_a_corrupt_power_is_lost_even_without_witnesses(frame, read_frame, kw):
     faulty = frame.assign(power_kw=frame.power_kw.mask(frame.index.isin([20, 21]), kw))
