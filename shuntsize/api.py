@@ -35,7 +35,7 @@ from shuntsize.study.catalog import catalog
 from shuntsize.study.economics import Economics
 from shuntsize.study.loading import load_study, study_from
 from shuntsize.study.study import Study
-from shuntsize.study.template import write_study_template
+from shuntsize.study.loading import write_study_template
 from shuntsize.sweeps.fleet import Fleet, load_fleet
 from shuntsize.sweeps.summary import fleet_summary
 from shuntsize.trials.saving import Trial, trial

@@ -11,7 +11,7 @@ from shuntsize.messages import message
 from shuntsize.reports.fleet_outputs import check_sweep_folder, duty_files, write_fleet
 from shuntsize.reports.pages.page import PLOTLY_FILE, plotly_script
 from shuntsize.reports.translation.translator import translator
-from shuntsize.study.named_files import study_files
+from shuntsize.study.loading import study_files
 from shuntsize.sweeps.fleet import Fleet, Goal, Value
 from shuntsize.sweeps.pipeline import Request, Step, run_sweep
 from shuntsize.sweeps.workers.cluster import Cluster

@@ -37,7 +37,7 @@ def init(
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:
     """Write a commented study file to start from."""
-    from shuntsize.study.template import write_study_template
+    from shuntsize.study.loading import write_study_template
 
     write_study_template(path, replace=force)
     print(f"Wrote {path}. Edit it, then run: shuntsize size DUTY --study {path}")

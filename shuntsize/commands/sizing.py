@@ -76,7 +76,7 @@ def simulate(
     reading: dict[str, object],
     engine: Annotated[
         str | None,
-        typer.Option(metavar="ID", help='The engine, as `catalog` lists it; "none" for no engine.'),
+        typer.Option(metavar="ID", help='An id of `catalog`; "old" is the old one, "none" none.'),
     ] = None,
     engines: Annotated[int | None, typer.Option(metavar="N", help="How many. Default: 1.")] = None,
     storage: Annotated[str | None, typer.Option(metavar="ID", help="The storage type.")] = None,
@@ -95,6 +95,12 @@ def simulate(
             metavar="DIR", help="Replay this stored result's recommended design, tuning nothing."
         ),
     ] = None,
+    for_job: Annotated[
+        bool,
+        typer.Option(
+            "--for-job", help="Hold the job's reserve and tune for cost, as `size` does an option."
+        ),
+    ] = False,
     study: StudyPath = None,
     out: OutFolder = None,
     full: Full = False,
@@ -120,6 +126,7 @@ def simulate(
         charger=charger,
         braking=braking,
         design=load_result_alone(design) if design else None,
+        for_job=for_job,
         full=full,
         compact=True,
     )
@@ -167,7 +174,7 @@ class _Delivery(NamedTuple):
         if self.out is not None:
             from shuntsize.reports.out_folder import check_out_folder
             from shuntsize.sizing.result.stored import RESULT_FILES
-            from shuntsize.study.named_files import study_files
+            from shuntsize.study.loading import study_files
 
             check_out_folder(self.out, RESULT_FILES, [*inputs, *study_files([study])], self.force)
 

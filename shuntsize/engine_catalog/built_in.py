@@ -10,16 +10,20 @@ from shuntsize.engine_catalog.engine import NO_LOAD_SHARE_OF_FULL_LOAD_FUEL, Eng
 from shuntsize.records import packaged_toml
 from shuntsize.units import SECONDS_PER_HOUR
 
-_ASSUMED_KEYS = (
-    "fuel_kg_per_h",
-    "mass_kg",
-    "volume_m3",
-    "price",
-    "start_fuel_kg",
-    "min_run_s",
-    "start_delay_s",
-    "continuous_kw",
-)
+_ASSUMED_KEYS = ("fuel_kg_per_h", "mass_kg", "volume_m3", "price", "continuous_kw")
+_PUBLISHED_RULES = ("cool_down_s", "max_mean_load")
+
+
+def built_in_rules(full_load_kg_per_h: float) -> dict[str, float]:
+    """Return how a built-in engine starts, stops, may be loaded and emits. Prices are in USD."""
+    rules = dict(_data()["rules"])
+    start_h = rules.pop("start_s_of_full_load_fuel") / SECONDS_PER_HOUR
+    return rules | {"start_fuel_kg": start_h * full_load_kg_per_h}
+
+
+@cache
+def _data() -> dict[str, Any]:
+    return packaged_toml(__package__, "engines.toml")
 
 
 @cache
@@ -28,7 +32,7 @@ def built_in_engines() -> tuple[Engine, ...]:
 
     Prices are in US dollars.
     """
-    data = packaged_toml(__package__, "engines.toml")
+    data = _data()
     return (
         *(_constant_speed(rated_kw, data) for rated_kw in data["constant_speed"]["ratings_kw"]),
         *(_variable_speed(rated_kw, data) for rated_kw in data["variable_speed"]["ratings_kw"]),
@@ -66,6 +70,10 @@ def _engine(
         for load, g_per_kwh in zip(family["load_fraction"], shaft_g_per_kwh, strict=True)
     ]
     full_kg_per_h = loaded_kg_per_h[-1]
+    rules, known = built_in_rules(full_kg_per_h), assumed["continuous"]
+    continuous_share = np.interp(
+        shaft_kw, known["prime_kw"], np.divide(known["continuous_kw"], known["prime_kw"])
+    )
 
     def installed(key: str, factor: float = 1.0) -> float:
         fixed, per_kw = assumed[key]
@@ -79,10 +87,8 @@ def _engine(
         mass_kg=installed("mass_kg"),
         volume_m3=installed("volume_m3"),
         price=installed("price_usd", family["price_factor"]),
-        start_fuel_kg=assumed["start_s_of_full_load_fuel"] * full_kg_per_h / SECONDS_PER_HOUR,
-        min_run_s=assumed["min_run_s"],
-        start_delay_s=assumed["start_delay_s"],
-        continuous_kw=installed("continuous_kw"),
+        continuous_kw=round(float(continuous_share) * rated_kw, 1),
         source=family["source"],
-        assumed=_ASSUMED_KEYS,
+        assumed=(*_ASSUMED_KEYS, *(key for key in rules if key not in _PUBLISHED_RULES)),
+        **rules,
     )

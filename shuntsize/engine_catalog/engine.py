@@ -4,17 +4,18 @@ from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
-from pydantic import TypeAdapter, ValidationError, model_validator
+from pydantic import Field, TypeAdapter, ValidationError, model_validator
 
 from shuntsize.fuel_models.curve import FuelCurve
 from shuntsize.messages import message
-from shuntsize.records import Fraction, Name, NonNegative, Positive, Sourced
+from shuntsize.records import Efficiency, Fraction, Name, NonNegative, Positive, Sourced
 
 NO_LOAD_SHARE_OF_FULL_LOAD_FUEL = 0.08
 """Assumed, at constant speed. Extending the data sheets' curves gives a flattering 2 to 6%."""
 
 _ASSUMED_NO_LOAD = "no_load_fuel"
 _CURVE_LISTS = TypeAdapter(tuple[list[Fraction], list[NonNegative], list[str]])
+_DATA_SHEET = TypeAdapter(tuple[list[Fraction], list[Positive], Positive])
 
 
 class Engine(Sourced):
@@ -24,7 +25,10 @@ class Engine(Sourced):
     rated_kw: Positive
     """The prime rating: the most that it gives under a varying load."""
     load_fraction: tuple[Fraction, ...]
+    """The points of the fuel curve, rising to 1. Without a point at 0, that fuel is assumed."""
     fuel_kg_per_h: tuple[NonNegative, ...]
+    g_per_kwh: tuple[Positive, ...] = Field(default=(), exclude=True)
+    """In place of ``fuel_kg_per_h``: for electrical output, at each load above 0."""
     mass_kg: NonNegative
     volume_m3: NonNegative
     price: NonNegative | None = None
@@ -35,13 +39,23 @@ class Engine(Sourced):
     max_starts_per_hour: int | None = None
     continuous_kw: Positive | None = None
     """The most that it should give for hours on end. It limits no design, but brings a warning."""
+    cool_down_s: NonNegative = 0.0
+    """Before it stops, it gives at most a tenth of its rating for this long."""
+    max_mean_load: Efficiency | None = None
+    """Of its rating, over its running time. Loads under 30% count as 30%, as in ISO 8528-1."""
+    start_price: NonNegative = 0.0
+    """The wear of one start."""
+    nox_g_per_kg: NonNegative | None = None
+    """For each kg of fuel, like ``pm_g_per_kg``, which is the soot."""
+    pm_g_per_kg: NonNegative | None = None
 
     @model_validator(mode="before")
     @classmethod
-    def _add_no_load_point(cls, entry: Any) -> Any:
+    def _complete_curve(cls, entry: Any) -> Any:
         """Complete a data sheet's curve, which seldom starts below a quarter of the load."""
         if not isinstance(entry, dict):
             return entry
+        entry = _with_hourly_fuel(entry) if entry.get("g_per_kwh") else entry
         given = entry.get("load_fraction"), entry.get("fuel_kg_per_h"), entry.get("assumed", ())
         try:
             loads, fuels, assumed = _CURVE_LISTS.validate_python(given)
@@ -86,7 +100,7 @@ class Engine(Sourced):
                 message(
                     "engine_fuel_must_rise",
                     "fuel_kg_per_h must be above 0 under load, and must not fall as the load "
-                    "rises. Give kg per hour, not g per kWh.",
+                    "rises. For grams per kWh, use the key g_per_kwh.",
                 )
             )
         if self.max_starts_per_hour is not None and not 1 <= self.max_starts_per_hour <= 3600:
@@ -125,6 +139,27 @@ class Engine(Sourced):
     @property
     def fuel_curve(self) -> FuelCurve:
         return FuelCurve(np.array(self.load_fraction) * self.rated_kw, np.array(self.fuel_kg_per_h))
+
+
+def _with_hourly_fuel(entry: dict[str, Any]) -> dict[str, Any]:
+    """Return an entry with its ``g_per_kwh`` turned into ``fuel_kg_per_h``."""
+    try:
+        given = entry.get("load_fraction"), entry["g_per_kwh"], entry.get("rated_kw")
+        loads, grams, rated_kw = _DATA_SHEET.validate_python(given)
+    except ValidationError:
+        return {"fuel_kg_per_h": ()} | entry  # The fields' own checks say what is wrong.
+    loads = [load for load in loads if load]
+    if "fuel_kg_per_h" in entry or len(loads) != len(grams):
+        raise ValueError(
+            message(
+                "engine_specific_fuel",
+                "g_per_kwh needs one value for each load_fraction above 0, and stands in place of "
+                "fuel_kg_per_h. Give only one of the two.",
+            )
+        )
+    fuels = [load * rated_kw * g / 1000 for load, g in zip(loads, grams, strict=True)]
+    others = {key: value for key, value in entry.items() if key != "g_per_kwh"}
+    return others | {"load_fraction": loads, "fuel_kg_per_h": fuels}
 
 
 def _no_load_kg_per_h(loads: list[float], fuels: list[float]) -> float:

@@ -4,15 +4,16 @@ from shuntsize import progress
 from shuntsize.duty_cycles.duty import Duty
 from shuntsize.errors import InputError
 from shuntsize.messages import message
-from shuntsize.sizing.dispatch.replay import try_plant
-from shuntsize.sizing.economics.option import try_with_best_heaters
-from shuntsize.sizing.optimisation.picks import start_search
-from shuntsize.sizing.problem.asked_plant import asked_plant
+from shuntsize.sizing.decision.table import (
+    Table,
+    alternatives_to_simulation,
+    search_fitted,
+    search_options,
+)
+from shuntsize.sizing.economics.option import as_fitted, evaluate
 from shuntsize.sizing.problem.problem import problem_of
-from shuntsize.sizing.result.assembly import Evidence, sizing_result, with_slow_analyses
-from shuntsize.sizing.result.choice import choose
+from shuntsize.sizing.result.assembly import simulation_result, sizing_result, with_further_studies
 from shuntsize.sizing.result.result import Result
-from shuntsize.sizing.result.result_warnings import about_simulation
 from shuntsize.sizing.result.stored import with_every_sample
 from shuntsize.sizing.result.stored_design import about_other_study, stored_design_on
 from shuntsize.study.study import Study
@@ -21,20 +22,24 @@ from shuntsize.study.study import Study
 def size(
     duty: Duty, study: Study | None = None, *, full: bool = False, compact: bool = False
 ) -> Result:
-    """Return the design to buy and the designs that fit the duty best, with the evidence.
+    """Return the table of options, the decision, the design to buy, and the evidence.
 
     ``full`` adds the slower analyses: unseen shifts, every sensitivity, more room, price against
     fuel, and the parts that the study leaves off. With ``compact``, a row of a dispatch may span
     many equal samples, which saves memory. Raises `InfeasibleError` if no design fits.
     """
+    result, _ = size_with_table(duty, study, full)
+    return result if compact else with_every_sample(result)
+
+
+def size_with_table(duty: Duty, study: Study | None, full: bool) -> tuple[Result, Table]:
+    """Return a compact result, and the table that it was read from."""
     with progress.step(message("step_sizing", "Sizing")):
         problem = problem_of(duty, study)
-        evidence = Evidence(problem, full)
-        choice = choose(start_search(problem), full)
-        result = sizing_result(choice, evidence)
-        if full:
-            result = with_slow_analyses(result, choice, evidence)
-    return result if compact else with_every_sample(result)
+        fitted = search_fitted(problem, full)
+        table = search_options(problem, fitted.families)
+        result = sizing_result(fitted, table, full)
+        return (with_further_studies(result, fitted, table) if full else result), table
 
 
 def simulate(
@@ -50,20 +55,21 @@ def simulate(
     braking: bool | None = None,
     design: Result | None = None,
     compact: bool = False,
+    for_job: bool = False,
 ) -> Result:
     """Replay one design: named by its catalog ids, or recommended by the result ``design``.
 
-    The first is tuned on the duty unless the study has `[control]`; the second never is. The engine
-    "none" is a battery locomotive. A design that cannot do the job still has a result:
-    ``result.design.shortfalls`` says why.
+    The first is tuned for fuel on the duty, unless the study has `[control]`. With ``for_job`` it
+    holds the job's reserve and is tuned for lifetime cost, as `size` does an option. The second is
+    never tuned. The engine "none" is a battery locomotive, and "old" the old engine. A design that
+    cannot do the job still has a result: ``result.design.shortfalls`` says why.
     """
     parts = (storage, modules, engines, charger, braking)
     if engine is not None and design is None:
         problem = problem_of(duty, study)
-        trial = try_with_best_heaters(problem, asked_plant(problem, engine, *parts))
-    elif engine is None and design is not None and all(part is None for part in parts):
+        plant = problem.offers.plant_asked_for(problem.work, engine, *parts)
+    elif engine is None and design and not for_job and all(part is None for part in parts):
         problem, plant = stored_design_on(duty, study or Study(), design)
-        trial = try_plant(problem, plant)
     else:
         raise InputError(
             message(
@@ -72,8 +78,12 @@ def simulate(
             )
         )
     with progress.step(message("step_replaying", "Replaying")):
-        result = Evidence(problem, full).result(trial, trial)
-    warnings = (*result.warnings, *about_simulation(trial))
-    warnings += tuple(about_other_study(design, problem.study)) if design else ()
-    result = result.derived(warnings=warnings, recommended_dispatch=None)
+        table = alternatives_to_simulation(problem)
+        if design is None:
+            option = evaluate(table.problem if for_job else problem, plant)
+            result = simulation_result(option, table, full, earlier=())
+        else:
+            result = simulation_result(as_fitted(problem, plant), table, full, design.inputs)
+            warnings = about_other_study(design, plant, problem.study)
+            result = result.derived(warnings=(*result.warnings, *warnings))
     return result if compact else with_every_sample(result)

@@ -13,6 +13,9 @@ KNE_CAVEAT = message(
     "row 5 would then be 926 Wh/kg, which no storage reaches.",
 )
 
+BUILT_IN_RULES = {"wear_adds": True, "upkeep_share_per_year": 0.015}
+"""What is assumed of every built-in type, whatever its chemistry."""
+
 
 class StorageDensity(Record):
     """Mass and volume per unit of nameplate energy: all that the published method needs."""
@@ -33,7 +36,8 @@ class StorageDensity(Record):
 @cache
 def built_in_storage() -> tuple[Storage, ...]:
     """Return the built-in storage types. Prices are in US dollars."""
-    entries = packaged_toml(__package__, "storage.toml")["storage"]
+    listed = packaged_toml(__package__, "storage.toml")["storage"]
+    entries = [entry | BUILT_IN_RULES for entry in listed]
     not_figures = ("id", "source", "caveat")
     return tuple(
         Storage(**entry, assumed=tuple(key for key in entry if key not in not_figures))

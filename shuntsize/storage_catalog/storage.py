@@ -2,7 +2,7 @@
 
 import math
 from itertools import pairwise
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -51,6 +51,28 @@ class Storage(Sourced):
     """A year's upkeep, as a share of the price."""
     wear_adds: Annotated[bool, Field(strict=True)] = False
     """True if wear by age adds to wear by cycling; otherwise the life ends with the sooner one."""
+    module_v: Positive | None = None
+    """The nominal volts."""
+    module_ah: Positive | None = Field(default=None, exclude=True)
+    """With ``module_v``, in place of ``module_kwh``."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _take_ampere_hours(cls, entry: Any) -> Any:
+        if not isinstance(entry, dict) or entry.get("module_ah") is None:
+            return entry
+        if "module_kwh" in entry or "module_v" not in entry:
+            raise ValueError(
+                message(
+                    "storage_ampere_hours",
+                    "module_ah needs module_v, the nominal volts, and stands in place of "
+                    "module_kwh. Give either those two or module_kwh.",
+                )
+            )
+        ah, volts = entry["module_ah"], entry["module_v"]
+        if not all(type(figure) in (int, float) and figure > 0 for figure in (ah, volts)):
+            return entry | {"module_kwh": 1.0}  # The fields' own checks say what is wrong.
+        return entry | {"module_kwh": ah * volts / 1000, "module_ah": None}
 
     @model_validator(mode="after")
     def _check(self) -> Self:

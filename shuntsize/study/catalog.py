@@ -17,11 +17,15 @@ class Catalog(Record):
 
 
 def catalog(study: Study | None = None) -> Catalog:
-    """Return a study's engines and storage types, the locomotives, and the published matrix."""
+    """Return a study's engines and storage types, the locomotives, and the published matrix.
+
+    The old engine comes last, with its published curve. A sizing fits that to the duty's baseline.
+    """
     study = study or Study()
+    old = [study.old_engine_with(study.locomotive.fuel_curve)] * study.has_built_in_engines
     return Catalog(
         currency=study.economics.currency,
-        engines=study.engines,
+        engines=(*study.engines, *old),
         storage=study.storages,
         locomotives=built_in_locomotives(),
         kne=kne_densities(),

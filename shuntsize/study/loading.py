@@ -1,7 +1,9 @@
-"""Loading a study from TOML files, with the catalogs and measurements that they name."""
+"""Study files: loading them with the files that they name, and writing one to start from."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
+from importlib import resources
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +11,11 @@ from shuntsize.duty_cycles.duty import ShiftReport
 from shuntsize.duty_cycles.read_options import ReadOptions
 from shuntsize.duty_cycles.reading import read_duty
 from shuntsize.errors import InputError
+from shuntsize.files import write_text
 from shuntsize.messages import message
-from shuntsize.records import Record, did_you_mean, read_toml, validated
+from shuntsize.records import did_you_mean, read_toml, validated
 from shuntsize.study.catalog_files import read_catalog
-from shuntsize.study.study import Study
+from shuntsize.study.study import Catalogs, Study
 
 Tables = dict[str, Any]
 
@@ -22,7 +25,7 @@ _MEASUREMENTS = ("shift_report", "traces")
 """The keys of ``[baseline]`` that name files."""
 
 
-class CatalogFiles(Record):
+class CatalogFiles(Catalogs):
     """The `[catalogs]` table of a study file."""
 
     engines: str | Path | None = None
@@ -101,7 +104,7 @@ def _with_entry_changed(tables: Tables, dotted_key: str, value: object, where: s
 def _with_catalogs(given: Mapping[str, Any], folder: Path, where: str) -> Tables:
     """Return the tables with their catalog files read, and their other paths from ``folder``."""
     tables = _merged({}, given)
-    known = [*Study.model_fields, "catalogs"]
+    known = list(Study.model_fields)
     if unknown := [str(key) for key in tables if key not in known]:
         raise InputError(
             message(
@@ -113,6 +116,8 @@ def _with_catalogs(given: Mapping[str, Any], folder: Path, where: str) -> Tables
             )
         )
     files = validated(CatalogFiles, tables.pop("catalogs", {}), f"{where}, [catalogs]")
+    if "with_built_in" in files.model_fields_set:
+        tables["catalogs"] = {"with_built_in": files.with_built_in}
     for key, kind in _CATALOGS.items():
         if (path := getattr(files, key)) is None:
             continue
@@ -177,3 +182,36 @@ def _read_options(given: ReadOptions, key: str) -> ReadOptions:
 
 def _located(path: str | Path, folder: Path) -> Path:
     return folder / str(path).replace("\\", "/")
+
+
+def study_files(studies: Iterable[Path | None]) -> Iterator[Path]:
+    """Yield the studies themselves, and the files that they name."""
+    for study in filter(None, studies):
+        yield study
+        with suppress(InputError):  # It is reported when the study is loaded.
+            yield from files_named_in(read_toml(study), study.parent)
+
+
+def files_named_in(value: object, folder: Path) -> Iterator[Path]:
+    """Yield the files that a study's values name under any key, such as catalogs and reports."""
+    if isinstance(value, str):
+        with suppress(ValueError, OSError, RuntimeError):
+            if (path := (folder / value.replace("\\", "/")).resolve()).is_file():
+                yield path
+    elif isinstance(value, dict | list):
+        for inner in value.values() if isinstance(value, dict) else value:
+            yield from files_named_in(inner, folder)
+
+
+def write_study_template(path: str | Path, *, replace: bool = False) -> None:
+    """Write a study that explains its keys. It checks winter, and leaves the rest at defaults."""
+    if Path(path).exists() and not replace:
+        raise InputError(
+            message(
+                "study_exists",
+                "{path}: exists already. Choose another name, or pass --force.",
+                path=path,
+            )
+        )
+    template = resources.files(__package__).joinpath("template.toml")
+    write_text(Path(path), template.read_text(encoding="utf-8"))

@@ -1,12 +1,12 @@
-"""The tables that offer a plant more parts: `[plant]`, `[charging]`, `[braking]` and `[winter]`."""
+"""The tables that say which parts a plant may have, and when its engines may stop."""
 
 import re
-from typing import Annotated, ClassVar
+from typing import Annotated, Any, ClassVar
 
-from pydantic import Field, StrictBool, field_validator
+from pydantic import Field, StrictBool, field_validator, model_validator
 
 from shuntsize.messages import message
-from shuntsize.records import Efficiency, Fraction, NonNegative, Positive, Record
+from shuntsize.records import Efficiency, Fraction, Name, NonNegative, Positive, Record
 
 MOST_ENGINES = 4
 SECONDS_PER_DAY = 86_400
@@ -31,6 +31,54 @@ class PricedTable(Record):
     def missing_prices_usd(self) -> dict[str, float]:
         defaults = self.DEFAULT_PRICES_USD.items()
         return {key: price for key, price in defaults if getattr(self, key) is None}
+
+
+class Operation(PricedTable):
+    """How long a driver may wait for an engine to start, and what that costs. Assumed defaults."""
+
+    DEFAULT_PRICES_USD: ClassVar = {"wait_price_per_hour": 60.0}
+
+    max_wait_s: NonNegative = 30.0
+    """An engine that takes longer to start may stop only if storage can carry the peak."""
+    wait_price_per_hour: NonNegative | None = None
+
+
+class StopStart(Record):
+    """When an engine without storage stops and starts by itself. Assumed defaults."""
+
+    idle_before_stop_s: NonNegative = 600.0
+    """Kits in service wait 10 to 30 minutes."""
+    longest_stop_s: Positive = 3600.0
+    """Then it starts in any case, for the brakes' air and the starter battery."""
+    start_s_of_full_load_fuel: NonNegative = 10.0
+    """What a start of the old engine burns. If given, a new one burns at least as much."""
+
+
+class Quote(Record):
+    """A supplier's offer of a whole plant."""
+
+    name: Name
+    engine: Name
+    """An id of the study or a built-in one, "old" or "none"."""
+    engines: Annotated[int, Field(strict=True, ge=1, le=MOST_ENGINES)] = 1
+    storage: Name | None = None
+    modules: Annotated[int, Field(strict=True, ge=0, le=1_000_000)] = 0
+    charger: StrictBool = False
+    """Whether it includes the study's charger. One without an engine always does."""
+    braking: StrictBool = False
+    price: NonNegative
+    """All in, with the conversion. Winter's heaters are added where they pay."""
+
+    @model_validator(mode="after")
+    def _check_storage(self) -> "Quote":
+        if (self.storage is None) != (self.modules == 0):
+            raise ValueError(
+                message(
+                    "quote_storage_and_modules",
+                    "storage and modules go together. Give both, or neither for an engine alone.",
+                )
+            )
+        return self
 
 
 class Charging(PricedTable):
@@ -100,12 +148,17 @@ class Braking(PricedTable):
 class Winter(PricedTable):
     """The cold case. All defaults are assumed."""
 
-    DEFAULT_PRICES_USD: ClassVar = {"preheater_price": 5000.0, "pack_heater_price_per_kwh": 20.0}
+    DEFAULT_PRICES_USD: ClassVar = {
+        "preheater_price": 5000.0,
+        "old_preheater_price": 25_000.0,
+        "pack_heater_price_per_kwh": 20.0,
+    }
 
     temperature_c: Celsius = -20.0
     share_of_year: Fraction = 0.25
     extra_auxiliary_kw: NonNegative = 5.0
     keep_running_below_c: Celsius = -15.0
+    """In colder air, a new engine may stop only if it has a preheater."""
     old_extra_fuel_kg_per_h: NonNegative = 0.0
     """What the old locomotive burns in winter beyond the baseline, for each running hour."""
     preheater: StrictBool = False
@@ -117,16 +170,31 @@ class Winter(PricedTable):
     pack_heater_w_per_kwh: NonNegative = 10.0
     """At -20 °C, for each kWh of nameplate energy. It falls to nothing at +20 °C."""
     pack_heater_price_per_kwh: NonNegative | None = None
+    old_keep_running_below_c: Celsius = 5.0
+    """For cooling water without antifreeze. A key given without ``old_`` holds for both engines."""
+    old_preheater_fuel_kg_per_h: NonNegative = 2.2
+    old_preheater_price: NonNegative | None = None
 
-    @property
-    def keeps_engines_running(self) -> bool:
-        return self.temperature_c < self.keep_running_below_c
+    @model_validator(mode="before")
+    @classmethod
+    def _share_with_old_engine(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        shared = ("keep_running_below_c", "preheater_fuel_kg_per_h", "preheater_price")
+        return {f"old_{key}": given[key] for key in shared if key in given} | given
+
+    def keeps_running(self, is_old: bool) -> bool:
+        """Whether it is too cold for the old engine, or a new one, to stop without a preheater."""
+        coldest_c = self.old_keep_running_below_c if is_old else self.keep_running_below_c
+        return self.temperature_c < coldest_c
 
     def unused_keys(self) -> set[str]:
         """Return the keys of the heaters that are not on offer."""
         offers = {"preheater": self.preheater, "pack_heater": self.heated_pack}
         unused = tuple(f"{name}_" for name, is_offered in offers.items() if not is_offered)
-        return {key for key in type(self).model_fields if key.startswith(unused)}
+        return {
+            key for key in type(self).model_fields if key.removeprefix("old_").startswith(unused)
+        }
 
     def missing_prices_usd(self) -> dict[str, float]:
         missing, unused = super().missing_prices_usd(), self.unused_keys()

@@ -4,32 +4,39 @@ from collections import Counter
 from dataclasses import replace
 from typing import Annotated, Self, TypeVar
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, StrictBool, field_validator, model_validator
 
 from shuntsize.duty_cycles.duty import Duty
 from shuntsize.duty_cycles.read_options import ReadOptions
 from shuntsize.duty_cycles.synthesis.options import SynthesisOptions
-from shuntsize.engine_catalog.built_in import built_in_engines
+from shuntsize.engine_catalog.built_in import built_in_engines, built_in_rules
 from shuntsize.engine_catalog.engine import Engine
+from shuntsize.fuel_models.curve import FuelCurve
 from shuntsize.fuel_models.locomotives import Locomotive
 from shuntsize.fuel_models.traction import Train
 from shuntsize.messages import message
-from shuntsize.records import NonNegative, Positive, Record
-from shuntsize.storage_catalog.built_in import built_in_storage
+from shuntsize.records import NonNegative, Positive, Record, did_you_mean
+from shuntsize.storage_catalog.built_in import BUILT_IN_RULES, built_in_storage
 from shuntsize.storage_catalog.storage import Storage
 from shuntsize.study.baseline_options import BaselineOptions
-from shuntsize.study.economics import Economics
+from shuntsize.study.economics import Economics, Grants, Uncertainty
+from shuntsize.study.old_engine import OldEngine, OldEngineTable
 from shuntsize.study.plant_tables import (
     MOST_ENGINES,
     Braking,
     Charging,
+    Operation,
     PlantOptions,
     PricedTable,
+    Quote,
+    StopStart,
     Winter,
 )
-from shuntsize.study.uncertainty import Uncertainty
 
 Priced = TypeVar("Priced", bound=PricedTable)
+Entry = TypeVar("Entry", bound=Engine | Storage)
+
+NO_ENGINE = "none"
 
 
 class Limits(Record):
@@ -96,15 +103,22 @@ class Control(Record):
     """So many engines run whenever the old engine did."""
 
 
-class StopStart(Record):
-    """Automatic stop and start for the old engine, as an alternative. Assumed defaults."""
-
-    idle_before_stop_s: NonNegative = 300.0
-    start_s_of_full_load_fuel: NonNegative = 10.0
-
-
 class Solver(Record):
+    """How long the search goes on."""
+
     time_limit_s: Positive = 60.0
+    """For HiGHS, in all."""
+    gap_percent: Annotated[float, Field(strict=True, ge=0, le=100)] = 0.3
+    """How much cheaper to run a design may be than the same one with more modules."""
+    replays: Annotated[int, Field(strict=True, ge=1)] | None = None
+    """The most designs that one search replays. Left out, it is 25 to 200, by the duty's length."""
+
+
+class Catalogs(Record):
+    """What the catalogs hold. In a file, ``engines`` and ``storage`` may also name their files."""
+
+    with_built_in: StrictBool = False
+    """The study's own entries join the built-in ones instead of replacing them."""
 
 
 class Study(Record):
@@ -127,6 +141,11 @@ class Study(Record):
     charging: Charging | None = None
     braking: Braking | None = None
     uncertainty: Uncertainty = Uncertainty()
+    operation: Operation = Operation()
+    old_engine: OldEngineTable = OldEngineTable()
+    grants: Grants = Grants()
+    catalogs: Catalogs = Catalogs()
+    quote: tuple[Quote, ...] = ()
 
     @field_validator("engine", "storage")
     @classmethod
@@ -146,7 +165,7 @@ class Study(Record):
     @model_validator(mode="after")
     def _check_currency(self) -> Self:
         money = self.economics
-        uses_built_in = not (self.engine and self.storage)
+        uses_built_in = self.catalogs.with_built_in or not (self.engine and self.storage)
         if uses_built_in and money.currency != "USD" and money.currency_per_usd is None:
             raise ValueError(
                 message(
@@ -195,26 +214,96 @@ class Study(Record):
         warnings = tuple(dict.fromkeys((*duty.warnings, notice)))
         return replace(duty, warnings=warnings), self.derived(locomotive=used)
 
+    @model_validator(mode="after")
+    def _check_quotes(self) -> Self:
+        if not self.quote:
+            return self
+        names = [quote.name for quote in self.quote]
+        known = {
+            "engine": [*(e.id for e in (*self.engine, *built_in_engines())), "old", NO_ENGINE],
+            "storage": [one.id for one in (*self.storage, *built_in_storage())],
+        }
+        for quote in self.quote:
+            if names.count(quote.name) > 1:
+                raise ValueError(
+                    message(
+                        "quote_name_repeated",
+                        'Two quotes have the name "{name}". Give each its own.',
+                        name=quote.name,
+                    )
+                )
+            for key, ids in known.items():
+                if (named := getattr(quote, key)) not in (*ids, None):
+                    raise ValueError(
+                        message(
+                            "quote_entry_unknown",
+                            'The quote "{name}" names the {key} "{entry}", which is neither the '
+                            "study's nor built in. {suggestion}",
+                            name=quote.name,
+                            key=key,
+                            entry=named,
+                            suggestion=did_you_mean(named, ids),
+                        )
+                    )
+        return self
+
     def priced(self, table: Priced) -> Priced:
         """Return one of its tables with the default prices filled in, in its currency."""
         missing = table.missing_prices_usd().items()
-        return table.derived(**{key: self._from_usd(price) for key, price in missing})
+        return table.derived(**{key: price * self.economics.per_usd for key, price in missing})
 
     @property
     def engines(self) -> tuple[Engine, ...]:
-        """The study's own engines, or else the built-in ones, priced in its currency."""
-        return self.engine or tuple(
-            entry.model_copy(update={"price": self._from_usd(entry.price)})
-            for entry in built_in_engines()
-        )
+        """The new engines on offer, priced in its currency."""
+        return self.entries(self.engine, built_in_engines(), self.catalogs.with_built_in)
 
     @property
     def storages(self) -> tuple[Storage, ...]:
-        """The study's own storage types, or else the built-in ones, priced in its currency."""
-        return self.storage or tuple(
-            entry.model_copy(update={"module_price": self._from_usd(entry.module_price)})
-            for entry in built_in_storage()
-        )
+        """The storage types on offer, priced in its currency."""
+        return self.entries(self.storage, built_in_storage(), self.catalogs.with_built_in)
 
-    def _from_usd(self, price: float | None) -> float | None:
-        return price and price * (self.economics.currency_per_usd or 1.0)
+    @property
+    def has_built_in_engines(self) -> bool:
+        """Whether built-in engines are on offer, even if an option changed one of their figures."""
+        built_in = {(engine.id, engine.source) for engine in built_in_engines()}
+        return any((engine.id, engine.source) in built_in for engine in self.engines)
+
+    @property
+    def levels_assumptions(self) -> bool:
+        """Whether own entries compete with others, and so take the rules that they leave out."""
+        return self.catalogs.with_built_in or bool(self.quote)
+
+    def entries(
+        self, own: tuple[Entry, ...], built_in: tuple[Entry, ...], joined: bool
+    ) -> tuple[Entry, ...]:
+        """Return own entries, after the built-in ones if ``joined`` or if there are none."""
+        found = {entry.id: self._converted(entry) for entry in built_in if joined or not own}
+        return tuple((found | {entry.id: self._levelled(entry) for entry in own}).values())
+
+    def rules_left_out(self, entry: Engine | Storage) -> dict[str, float]:
+        """Return the built-in assumption for each rule that an own entry does not state."""
+        rules = dict(BUILT_IN_RULES)
+        if isinstance(entry, Engine):
+            rules = built_in_rules(entry.fuel_kg_per_h[-1])
+            rules["start_price"] *= self.economics.per_usd
+        return {key: value for key, value in rules.items() if key not in entry.model_fields_set}
+
+    def old_engine_with(self, curve: FuelCurve) -> OldEngine:
+        """Return the old engine, given its fuel against traction power."""
+        name = "old"
+        while any(engine.id == name for engine in self.engine):
+            name += "-engine"
+        start_s = self.stop_start.start_s_of_full_load_fuel
+        engine = self.priced(self.old_engine).engine(
+            name, curve, self.locomotive.auxiliary_kw, start_s
+        )
+        given = self.old_engine.model_fields_set
+        return engine.derived(assumed=tuple(key for key in engine.assumed if key not in given))
+
+    def _levelled(self, entry: Entry) -> Entry:
+        rules = self.rules_left_out(entry) if self.levels_assumptions else {}
+        return entry.derived(**rules, assumed=(*entry.assumed, *rules))
+
+    def _converted(self, entry: Entry) -> Entry:
+        keys = ("price", "start_price") if isinstance(entry, Engine) else ("module_price",)
+        return entry.derived(**{key: getattr(entry, key) * self.economics.per_usd for key in keys})

@@ -10,7 +10,7 @@ from shuntsize.duty_cycles.reading import DUTY_SUFFIXES, PACKED_SUFFIXES
 from shuntsize.errors import InputError
 from shuntsize.files import printable
 from shuntsize.messages import joined, message
-from shuntsize.study.named_files import files_named_in, study_files
+from shuntsize.study.loading import files_named_in, study_files
 from shuntsize.sweeps.checkpoints import file_digest
 from shuntsize.sweeps.fleet import DUTIES_FOLDER, OUTPUTS_BESIDE
 

@@ -12,7 +12,7 @@ from shuntsize.sizing.economics.option import year_of
 from shuntsize.sizing.optimisation.families import allowed_options
 from shuntsize.sizing.pipeline import problem_of, simulate
 from shuntsize.study.loading import load_study
-from shuntsize.study.uncertainty import Uncertainty
+from shuntsize.study.economics import Uncertainty
 from shuntsize.sweeps.fleet import Gains, Kit, SweptDuty, load_fleet
 from shuntsize.sweeps.jobs import Need, Sized
 from shuntsize.sweeps.kits import MOST_CANDIDATES, candidate_kits

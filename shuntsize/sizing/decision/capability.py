@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from shuntsize.fuel_models.traction import heaviest_train_t
 from shuntsize.records import Record
-from shuntsize.sizing.dispatch.replay import Replay, Trial, try_plant
+from shuntsize.sizing.dispatch.replay import Replay
 from shuntsize.sizing.dispatch.reserve import Readiness, held_kw
-from shuntsize.sizing.optimisation.recommended import share_of_job
+from shuntsize.sizing.economics.option import Option
 from shuntsize.sizing.problem.limits import modules_in_series
 from shuntsize.sizing.problem.plant import Plant
 from shuntsize.sizing.problem.problem import TOP_NOTCH_S
@@ -55,6 +55,7 @@ def capability(replay: Replay) -> Capability:
     plant, locomotive, ready = replay.plant, replay.season.locomotive, replay.readiness
     engines, full = plant.gensets.count, Readiness.best(plant)
     waits = plant.gensets.start_delay_s and ready.engines_running < engines
+    at_first_kw = ready.engines_running * plant.gensets.each_kw + plant.bank.discharge_kw
 
     def train(grade: float, power_kw: float) -> float:
         return heaviest_train_t(locomotive, power_kw, grade, _TRAIN_KM_PER_H)
@@ -68,7 +69,7 @@ def capability(replay: Replay) -> Capability:
         peak_kw=_kw(replay, 0.0, full),
         continuous_kw=_continuous_kw(replay),
         old_kw=locomotive.peak_kw,
-        while_starting_kw=_kw(replay, 0.0, full._replace(engines_running=ready.engines_running))
+        while_starting_kw=min(replay.season.traction_kw(at_first_kw), locomotive.peak_kw)
         if waits
         else None,
         trains=[
@@ -84,26 +85,26 @@ def capability(replay: Replay) -> Capability:
     )
 
 
-def with_one_engine_failed(trial: Trial) -> WithFailure | None:
-    gensets = trial.plant.gensets
-    fewer = replace(trial.plant, gensets=replace(gensets, count=gensets.count - 1))
-    return _with_failure(trial, fewer) if gensets.count > 1 else None
+def with_one_engine_failed(option: Option) -> WithFailure | None:
+    gensets = option.plant.gensets
+    fewer = replace(option.plant, gensets=replace(gensets, count=gensets.count - 1))
+    return _with_failure(option, fewer) if gensets.count > 1 else None
 
 
-def with_one_string_out(trial: Trial) -> WithFailure | None:
+def with_one_string_out(option: Option) -> WithFailure | None:
     """Where the modules are not in strings, one module is out."""
-    plant = trial.plant
-    string = modules_in_series(plant, trial.problem.study) or 1
+    plant = option.plant
+    string = modules_in_series(plant, option.problem.study) or 1
     fewer = plant.with_modules(plant.bank.modules - string)
-    return _with_failure(trial, fewer) if plant.bank.modules else None
+    return _with_failure(option, fewer) if plant.bank.modules else None
 
 
-def _with_failure(trial: Trial, plant: Plant) -> WithFailure:
-    controls = (trial.ordinary.control, trial.replays[-1].control)
-    replays = try_plant(replace(trial.problem, controls=controls), plant).replays
+def _with_failure(option: Option, plant: Plant) -> WithFailure:
+    failed = option.held_on(option.problem, plant)
+    replays = failed.replays
     return WithFailure(
         unserved_kwh=max(one.totals.unserved_kwh for one in replays),
-        share_of_job=share_of_job(trial.problem, replays),
+        share_of_job=failed.share_of_job,
         held_kw=min(_kw(one, TOP_NOTCH_S, one.readiness) for one in replays),
         continuous_kw=min(map(_continuous_kw, replays)),
     )

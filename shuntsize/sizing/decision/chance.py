@@ -1,34 +1,64 @@
-"""How sure the money is: every uncertain input varied together; see docs/decision.md."""
+"""How sure the money is. Every range comes from the spans of `[uncertainty]`; see docs/deciding.md.
 
-from collections.abc import Callable, Iterator, Mapping
-from typing import Literal, get_args
+A trial is an option with one input at an end of its span, and its control held. The cases vary all
+inputs together: prices exactly, and the inputs that take a replay along the slopes of the trials.
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from statistics import NormalDist
+from typing import Any, Literal, get_args
 
 import numpy as np
 
-from shuntsize.baseline.estimate import Baseline
+from shuntsize.duty_cycles.duty import SHIFT_H
 from shuntsize.messages import message
 from shuntsize.records import Record, Text
-from shuntsize.sizing.decision.alternatives import Alternative, same_alternative
-from shuntsize.sizing.decision.sensitivity import FACTORS, Assumption, Sensitivity
-from shuntsize.sizing.dispatch.replay import Trial
-from shuntsize.sizing.economics.money import (
-    Investment,
-    Multiples,
-    Response,
-    UncertainInput,
-    net_present_values,
-    use_of,
-)
-from shuntsize.study.economics import Economics
-from shuntsize.study.study import Study
-from shuntsize.study.uncertainty import BUILT_IN_ENGINE_PRICE
+from shuntsize.sizing.economics.money import Investment, net_present_value
+from shuntsize.sizing.economics.option import Option, saving_percent
+from shuntsize.sizing.problem.plant import Action
+from shuntsize.sizing.problem.problem import Problem
+from shuntsize.sizing.threads import in_parallel
+from shuntsize.study.economics import BUILT_IN_ENGINE_PRICE, Economics
 from shuntsize.units import FloatArray
 
-Action = Literal["retrofit", "stop_start", "new_engine", "keep"]
+UncertainInput = Literal[
+    "baseline",
+    "auxiliaries",
+    "work_load",
+    "fuel_price",
+    "electricity_price",
+    "engine_price",
+    "storage_price",
+    "other_prices",
+    "storage_life",
+    "maintenance",
+    "conversion_price",
+    "start_price",
+    "wait_price",
+    "stops_kept",
+    "recording",
+]
+Multiples = Mapping[UncertainInput, Any]
+"""Each input as a multiple of the study's figure: a number, or a column of cases."""
 
 CASES = 2000
 """A share of this many is good to about one percentage point."""
 _INPUTS: tuple[UncertainInput, ...] = get_args(UncertainInput)
+_REPLAYED: tuple[UncertainInput, ...] = ("auxiliaries", "baseline", "work_load")
+_WITH_FULL: tuple[UncertainInput, ...] = (
+    "fuel_price",
+    "storage_price",
+    "storage_life",
+    "work_load",
+    "maintenance",
+)
+_AUXILIARIES = ("auxiliary_kw", "standing_auxiliary_kw", "stopped_auxiliary_kw")
+_SHIFT_TO_SHIFT = 0.3
+"""One shift's saving varies by this share of itself. Assumed, from four trips of one locomotive."""
+_REAL_CONVERSIONS = 5.0
+"""Projects have cost up to this many times the assumed price of the conversion."""
+_Z_95 = NormalDist().inv_cdf(0.95)
 
 
 class Span(Record):
@@ -44,6 +74,34 @@ class Span(Record):
     """The 90th percentile of the net present value less the 10th, if this input were certain."""
 
 
+class Case(Record):
+    """The same plant and control, with one assumption multiplied by ``factor``."""
+
+    factor: float
+    does_the_job: bool
+    """If not, the other figures leave out the energy that the plant fails to supply."""
+    saving_percent: float | None
+    fuel_saved_kg_per_year: float
+    net_present_value: float | None
+    investment: Investment | None
+
+
+class Variation(Record):
+    assumption: UncertainInput
+    low: Case
+    high: Case
+
+
+class Response(Record):
+    """The slope of an option's use in a service hour, against an input that takes a replay."""
+
+    input: UncertainInput
+    below: tuple[float, ...]
+    """Below the study's figure. The use is fuel and maintenance saved, the grid's kWh, packs worn
+    out, the old fuel, the cost of starts and of waits, and the old engine's share of the time."""
+    above: tuple[float, ...]
+
+
 class Chance(Record):
     """What the chance that an action pays rests on, and what would make it surer."""
 
@@ -51,12 +109,15 @@ class Chance(Record):
     """The action decided on or, if that is to keep the locomotive, the best of the others."""
     cases: int = CASES
     chance_it_is_best: float
-    """The share of cases in which no action beats the one decided on, be it to keep."""
+    """The share of cases in which no option beats the one decided on, be it to keep."""
     narrowed_most_by: UncertainInput | None
+    """What bears most on the choice between that option and its rival."""
     advice: Text
     basis: Text
     spans: tuple[Span, ...]
     responses: dict[Action, tuple[Response, ...]]
+    rival: int | None = None
+    """The place in the table of the option that most often beats the one decided on."""
 
     def values(
         self, action: Action, investment: Investment, economics: Economics, locomotive: int = 0
@@ -65,63 +126,70 @@ class Chance(Record):
 
         Give each locomotive of a fleet its own number: the values can then be added case by case.
         """
-        times = draw(self.spans, locomotive)
-        return net_present_values(investment, economics, times, self.responses.get(action, ()))
+        times, responses = draw(self.spans, locomotive), self.responses.get(action, ())
+        return np.asarray(net_present_value(*in_cases(investment, economics, times, responses)))
 
 
-def chance_of(
-    decided: Action,
-    investments: Mapping[Action, Investment],
-    responses: dict[Action, tuple[Response, ...]],
-    study: Study,
-    baseline: Baseline,
-) -> tuple[Chance, FloatArray]:
-    """Return the chance, and the net present values of the action that it is about."""
-    spans = tuple(spans_of(study, baseline))
-    times, certain = draw(spans), np.ones(CASES)
+class Trials:
+    """Some options, each replayed with the baseline, the auxiliaries and the work changed."""
 
-    def values(action: Action, multiples: Multiples) -> FloatArray:
-        return net_present_values(
-            investments[action], study.economics, multiples, responses[action]
-        )
+    def __init__(self, problem: Problem, options: Iterable[Option]) -> None:
+        self.spans = {span.input: span for span in spans_of(problem)}
+        self._economics, distinct = problem.study.economics, list(dict.fromkeys(options))
+        self._cases: dict[tuple[Option, UncertainInput, float], tuple[Case, Investment]] = {}
+        for name in _REPLAYED:
+            for factor in self._ends(name):
+                changed = _changed(problem, name, factor)
+                held = in_parallel(lambda one, on=changed: one.held_on(on), distinct)  # type: ignore[misc]
+                for option, trial in zip(distinct, held, strict=True):
+                    case = _case(trial, factor, trial.use, self._economics)
+                    self._cases[option, name, factor] = case, trial.use
 
-    by_action = {action: values(action, times) for action in investments} | {"keep": 0 * certain}
-    as_studied = dict.fromkeys(_INPUTS, certain[:1])
-    about = max(investments, key=lambda action: values(action, as_studied)[0])
-    about = about if decided == "keep" else decided
-    spans = tuple(
-        span.derived(spread_without=_spread(values(about, {**times, span.input: certain})))
-        for span in spans
-    )
-    # No measurement or quotation tells the price of energy over the years to come.
-    knowable = [span for span in spans if span.input not in ("fuel_price", "electricity_price")]
-    best = min(knowable, key=lambda span: span.spread_without)
-    narrows = best.spread_without < _spread(by_action[about])
-    chance = Chance(
-        about=about,
-        chance_it_is_best=np.mean(by_action[decided] >= np.max(list(by_action.values()), axis=0)),
-        narrowed_most_by=best.input if narrows else None,
-        advice=_advice(best.input if narrows else None),
-        basis=message(
-            "chance_basis",
-            "The chance is a share of {cases:,} cases, and is only as good as the spans that they "
-            "are drawn from. Set your own under [uncertainty] in the study.",
-            cases=CASES,
-        ),
-        spans=spans,
-        responses=responses,
-    )
-    return chance, by_action[about]
+    def variation(self, option: Option, name: UncertainInput) -> Variation:
+        def case(factor: float) -> Case:
+            if name in _REPLAYED:
+                return self._cases[option, name, factor][0]
+            times = dict.fromkeys(_INPUTS, 1.0) | {name: factor}
+            return _case(option, factor, *_at_prices(option.use, self._economics, times))
+
+        low, high = map(case, self._ends(name))
+        return Variation(assumption=name, low=low, high=high)
+
+    def sensitivity(self, option: Option, full: bool) -> tuple[Variation, ...]:
+        names = (*_REPLAYED[:2], *(_WITH_FULL if full else ()))
+        return tuple(self.variation(option, name) for name in names)
+
+    def responses(self, option: Option) -> tuple[Response, ...]:
+        """A plant that stalls burns nothing for work left undone, so the slope below carries on."""
+        found = []
+        for name in _REPLAYED:
+            trials = [self._cases[option, name, end] for end in self._ends(name) if end != 1]
+            slopes = [
+                ((_use_of(use) - _use_of(option.use)) / (case.factor - 1)).tolist()
+                for case, use in trials
+                if case.does_the_job or case.factor < 1 or len(trials) == 1
+            ]
+            found += [Response(input=name, below=slopes[0], above=slopes[-1])] if slopes else []
+        return tuple(found)
+
+    def _ends(self, name: UncertainInput) -> tuple[float, float]:
+        return self.spans[name].low, self.spans[name].high
 
 
-def spans_of(study: Study, baseline: Baseline) -> Iterator[Span]:
-    table = study.uncertainty
+def spans_of(problem: Problem) -> Iterator[Span]:
+    study, baseline, table = problem.study, problem.baseline, problem.study.uncertainty
+    is_guessed = "other_prices" not in table.model_fields_set
+    unseen = _Z_95 * _SHIFT_TO_SHIFT / math.sqrt(problem.duty.duration_h / SHIFT_H)
     defaults = {
         "baseline": (baseline.low_kg / baseline.fuel_kg, baseline.high_kg / baseline.fuel_kg),
-        "engine_price": table.other_prices if study.engine else BUILT_IN_ENGINE_PRICE,
+        "engine_price": BUILT_IN_ENGINE_PRICE if study.has_built_in_engines else table.other_prices,
+        "conversion_price": (table.other_prices[0], _REAL_CONVERSIONS)
+        if is_guessed
+        else table.other_prices,
+        "recording": (max(1 - unseen, 0.0), 1 + unseen),
     }
     # Each locomotive has its own gauge and its own work, but an uncalibrated model is everyone's.
-    own = ("work_load", "baseline") if baseline.source == "measured" else ("work_load",)
+    own = ("work_load", "recording", "baseline" if baseline.source == "measured" else "")
     for name in _INPUTS:
         stated = getattr(table, name)
         low, high = stated or defaults[name]
@@ -135,100 +203,178 @@ def spans_of(study: Study, baseline: Baseline) -> Iterator[Span]:
         )
 
 
-def draw(spans: tuple[Span, ...], locomotive: int = 0) -> Multiples:
-    """Return the cases, the same every time. Each input is drawn apart from the others.
+def draw(spans: Iterable[Span], locomotive: int = 0) -> dict[UncertainInput, FloatArray]:
+    """Return the cases as columns, the same every time. Each input is drawn apart from the others.
 
-    Half of its values are spread evenly below the study's figure, and half above.
+    Half of its values are spread evenly below the study's figure, and half above. But the study's
+    figure for the stops is the best that can be, and the recording's error is bell-shaped.
     """
-    evenly = (np.arange(CASES) + 0.5) / CASES
-    times = {}
+    evenly, times = (np.arange(CASES) + 0.5) / CASES, dict.fromkeys(_INPUTS, np.ones((CASES, 1)))
     for span in spans:
+        middle = (span.low + span.high) / 2 if span.input == "stops_kept" else 1.0
+        multiples = np.interp(evenly, (0, 0.5, 1), (span.low, middle, span.high))
+        if span.input == "recording":
+            z = np.array([*map(NormalDist().inv_cdf, evenly.tolist())]) / _Z_95
+            multiples = np.maximum(1 + z * np.where(z < 0, 1 - span.low, span.high - 1), 0.0)
         seed = (_INPUTS.index(span.input), 0 if span.is_shared else locomotive)
-        multiples = np.interp(evenly, (0, 0.5, 1), (span.low, 1, span.high))
-        times[span.input] = np.random.default_rng(seed).permutation(multiples)
+        times[span.input] = np.random.default_rng(seed).permutation(multiples)[:, None]
     return times
 
 
-def _spread(values: FloatArray) -> float:
-    return float(np.ptp(np.percentile(values, (10, 90))))
+def in_cases(
+    central: Investment, economics: Economics, times: Multiples, responses: Iterable[Response]
+) -> tuple[Investment, Economics]:
+    """Return an investment and its economics, with a column of cases for each varying figure."""
+    use = _use_of(central) * np.ones((CASES, 1))
+    for response in responses:
+        change = times[response.input] - 1
+        use[:, : len(response.below)] += change * np.where(
+            change < 0, response.below, response.above
+        )
+    fuel_saved, upkeep_saved, grid, packs, old_fuel, starts, waits, old_share = use.T[:, :, None]
+    kept = times["recording"] * (1 - central.waiting_start_share * (1 - times["stops_kept"]))
+    today = central.old_running_share or 0.0
+    investment = central.derived(
+        old_fuel_kg_per_h=old_fuel,
+        fuel_kg_per_h=old_fuel - kept * fuel_saved,
+        maintenance_per_h=central.old_maintenance_per_h - kept * upkeep_saved,
+        grid_kwh_per_h=kept * grid.clip(0),
+        cycle_life_h=central.cycle_life_h and 1 / packs.clip(1e-12),
+        start_cost_per_h=kept * starts.clip(0),
+        wait_cost_per_h=kept * waits.clip(0),
+        old_engine_share=None
+        if central.old_engine_share is None
+        else (today - kept * (today - old_share)).clip(0),
+    )
+    return _at_prices(investment, economics, times)
 
 
-def _advice(name: UncertainInput | None) -> str:
+def advice_on(name: UncertainInput | None) -> str:
+    """Return what to measure, or whom to ask, to make an input certain."""
     return {
         "baseline": message(
             "narrow_by_baseline",
-            "To narrow the range most, measure the old locomotive's fuel over more shifts.",
+            "To be surer of the choice, measure the old locomotive's fuel over more shifts.",
         ),
         "auxiliaries": message(
             "narrow_by_auxiliaries",
-            "To narrow the range most, measure what the compressor, fans and cab draw.",
+            "To be surer of the choice, measure what the compressor, fans and cab draw.",
         ),
         "work_load": message(
-            "narrow_by_work_load", "To narrow the range most, record the work of more shifts."
+            "narrow_by_work_load", "To be surer of the choice, record the work of more shifts."
         ),
         "engine_price": message(
             "narrow_by_engine_price",
-            "To narrow the range most, get a quotation for the new engine, installed.",
+            "To be surer of the choice, get a quotation for the new engine, installed.",
         ),
         "storage_price": message(
             "narrow_by_storage_price",
-            "To narrow the range most, get a quotation for the storage, installed.",
+            "To be surer of the choice, get a quotation for the storage, installed.",
         ),
         "other_prices": message(
             "narrow_by_other_prices",
-            "To narrow the range most, get a quotation for the work on the locomotive and its "
-            "other equipment.",
+            "To be surer of the choice, get a quotation for the stop-start set and other "
+            "equipment.",
         ),
         "storage_life": message(
             "narrow_by_storage_life",
-            "To narrow the range most, get the maker's warranty of the storage's life.",
+            "To be surer of the choice, get the maker's warranty of the storage's life.",
         ),
         "maintenance": message(
             "narrow_by_maintenance",
-            "To narrow the range most, take the cost of engine maintenance from the depot's books.",
+            "To be surer of the choice, take the cost of maintenance from the depot's books.",
+        ),
+        "conversion_price": message(
+            "narrow_by_conversion_price",
+            "To be surer of the choice, get a quotation for the conversion.",
+        ),
+        "start_price": message(
+            "narrow_by_start_price",
+            "To be surer of the choice, ask the engine's maker what a start costs in wear.",
+        ),
+        "wait_price": message(
+            "narrow_by_wait_price",
+            "To be surer of the choice, work out what an hour of waiting costs the yard.",
+        ),
+        "stops_kept": message(
+            "narrow_by_stops_kept",
+            "To be surer of the choice, try stop-start on one locomotive, and count the stops that "
+            "crews allow.",
+        ),
+        "recording": message(
+            "narrow_by_recording", "To be surer of the choice, record more shifts, in all seasons."
         ),
         None: message("narrow_by_nothing", "No measurement or quotation would narrow the range."),
     }[name]
 
 
-_TRIED_AT: dict[Assumption, tuple[float, float]] = {
-    "baseline": (0.8, 1.2),
-    "auxiliaries": FACTORS["auxiliaries"],
-    "work_load": FACTORS["work_load"],
-}
+def _at_prices(
+    investment: Investment, economics: Economics, times: Multiples
+) -> tuple[Investment, Economics]:
+    scaled_by: dict[UncertainInput, Sequence[str]] = {
+        "electricity_price": ["electricity_price_per_kwh"],
+        "engine_price": ["engine_price"],
+        "storage_price": ["storage_price"],
+        "conversion_price": ["conversion_price"],
+        "other_prices": ["charger_price", "converter_upkeep_per_year"],
+        "storage_life": ["calendar_life_years", "cycle_life_h"],
+        "maintenance": ["maintenance_per_h", "old_maintenance_per_h", "overhauls_per_engine_hour"],
+        "start_price": ["start_cost_per_h"],
+        "wait_price": ["wait_cost_per_h"],
+    }
+    changed = {
+        key: figure * times[name]
+        for name, keys in scaled_by.items()
+        for key in keys
+        if (figure := getattr(investment, key)) is not None
+    }
+    if not investment.is_quoted:
+        parts = ("engine_price", "storage_price", "conversion_price")
+        rest = investment.purchase_price - sum(getattr(investment, key) for key in parts)
+        changed["purchase_price"] = (
+            sum(changed[key] for key in parts) + rest * times["other_prices"]
+        )
+    return investment.derived(**changed), economics.derived(
+        fuel_price_per_kg=economics.fuel_price_per_kg * times["fuel_price"],
+        old_overhaul_price=economics.old_overhaul_price * times["maintenance"],
+    )
 
 
-def of_retrofit(
-    trial: Trial, central: Investment, sensitivity: Sensitivity
-) -> tuple[Response, ...]:
-    def changed(assumption: Assumption, factor: float) -> Investment | None:
-        case = sensitivity.case(trial, assumption, factor)
-        # A plant that stalls burns nothing for the work that it leaves undone, which would flatter.
-        return case.investment if case.does_the_job or factor < 1 else None
-
-    return _responses(central, changed)
-
-
-def of_alternative(
-    alternative: Alternative, central: Investment, sensitivity: Sensitivity
-) -> tuple[Response, ...]:
-    def changed(assumption: Assumption, factor: float) -> Investment | None:
-        money = same_alternative(alternative, sensitivity.old_engine(assumption, factor)).money
-        return money.investment if money else None
-
-    return _responses(central, changed)
+def _changed(problem: Problem, name: UncertainInput, factor: float) -> Problem:
+    """Return the problem with other auxiliaries, another baseline, or heavier or lighter work."""
+    baseline_kg, work, locomotive = problem.baseline.fuel_kg, problem.work, problem.study.locomotive
+    if name == "auxiliaries":
+        loads = {key: (kw := getattr(locomotive, key)) and kw * factor for key in _AUXILIARIES}
+        return problem.varied("locomotive", **loads).with_baseline(baseline_kg)
+    if name == "baseline":
+        return problem.with_baseline(max(baseline_kg * factor, 1e-6))
+    other = problem.with_work(work._replace(traction_kw=work.traction_kw * factor))
+    return other.with_baseline(float(other.old_fuel_kg().sum()))
 
 
-def _responses(
-    central: Investment, changed: Callable[[Assumption, float], Investment | None]
-) -> tuple[Response, ...]:
-    """Where there is no investment above the study's figure, the slope below it carries on."""
-    found = []
-    for assumption, factors in _TRIED_AT.items():
-        slopes = [
-            ((use_of(other) - use_of(central)) / (factor - 1)).tolist()
-            for factor in factors
-            if (other := changed(assumption, factor))
+def _case(option: Option, factor: float, use: Investment, economics: Economics) -> Case:
+    is_priced = option.plant.price is not None
+    saved_kg_per_h = use.old_fuel_kg_per_h - use.fuel_kg_per_h
+    return Case(
+        factor=factor,
+        does_the_job=all(miss.rule == "standby_job" for miss in option.shortfalls),
+        saving_percent=saving_percent(option.fuel_kg, option.problem.baseline.fuel_kg),
+        fuel_saved_kg_per_year=saved_kg_per_h * economics.service_hours_per_year,
+        net_present_value=net_present_value(use, economics) if is_priced else None,
+        investment=use if is_priced else None,
+    )
+
+
+def _use_of(investment: Investment) -> FloatArray:
+    return np.array(
+        [
+            investment.old_fuel_kg_per_h - investment.fuel_kg_per_h,
+            investment.old_maintenance_per_h - investment.maintenance_per_h,
+            investment.grid_kwh_per_h,
+            1 / investment.cycle_life_h if investment.cycle_life_h else 0.0,
+            investment.old_fuel_kg_per_h,
+            investment.start_cost_per_h,
+            investment.wait_cost_per_h,
+            investment.old_engine_share or 0.0,
         ]
-        found.append(Response(input=assumption, below=slopes[0], above=slopes[-1]))
-    return tuple(found)
+    )

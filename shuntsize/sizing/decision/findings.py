@@ -1,20 +1,17 @@
 """What a dispatch shows: its stalls, its braking, its shifts, and where the saving comes from."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from shuntsize.baseline.estimate import Baseline
-from shuntsize.fuel_models.curve import FuelCurve
 from shuntsize.records import Record
-from shuntsize.sizing.decision.stop_start import Stops, automatic_stops
-from shuntsize.sizing.dispatch.replay import Replay, Trial
+from shuntsize.sizing.dispatch.replay import Replay
 from shuntsize.sizing.dispatch.reserve import hardest_stretch
+from shuntsize.sizing.economics.option import Option
 from shuntsize.sizing.problem.outside_power import BrakingOffer
 from shuntsize.sizing.problem.problem import Problem
+from shuntsize.sizing.problem.work import Work
 from shuntsize.units import SECONDS_PER_HOUR, BoolArray, FloatArray, IntArray
 
 BrakingLimit = Literal["min_speed", "converter", "storage_power", "storage_full"]
@@ -58,6 +55,7 @@ def stall_of(replay: Replay, dispatch: pd.DataFrame) -> Stall | None:
         return None
     season, plant = replay.season, replay.plant
     given_kw = (short["demand_kw"] - short["unserved_kw"]).to_numpy()
+    asked_kw = short["demand_kw"] + short["put_off_kw"]
     worst = int(short["unserved_kw"].argmax())
     # The auxiliaries go on meanwhile, and an engine that is starting soon gives its rating.
     working_kw = np.maximum(given_kw, plant.gensets.rated_kw) - season.auxiliary_kw
@@ -67,26 +65,24 @@ def stall_of(replay: Replay, dispatch: pd.DataFrame) -> Stall | None:
     return Stall(
         first_s=short["time_s"].iloc[0],
         duration_s=short["duration_s"].sum(),
-        asked_kw=season.traction_kw(short["demand_kw"].iloc[worst] - plant.heater_kw),
+        asked_kw=season.traction_kw(asked_kw.iloc[worst] - plant.heater_kw),
         given_kw=season.traction_kw(given_kw[worst] - plant.heater_kw),
         minutes_late=late_s and late_s / 60,
     )
 
 
-def heaviest_hour_kw(dispatch: pd.DataFrame) -> float:
-    """Return the highest mean output, over any hour, of the engine that runs the most."""
-    running = dispatch[dispatch["engine_kw"] > 0]
-    start_s, duration_s = running["time_s"].to_numpy(), running["duration_s"].to_numpy()
-    each_kw = running["engine_kw"].to_numpy() / running["engines_running"].to_numpy()
-    so_far_kwh = np.cumsum(each_kw * duration_s) / SECONDS_PER_HOUR
-    if not so_far_kwh.size:
+def heaviest_mean_kw(dispatch: pd.DataFrame, power_kw: FloatArray, window_s: float) -> float:
+    """Return the highest mean, over any window of time, of a power given for each row."""
+    rows = np.flatnonzero(power_kw)
+    start_s, duration_s = (dispatch[name].to_numpy()[rows] for name in ("time_s", "duration_s"))
+    if not rows.size:
         return 0.0
     edges_s = np.column_stack([start_s, start_s + duration_s]).ravel()
-    given_kwh = np.insert(np.repeat(so_far_kwh, 2)[:-1], 0, 0.0)
-    # The heaviest hour begins or ends where a row does.
+    given_kj = np.insert(np.repeat(np.cumsum(power_kw[rows] * duration_s), 2)[:-1], 0, 0.0)
+    # The heaviest window begins or ends where a row does.
     return max(
-        float(np.abs(np.interp(edges_s + step_s, edges_s, given_kwh) - given_kwh).max())
-        for step_s in (-SECONDS_PER_HOUR, SECONDS_PER_HOUR)
+        float(np.abs(np.interp(edges_s + step_s, edges_s, given_kj) - given_kj).max()) / window_s
+        for step_s in (-window_s, window_s)
     )
 
 
@@ -111,10 +107,6 @@ def braking_use(replay: Replay, offer: BrakingOffer) -> BrakingUse:
         on_offer_kwh=on_offer_kwh,
         limited_by=limit if lost_kwh[limit] > 1e-6 * offer.at_wheels_kwh else None,
     )
-
-
-OFF_LOAD_SHARE_OF_PEAK = 0.005
-"""Below this a sample counts as idling, since a sensor seldom reads exactly 0."""
 
 
 class SavingSplit(Record):
@@ -145,86 +137,53 @@ class OldEngineTime(Record):
     """The start and end of each stop, from the duty's first sample."""
 
 
-@dataclass(frozen=True, eq=False)
-class OldEngine:
-    """Its curve burns the baseline. Its arrays have a value for each spell of the work."""
+def old_engine_time(problem: Problem) -> OldEngineTime:
+    duty, work = problem.duty, problem.work
+    idling_h = float(work.duration_s @ _is_idling(work)) / SECONDS_PER_HOUR
+    stopped = work.parked & ~work.in_gap
+    opens = stopped & (work.starts_segment | ~np.roll(stopped, 1))
+    closes = stopped & np.roll(work.starts_segment | ~stopped, -1)
+    ends_s = work.time_s[closes] + work.duration_s[closes]
+    return OldEngineTime(
+        model=problem.study.locomotive.model,
+        working_h=max(0.0, duty.running_h - idling_h),
+        idling_h=idling_h,
+        stopped_h=None if duty.engine_running is None else duty.duration_h - duty.running_h,
+        stops_s=tuple(zip(work.time_s[opens].tolist(), ends_s.tolist(), strict=True)),
+    )
 
-    problem: Problem
-    baseline: Baseline
-    curve: FuelCurve
-    idling: BoolArray
-    stops: Stops
-    """What automatic stop and start would do in its waits."""
 
-    @classmethod
-    def of(cls, problem: Problem, baseline: Baseline) -> "OldEngine":
-        assert baseline.old_engine is not None
-        curve, work = baseline.old_engine.curve, problem.work
-        idling = (work.traction_kw <= OFF_LOAD_SHARE_OF_PEAK * curve.rated_kw) & ~work.parked
-        stops = automatic_stops(work, idling, problem.study.stop_start)
-        return cls(problem, baseline, curve, idling, stops)
+def saving_split(option: Option) -> SavingSplit:
+    problem, gensets, replay = option.problem, option.plant.gensets, option.ordinary
+    work, old, demand_kw = problem.work, problem.offers.old_engine, replay.season.demand.demand_kw
+    waiting = _is_idling(work) | work.parked
+    old_idling_kg = old.fuel_kg_per_h[0] * old_engine_time(problem).idling_h
+    old_working_kg = problem.baseline.fuel_kg - old_idling_kg
+    # Without an engine, energy is counted at what the old one burns for it.
+    new, working_kw = (gensets.engine or old).fuel_curve, demand_kw[~waiting]
+    running = np.ceil(working_kw / new.rated_kw).clip(1, max(gensets.count, 1))
+    following_kg = float(running @ new.burned_kg(working_kw / running, work.duration_s[~waiting]))
+    waiting_kwh = float(demand_kw[waiting] @ work.duration_s[waiting]) / SECONDS_PER_HOUR
+    new_idling_kg = waiting_kwh * new.best_kg_per_kwh
+    braking_kg = replay.totals.braking_kwh * new.best_kg_per_kwh
+    grid_kg = (replay.totals.grid_kwh + replay.refill_grid_kwh) * new.best_kg_per_kwh
+    rest_kg = following_kg + new_idling_kg - braking_kg - option.fuel_kg
+    if gensets.engine is None:
+        grid_kg = rest_kg
+    return SavingSplit(
+        old_idling_kg=old_idling_kg,
+        old_working_kg=old_working_kg,
+        idling_avoided_kg=old_idling_kg - new_idling_kg,
+        better_engine_kg=old_working_kg - following_kg,
+        load_levelling_kg=rest_kg - grid_kg,
+        grid_kg=grid_kg,
+        braking_kg=braking_kg,
+    )
 
-    @property
-    def baseline_kg(self) -> float:
-        return self.baseline.fuel_kg
 
-    def burning(self, fuel_kg: float) -> "OldEngine":
-        """Return the engine as it would be if the baseline were another."""
-        curve = self.curve.scaled(fuel_kg / self.baseline_kg)
-        return replace(self, baseline=self.baseline.derived(fuel_kg=fuel_kg), curve=curve)
-
-    def fuel_kg(self, load_factor: float = 1.0) -> FloatArray:
-        work = self.problem.work
-        return self.curve.burned_kg(work.traction_kw * load_factor, work.duration_s * ~work.parked)
-
-    def time(self) -> OldEngineTime:
-        duty, work = self.problem.duty, self.problem.work
-        idling_h = float(work.duration_s @ self.idling) / SECONDS_PER_HOUR
-        stopped = work.parked & ~work.in_gap
-        opens = stopped & (work.starts_segment | ~np.roll(stopped, 1))
-        closes = stopped & np.roll(work.starts_segment | ~stopped, -1)
-        ends_s = work.time_s[closes] + work.duration_s[closes]
-        return OldEngineTime(
-            model=self.problem.study.locomotive.model,
-            working_h=max(0.0, duty.running_h - idling_h),
-            idling_h=idling_h,
-            stopped_h=None if duty.engine_running is None else duty.duration_h - duty.running_h,
-            stops_s=tuple(zip(work.time_s[opens].tolist(), ends_s.tolist(), strict=True)),
-        )
-
-    def split(self, trial: Trial) -> SavingSplit:
-        gensets, replay = trial.plant.gensets, trial.ordinary
-        old_idling_kg, waiting_kwh, working_kw, working_s = self._idling_and_working
-        # Without a new engine, energy is counted at what the old one burns for it.
-        new = gensets.engine.fuel_curve if gensets.engine else self.curve
-        running = np.ceil(working_kw / new.rated_kw).clip(1, max(gensets.count, 1))
-        following_kg = float(running @ new.burned_kg(working_kw / running, working_s))
-        new_idling_kg = waiting_kwh * new.best_kg_per_kwh
-        braking_kg = replay.totals.braking_kwh * new.best_kg_per_kwh
-        grid_kg = (replay.totals.grid_kwh + replay.refill_grid_kwh) * new.best_kg_per_kwh
-        rest_kg = following_kg + new_idling_kg - braking_kg - trial.fuel_kg
-        if gensets.engine is None:
-            grid_kg = rest_kg
-        return SavingSplit(
-            old_idling_kg=old_idling_kg,
-            old_working_kg=self.baseline_kg - old_idling_kg,
-            idling_avoided_kg=old_idling_kg - new_idling_kg,
-            better_engine_kg=self.baseline_kg - old_idling_kg - following_kg,
-            load_levelling_kg=rest_kg - grid_kg,
-            grid_kg=grid_kg,
-            braking_kg=braking_kg,
-        )
-
-    @cached_property
-    def _idling_and_working(self) -> tuple[float, float, FloatArray, FloatArray]:
-        """The old idle fuel, the demand while waiting in kWh, and the demand under load."""
-        work, demand_kw = self.problem.work, self.problem.ordinary.demand.demand_kw
-        idling, waiting = self.idling, self.idling | work.parked
-        idling_kg = self.curve.burned_kg(work.traction_kw[idling], work.duration_s[idling]).sum()
-        waiting_kwh = demand_kw[waiting] @ work.duration_s[waiting] / SECONDS_PER_HOUR
-        levels_kw, level = np.unique(demand_kw[~waiting], return_inverse=True)
-        seconds = np.bincount(level, work.duration_s[~waiting], levels_kw.size).astype(float)
-        return float(idling_kg), float(waiting_kwh), levels_kw, seconds
+def _is_idling(work: Work) -> BoolArray:
+    """Any traction is work, however short the move that a long step has averaged."""
+    return np.asarray((work.traction_kw == 0) & ~work.parked)
 
 
 class Shift(Record):
@@ -254,18 +213,16 @@ def deciding_shift(problem: Problem, replay: Replay) -> int:
     return int(np.searchsorted(first_spells(problem), deepest, side="right")) - 1
 
 
-def old_fuel_by_shift(old: OldEngine) -> FloatArray:
-    duty, is_measured = old.problem.duty, old.baseline.source == "measured"
+def old_fuel_by_shift(problem: Problem) -> FloatArray:
+    duty, is_measured = problem.duty, problem.baseline.source == "measured"
     if is_measured and duty.shift_report and duty.shift_report.fuel_kg is not None:
         return duty.shift_report.fuel_kg
     if is_measured and duty.fuel_kg is not None:
-        return np.add.reduceat(duty.fuel_kg, old.problem.shifts.first_sample)
-    return np.add.reduceat(old.fuel_kg(), first_spells(old.problem))
+        return np.add.reduceat(duty.fuel_kg, problem.shifts.first_sample)
+    return np.add.reduceat(problem.old_fuel_kg(), first_spells(problem))
 
 
-def shift_table(
-    problem: Problem, replay: Replay, dispatch: pd.DataFrame, old_fuel_kg: FloatArray
-) -> tuple[Shift, ...]:
+def shift_table(problem: Problem, replay: Replay, dispatch: pd.DataFrame) -> tuple[Shift, ...]:
     work, first, charger = problem.work, first_spells(problem), replay.plant.charger
     first_row = np.searchsorted(dispatch["time_s"].to_numpy(), work.time_s[first])
 
@@ -277,7 +234,7 @@ def shift_table(
         "start_s": work.time_s[first],
         "end_s": np.maximum.reduceat((work.time_s + work.duration_s) * ~work.in_gap, first),
         "work_kwh": np.add.reduceat(work.traction_kw * work.duration_s, first) / SECONDS_PER_HOUR,
-        "old_fuel_kg": old_fuel_kg,
+        "old_fuel_kg": old_fuel_by_shift(problem),
         "fuel_kg": np.add.reduceat(dispatch["fuel_kg"].to_numpy(), first_row),
         "lowest_stored_kwh": np.minimum.reduceat(dispatch["stored_kwh"].to_numpy(), first_row),
         "unserved_kwh": kwh("unserved_kw"),

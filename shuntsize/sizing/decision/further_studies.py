@@ -10,11 +10,10 @@ from shuntsize.errors import InfeasibleError, ShuntsizeError
 from shuntsize.records import Record, Text
 from shuntsize.sizing.decision.findings import deciding_shift, first_spells, stall_of
 from shuntsize.sizing.decision.neighbours import Point, point_of
-from shuntsize.sizing.dispatch.replay import Trial, replay
-from shuntsize.sizing.economics.money import appraise
-from shuntsize.sizing.economics.option import investment_in, saving_percent
-from shuntsize.sizing.optimisation.picks import find_least_fuel, start_search
-from shuntsize.sizing.optimisation.recommended import Recommender
+from shuntsize.sizing.decision.table import find_least_fuel, search_options, start_search
+from shuntsize.sizing.dispatch.kernel import Rates
+from shuntsize.sizing.dispatch.replay import replay
+from shuntsize.sizing.economics.option import Option, saving_percent
 from shuntsize.sizing.problem.plant import PlantName
 from shuntsize.sizing.problem.problem import Problem, problem_of
 from shuntsize.study.plant_tables import Braking, Charging, PlantOptions
@@ -23,6 +22,9 @@ from shuntsize.units import FloatArray
 
 FEWEST_SHIFTS = 6
 EARLIER_SHARE = 2 / 3
+MORE_ROOM = 1.1
+
+LeftOff = Literal["charging", "braking", "second_engine"]
 
 
 class HoldOut(PlantName):
@@ -40,6 +42,28 @@ class HoldOut(PlantName):
     first_short_shift: str | None
 
 
+class MoreRoom(Record):
+    """The least-fuel design with a tenth more of the tightest limit."""
+
+    limit: str
+    allowed: float
+    design: Point
+    fuel_saved_kg: float
+    """Beyond the least-fuel design within the present limits."""
+
+
+class Opportunity(Record):
+    """The recommended design with one more table on. It need not use what the table offers."""
+
+    kind: LeftOff
+    net_present_value: float | None = None
+    gain: float | None = None
+    """Over the recommended design of the study as it is."""
+    design: Point | None = None
+    why_not: Text | None = None
+    """Why it could not be worked out."""
+
+
 def hold_out(problem: Problem, old_fuel_kg: FloatArray) -> HoldOut | None:
     """Return the test, or None if there are too few shifts or the earlier ones have no design."""
     names, work, first = problem.shifts.names, problem.work, first_spells(problem)
@@ -53,7 +77,7 @@ def hold_out(problem: Problem, old_fuel_kg: FloatArray) -> HoldOut | None:
     rest = work.taken(slice(first[earlier], None))
     rest = rest._replace(starts_segment=np.insert(rest.starts_segment[1:], 0, True))
     later = replace(problem.with_work(rest), controls=(best.ordinary.control, None))
-    unseen = replay(later, later.ordinary, best.plant)
+    unseen = replay(later, later.ordinary, best.plant, Rates())
 
     stall = stall_of(unseen, unseen.dispatch())
     short = stall and names[np.searchsorted(work.time_s[first], stall.first_s, side="right") - 1]
@@ -72,30 +96,24 @@ def hold_out(problem: Problem, old_fuel_kg: FloatArray) -> HoldOut | None:
     )
 
 
-Kind = Literal["charging", "braking", "second_engine"]
-
-
-class Opportunity(Record):
-    """The recommended design with one more table on. It need not use what the table offers."""
-
-    kind: Kind
-    net_present_value: float | None = None
-    gain: float | None = None
-    """Over the recommended design of the study as it is."""
-    design: Point | None = None
-    why_not: Text | None = None
-    """Why it could not be worked out."""
-
-
-def opportunities(own: Trial, baseline_kg: float) -> tuple[Opportunity, ...]:
-    """``own`` is the study's recommended design, which has a price."""
-    return tuple(
-        _opportunity(own, kind, tables, baseline_kg)
-        for kind, tables in _left_off(own.problem.study)
+def more_room(best: Option, limit: str) -> MoreRoom:
+    allowed = getattr(best.problem.study.limits, limit) * MORE_ROOM
+    roomier = find_least_fuel(start_search(best.problem.varied("limits", **{limit: allowed})))
+    roomier = min(best, roomier, key=lambda option: option.fuel_kg)
+    return MoreRoom(
+        limit=limit,
+        allowed=allowed,
+        design=point_of(roomier),
+        fuel_saved_kg=best.fuel_kg - roomier.fuel_kg,
     )
 
 
-def _left_off(study: Study) -> Iterator[tuple[Kind, dict[str, Record]]]:
+def opportunities(own: Option) -> tuple[Opportunity, ...]:
+    """Return what the parts that a study leaves off would be worth, at their assumed figures."""
+    return tuple(_opportunity(own, *each) for each in _left_off(own.problem.study))
+
+
+def _left_off(study: Study) -> Iterator[tuple[LeftOff, dict[str, Record]]]:
     if study.charging is None:
         yield "charging", {"charging": Charging()}
     if study.braking is None:
@@ -104,22 +122,17 @@ def _left_off(study: Study) -> Iterator[tuple[Kind, dict[str, Record]]]:
         yield "second_engine", {"plant": PlantOptions(max_engines=2)}
 
 
-def _opportunity(
-    own: Trial, kind: Kind, tables: dict[str, Record], baseline_kg: float
-) -> Opportunity:
+def _opportunity(own: Option, kind: LeftOff, tables: dict[str, Record]) -> Opportunity:
     try:
         wider = problem_of(own.problem.duty, own.problem.study.model_copy(update=tables))
-        found = Recommender(start_search(wider)).best()
+        found = search_options(wider, start_search(wider).families).recommended
     except ShuntsizeError as error:
         return Opportunity(kind=kind, why_not=str(error))
 
-    def value(trial: Trial) -> float:
-        investment = investment_in(trial, baseline_kg)
-        assert investment is not None
-        return appraise(investment, trial.problem.study.economics).net_present_value
+    def value(option: Option) -> float:
+        return option.money.net_present_value if option.money else 0.0
 
-    # The wider study allows the study's own design too, even if its search passed it by.
-    best = max(own, found.trial, key=value) if found else own
+    best = max(own, found or own, key=value)
     return Opportunity(
         kind=kind,
         net_present_value=value(best),

@@ -1,25 +1,21 @@
-"""The designs around the picks: a map of them, the nearest rivals, and price against fuel."""
+"""Views of the table around the picks: pairs, a map, price against fuel, and the nearest rivals."""
 
-import math
 from bisect import bisect_left
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
 from shuntsize.messages import joined, message
-from shuntsize.records import Record, Text
-from shuntsize.sizing.dispatch.replay import Trial
-from shuntsize.sizing.dispatch.reserve import least_readiness
+from shuntsize.records import Text
+from shuntsize.sizing.decision.ranking import unbeaten
+from shuntsize.sizing.decision.table import Fitted, Role, Table, is_like, neighbouring_ratings
 from shuntsize.sizing.dispatch.shortfalls import Rule, shortfalls
 from shuntsize.sizing.economics.money import Investment
-from shuntsize.sizing.economics.option import cost_of, investment_in
-from shuntsize.sizing.optimisation.bounds import Bounds
-from shuntsize.sizing.optimisation.families import Option, options_that_fit
-from shuntsize.sizing.optimisation.picks import find_least_fuel, start_search
-from shuntsize.sizing.optimisation.recommended import Recommended
-from shuntsize.sizing.optimisation.search import Search
+from shuntsize.sizing.economics.option import Option, evaluate, saving_percent
+from shuntsize.sizing.optimisation.families import Family, families_that_fit
+from shuntsize.sizing.optimisation.search import LEAST_FUEL, Goal
 from shuntsize.sizing.problem.limits import (
     LIMIT_NAMES,
     buildable_counts,
@@ -27,11 +23,12 @@ from shuntsize.sizing.problem.limits import (
     room_for_modules,
 )
 from shuntsize.sizing.problem.plant import Bank, Gensets, Plant, PlantName
+from shuntsize.sizing.problem.problem import Problem
 
-MORE_ROOM = 1.1
-_MAP, _MAP_OF_A_LONG_DUTY = (9, 7), (5, 4)
-"""Engines, and counts of modules."""
-_TRADE_OFF_EXCESSES = (0.003, 0.02, 0.03, 0.05, 0.08, 0.12, 0.2, 0.5, 10.0)
+LosesBy = Rule | Literal["room", "start_delay", "cost", "fuel"]
+
+_MAP_ENGINES, _MAP_COUNTS = 5, 4
+_MOST_CANDIDATES = 80
 
 
 class Point(PlantName):
@@ -49,133 +46,11 @@ class Point(PlantName):
     grid_kwh: float | None = None
 
 
-class MoreRoom(Record):
-    """The least-fuel design with a tenth more of the tightest limit."""
+class Candidate(Point):
+    """A replayed design that may be the one to recommend at other prices."""
 
-    limit: str
-    allowed: float
-    design: Point
-    fuel_saved_kg: float
-    """Beyond the least-fuel design within the present limits."""
-
-
-def point_of(trial: Trial, **figures: object) -> Point:
-    plant = trial.plant
-    return plant.named(
-        Point,
-        price=plant.price,
-        fuel_kg=trial.fuel_kg,
-        grid_kwh=trial.ordinary.grid_kwh,
-        lifetime_cost=None if plant.price is None else cost_of(trial),
-        **figures,
-    )
-
-
-def points_of(search: Search, plants: Sequence[Plant]) -> list[Point]:
-    """Return each plant replayed, or with the reasons that rule it out of a search."""
-    problem, points = search.problem, []
-    trials = search.try_plants(plants)
-    others = [plant for plant, trial in zip(plants, trials, strict=True) if trial is None]
-    fitting = [plant for plant in others if not exceeded_limits(plant, problem.study.limits)]
-    broken = dict(zip(fitting, shortfalls(problem, fitting), strict=True))
-    for plant, trial in zip(plants, trials, strict=True):
-        if trial and not trial.shortfalls:
-            points.append(point_of(trial))
-        elif trial or plant in broken:
-            reasons = [*map(str, trial.shortfalls if trial else broken[plant])]
-            points.append(
-                plant.named(
-                    Point, price=plant.price, ruled_out="cannot_do_the_job", reasons=reasons
-                )
-            )
-        else:
-            reasons = [use.limit for use in exceeded_limits(plant, problem.study.limits)]
-            points.append(
-                plant.named(Point, price=plant.price, ruled_out="does_not_fit", reasons=reasons)
-            )
-    return points
-
-
-def design_map(search: Search, around: Plant) -> tuple[Point, ...]:
-    """Return a grid of engines and module counts for a design's other parts, past the limits."""
-    problem, own = search.problem, around.without_heaters()
-    with_storage = (option.largest.bank.storage for option in search.options if option.most)
-    storage = own.bank.storage or next(with_storage, problem.offers.storages[0])
-    rows, columns = _MAP_OF_A_LONG_DUTY if search.problem.is_long else _MAP
-    count = max(own.gensets.count, 1)
-    each = [*(Gensets(engine, count) for engine in reversed(problem.offers.engines)), own.gensets]
-    by_rating = {gensets.rated_kw: gensets for gensets in each}
-    ladder = [by_rating[rated_kw] for rated_kw in sorted(by_rating)]
-    steps = np.linspace(0, len(ladder) - 1, rows).round().astype(int).tolist()
-    most, _ = room_for_modules(Plant(ladder[0], Bank(storage)), problem.study.limits)
-    wanted = np.ceil(np.linspace(0, max(most, 1) * 1.2, columns + 1)[1:].round(6)).astype(int)
-    buildable = buildable_counts(storage, problem.study, int(wanted[-1]))
-    indices = {min(bisect_left(buildable, n), len(buildable) - 1) for n in wanted.tolist()} - {-1}
-    plants = [
-        replace(own, gensets=gensets, bank=Bank(storage, modules))
-        for n, gensets in enumerate(ladder)
-        if n in steps or gensets == own.gensets
-        for modules in sorted({*(buildable[index] for index in indices), own.bank.modules} - {0})
-    ]
-    return tuple(points_of(search, plants))
-
-
-def pair_points(search: Search, least_kg: float) -> tuple[Point, ...]:
-    """Return each allowed engine and storage pair with its bound, and its best replay if any.
-
-    A pair stands with the other parts that promise the least fuel. On a short duty, each engine's
-    most promising pair is replayed. ``least_kg`` is the bound that is proven for all.
-    """
-    bounds = Bounds(search.problem, any_control=True)
-    # The most promising come last. Where the grid could replace all fuel, that is the most storage.
-    ranked = sorted(search.options, key=lambda o: (-bounds.of(o.whole), o.largest.bank.usable_kwh))
-    pairs: dict[object, Option] = dict.fromkeys(map(_pair, search.options), ranked[0])
-    pairs |= {_pair(option): option for option in ranked}
-    if not search.problem.is_long:
-        by_engine = {option.largest.gensets.engine: option.largest for option in ranked}
-        search.try_plants(list(by_engine.values()))
-    points = []
-    for option in pairs.values():
-        bound = {"lower_bound_kg": max(bounds.of(option.whole), least_kg)}
-        best = min(search.feasible([option]), key=lambda trial: trial.fuel_kg, default=None)
-        plant = option.largest
-        points.append(
-            point_of(best, **bound) if best else plant.named(Point, price=plant.price, **bound)
-        )
-    return tuple(points)
-
-
-def trade_off(search: Search, best: Trial) -> tuple[Point, ...]:
-    """Return the designs, cheapest first, that no replayed design beats on both price and fuel."""
-    # Where the least fuel is next to none, steps of it would show nothing.
-    scale_kg = max(best.fuel_kg, max(trial.fuel_kg for trial in search.feasible()) / 4)
-    for excess in _TRADE_OFF_EXCESSES:
-        search.cheapest_below(best.fuel_kg + scale_kg * excess, spare=False)
-    curve: list[Trial] = []
-    for trial in sorted(search.feasible(), key=lambda trial: (trial.plant.price, trial.fuel_kg)):
-        if not curve or trial.fuel_kg < curve[-1].fuel_kg:
-            curve.append(trial)
-    return tuple(map(point_of, curve))
-
-
-def more_room(best: Trial, limit: str) -> MoreRoom:
-    allowed = getattr(best.problem.study.limits, limit) * MORE_ROOM
-    roomier = find_least_fuel(start_search(best.problem.varied("limits", **{limit: allowed})))
-    roomier = min(best, roomier, key=lambda trial: trial.fuel_kg)
-    return MoreRoom(
-        limit=limit,
-        allowed=allowed,
-        design=point_of(roomier),
-        fuel_saved_kg=best.fuel_kg - roomier.fuel_kg,
-    )
-
-
-def _pair(option: Option) -> object:
-    return option.largest.gensets.engine, option.largest.bank.storage
-
-
-Role = Literal["less_storage", "more_storage", "smaller_engine", "larger_engine", "other_storage"]
-LosesBy = Rule | Literal["room", "start_delay", "cost", "fuel"]
+    investment: Investment
+    saving_percent: float | None = None
 
 
 class Rival(Point):
@@ -186,74 +61,174 @@ class Rival(Point):
     why: Text
 
 
-def rivals_of(recommended: Recommended) -> tuple[Rival, ...]:
-    winner, search = recommended
-    plants = dict(_rival_plants(winner.plant.without_heaters(), search))
-    points = points_of(search, list(plants.values()))
+def point_of(option: Option, **figures: object) -> Point:
+    plant = option.plant
+    return plant.named(
+        Point,
+        price=plant.price,
+        fuel_kg=option.fuel_kg,
+        grid_kwh=option.ordinary.grid_kwh,
+        lifetime_cost=None if plant.price is None else option.lifetime_cost,
+        **figures,
+    )
+
+
+def pair_points(fitted: Fitted) -> tuple[Point, ...]:
+    """Return each allowed engine and storage pair with its bound, and its best replay if any."""
+    families: dict[object, list[Family]] = {}
+    for family in fitted.families:
+        families.setdefault(_pair(family.largest), []).append(family)
+    replayed: dict[object, list[Option]] = {}
+    for option in fitted.replayed:
+        replayed.setdefault(_pair(option.plant), []).append(option)
+    points = []
+    for pair, own in families.items():
+        family = min(own, key=fitted.family_bounds_kg.__getitem__)
+        plant, bound = family.largest, {"lower_bound_kg": fitted.family_bounds_kg[family]}
+        best = LEAST_FUEL.best(replayed.get(pair, ()))
+        points.append(
+            point_of(best, **bound) if best else plant.named(Point, price=plant.price, **bound)
+        )
+    return tuple(points)
+
+
+def trade_off(fitted: Fitted) -> tuple[Point, ...]:
+    """Return the designs, cheapest first, that no replayed design beats on both price and fuel."""
+    curve: list[Option] = []
+    for option in sorted(fitted.replayed, key=lambda one: (one.plant.price, one.fuel_kg)):
+        if not option.shortfalls and (not curve or option.fuel_kg < curve[-1].fuel_kg):
+            curve.append(option)
+    return tuple(map(point_of, curve))
+
+
+def candidates(table: Table) -> tuple[Candidate, ...]:
+    baseline_kg = table.problem.baseline.fuel_kg
+    return tuple(
+        Candidate(
+            **dict(point_of(option)),
+            investment=option.use,
+            saving_percent=saving_percent(option.fuel_kg, baseline_kg),
+        )
+        for option in unbeaten(_designs(table))[:_MOST_CANDIDATES]
+    )
+
+
+def design_map(table: Table, around: Plant) -> tuple[Point, ...]:
+    """Return the replays with a design's other parts, and a grid of what is ruled out."""
+    problem, own = table.problem, around.without_heaters()
+    with_storage = (family.largest.bank.storage for family in table.families if family.most)
+    storage = own.bank.storage or next(with_storage, problem.offers.storages[0])
+    own = replace(own, bank=Bank(storage))
+    ladder = sorted(problem.offers.engines, key=lambda engine: engine.rated_kw)
+    steps = np.linspace(0, len(ladder) - 1, _MAP_ENGINES).round().astype(int).tolist()
+    each = [Gensets(ladder[step], max(own.gensets.count, 1)) for step in steps]
+    most, _ = room_for_modules(Plant(each[0], Bank(storage)), problem.study)
+    wanted = np.ceil(np.linspace(0, max(most, 1) * 1.2, _MAP_COUNTS + 1)[1:].round(6)).astype(int)
+    counts = buildable_counts(storage, problem.study, int(wanted[-1]))
+    indices = {min(bisect_left(counts, n), len(counts) - 1) for n in wanted.tolist()} - {-1}
+    grid = [
+        replace(own, gensets=gensets).with_modules(counts[index])
+        for gensets in dict.fromkeys([*each, own.gensets])
+        for index in sorted(indices)
+    ]
+    alike = (o for o in _designs(table) if replace(o.plant.bare(), gensets=own.gensets) == own)
+    return (*map(point_of, alike), *(point for point, _ in _ruled_out(problem, grid).values()))
+
+
+def rivals_of(table: Table, winner: Option) -> tuple[Rival, ...]:
+    """Return the recommended design's nearest rivals, and the rule that each loses by."""
+    found = dict(_rivals(table, winner))
+    ruled_out = _ruled_out(table.problem, [one for one in found.values() if isinstance(one, Plant)])
     rivals = []
-    for (role, plant), point in zip(plants.items(), points, strict=True):
-        if loss := _loss(winner, search, plant, point):
-            rivals.append(Rival(**dict(point), role=role, rule=loss[0], why=loss[1]))
+    for role, rival in found.items():
+        if isinstance(rival, Option):
+            point, (rule, why) = point_of(rival), _loss(winner, rival)
+        elif rival in ruled_out:
+            point, (rule, why) = ruled_out[rival]
+        elif role == "less_storage" and not any(_has(family, rival) for family in table.families):
+            rule, why = (
+                "start_delay",
+                message(
+                    "rival_token_storage",
+                    "Its storage could not carry the first seconds of a move, while the engine "
+                    "starts.",
+                ),
+            )
+            point = rival.named(
+                Point, price=rival.price, ruled_out="cannot_do_the_job", reasons=[why]
+            )
+        else:
+            continue
+        rivals.append(Rival(**dict(point), role=role, rule=rule, why=why))
     return tuple(rivals)
 
 
-def _rival_plants(own: Plant, search: Search) -> Iterator[tuple[Role, Plant]]:
-    problem, storage, modules = search.problem, own.bank.storage, own.bank.modules
-
-    def best(is_wanted: Callable[[Plant], bool]) -> Plant | None:
-        trial = search.best([o for o in search.options if is_wanted(o.largest)], spare=False)
-        return trial.plant.without_heaters() if trial else None
-
+def _rivals(table: Table, winner: Option) -> Iterator[tuple[Role, Option | Plant]]:
+    """Yield each rival as it was replayed, or else the plant that would be that rival."""
+    problem, own, designs = table.problem, winner.plant.without_heaters(), _designs(table)
+    goal, storage, modules = Goal(problem.offers.are_priced), own.bank.storage, own.bank.modules
+    by_plant = {one.plant.without_heaters(): one for one in table.replayed}
     if storage:
         counts = buildable_counts(storage, problem.study, 2 * modules)
         index = bisect_left(counts, modules)
-        if index:
-            yield "less_storage", own.with_modules(counts[index - 1])
-        yield "more_storage", own.with_modules(counts[index + 1])
-    ratings_kw, own_kw = sorted({e.rated_kw for e in problem.offers.engines}), own.gensets.each_kw
-    neighbours: dict[Role, list[float]] = {
-        "smaller_engine": [kw for kw in ratings_kw if kw < own_kw][-1:],
-        "larger_engine": [kw for kw in ratings_kw if kw > own_kw][:1],
-    }
-    for role, found_kw in neighbours.items():
-        plants = [
-            replace(own, gensets=Gensets(engine, max(own.gensets.count, 1))).with_modules(0)
-            for engine in problem.offers.engines
-            if engine.rated_kw in found_kw
-        ]
-        if rival := best(lambda plant, wanted=plants: plant.with_modules(0) in wanted):  # type: ignore[misc]
-            yield role, rival
-        elif plants:
-            fitting = options_that_fit(problem, plants)
-            yield role, fitting[0].largest if fitting else plants[0].with_modules(modules)
-    if rival := best(lambda plant: plant.bank.storage not in (storage, None)):
-        yield "other_storage", rival
+        sizes: dict[Role, int] = {"less_storage": index - 1, "more_storage": index + 1}
+        for role, plant in ((r, own.with_modules(counts[n])) for r, n in sizes.items() if n >= 0):
+            yield role, by_plant.get(plant, plant)
+    engines = [Gensets(engine, max(own.gensets.count, 1)) for engine in problem.offers.engines]
+    plants, named = [replace(own.bare(), gensets=gensets) for gensets in engines], [winner]
+    for role, rated_kw in neighbouring_ratings(own, plants):
+        alike = [plant for plant in plants if is_like(own, plant, rated_kw)]
+        if best := goal.best(one for one in designs if one.plant.bare() in alike):
+            named.append(best)
+        fitting = [family.largest for family in families_that_fit(problem, alike)]
+        yield role, best or next(iter(fitting), alike[0].with_modules(modules))
+    same_kind = [one for one in designs if one.kind == winner.kind]
+    if best := goal.best(o for o in same_kind if o.plant.bank.storage not in (storage, None)):
+        named.append(best)
+        yield "other_storage", best
+    nearest = goal.best(one for one in designs if one.plant.bare() != own.bare())
+    if nearest and nearest not in named:
+        yield "nearest", nearest
 
 
-def _loss(winner: Trial, search: Search, plant: Plant, point: Point) -> tuple[LosesBy, str] | None:
-    if point.ruled_out == "does_not_fit":
-        limits = joined((LIMIT_NAMES[key] for key in point.reasons), ", ")
-        return "room", message("rival_too_big", "It exceeds the limit of {key}.", key=limits)
-    (trial,) = search.try_plants([plant])
-    if point.ruled_out or trial is None:
-        broken = trial.shortfalls if trial else shortfalls(search.problem, [plant])[0]
-        return (broken[0].rule, str(broken[0])) if broken else None
-    if point.lifetime_cost is None:
-        more_kg = trial.fuel_kg - winner.fuel_kg
-        rule: LosesBy = "fuel"
-        why = message("rival_burns_more", "It burns {more:,.1f} kg more.", more=more_kg)
-    else:
-        more = point.lifetime_cost - search.cost(winner)
-        cheaper = (winner.plant.price or 0.0) - (point.price or 0.0)
-        rule, why = "cost", _dearer(more, cheaper, search.problem.study.economics.currency)
-    if _engines_kept(trial) <= _engines_kept(winner) or not plant.bank.modules:
-        return rule, why
+def _loss(winner: Option, rival: Option) -> tuple[LosesBy, str]:
+    if rival.shortfalls:
+        return rival.shortfalls[0].rule, str(rival.shortfalls[0])
+    if not winner.problem.offers.are_priced:
+        more_kg = rival.fuel_kg - winner.fuel_kg
+        return "fuel", message("rival_burns_more", "It burns {more:,.1f} kg more.", more=more_kg)
+    cheaper = winner.use.purchase_price - rival.use.purchase_price
+    why = _dearer(rival.cost - winner.cost, cheaper, winner.problem.study.economics.currency)
+    if rival.plant.bare() != winner.plant.bare() or cheaper <= 0:
+        return "cost", why
+    without_job = evaluate(rival.problem.for_job(0.0), rival.plant.without_heaters())
+    if without_job.shortfalls or without_job.cost >= winner.cost:
+        return "cost", why
     cause = message(
-        "rival_cannot_wait",
-        "Its storage cannot carry the load during the engine's start delay, so an engine never "
-        "stops.",
+        "rival_reserve", "The reserve for the job leaves too little of its storage to work with."
     )
-    return "start_delay", joined([cause, why])
+    return "standby_job", joined([cause, why])
+
+
+def _ruled_out(
+    problem: Problem, plants: Sequence[Plant]
+) -> dict[Plant, tuple[Point, tuple[LosesBy, str]]]:
+    """Return the plants that do not fit or cannot do the job, with the rule and the reason."""
+    found: dict[Plant, tuple[Point, tuple[LosesBy, str]]] = {}
+    for plant in plants:
+        if keys := [use.limit for use in exceeded_limits(plant, problem.study)]:
+            limits = joined((LIMIT_NAMES[key] for key in keys), ", ")
+            why = message("rival_too_big", "It exceeds the limit of {key}.", key=limits)
+            point = plant.named(Point, price=plant.price, ruled_out="does_not_fit", reasons=keys)
+            found[plant] = point, ("room", why)
+    fitting = [plant for plant in plants if plant not in found]
+    for plant, broken in zip(fitting, shortfalls(problem, fitting), strict=True):
+        if reasons := [*map(str, broken)]:
+            point = plant.named(
+                Point, price=plant.price, ruled_out="cannot_do_the_job", reasons=reasons
+            )
+            found[plant] = point, (broken[0].rule, reasons[0])
+    return found
 
 
 def _dearer(more: float, cheaper_to_buy: float, currency: str) -> str:
@@ -274,77 +249,18 @@ def _dearer(more: float, cheaper_to_buy: float, currency: str) -> str:
     )
 
 
-def _engines_kept(trial: Trial) -> int:
-    """Return how many engines must run in ordinary weather, whatever tuning would prefer."""
-    replay = trial.ordinary
-    least = least_readiness(trial.problem, replay.season, replay.plant, replay.deficit.deepest_kwh)
-    return least.engines_running
+def _designs(table: Table) -> list[Option]:
+    """Return the replayed options that could be the recommended design."""
+    return [
+        option
+        for option in table.replayed
+        if not (option.shortfalls or option.plant.drives_directly or option.plant.quote)
+    ]
 
 
-_SEARCHED = (
-    (0.33, 1500.0, 0.15),
-    (1.0, 1500.0, 0.1),
-    (0.67, 4000.0, 0.12),
-    (1.0, 4000.0, 0.08),
-    (2.0, 3000.0, 0.05),
-    (2.5, 8760.0, 0.02),
-)
-"""Multiples of the fuel price, each with service hours and a discount rate."""
-_NEAREST_OPTIONS, _CHEAPEST_OPTIONS = 30, 70
-"""Only the options with the lowest bounds today, and the cheapest, are searched."""
-_REPLAYS_EACH = 12
-_MOST_CANDIDATES = 80
-_COSTS = (
-    "purchase_price",
-    "storage_price",
-    "charger_price",
-    "converter_upkeep_per_year",
-    "fuel_kg_per_h",
-    "grid_kwh_per_h",
-    "maintenance_per_h",
-)
-_LIVES = ("calendar_life_years", "cycle_life_h")
+def _has(family: Family, plant: Plant) -> bool:
+    return family.largest.bare() == plant.bare() and plant.bank.modules in family.counts
 
 
-class Candidate(Point):
-    investment: Investment
-    saving_percent: float | None = None
-
-
-def search_at_other_prices(search: Search) -> None:
-    """Replay the designs that lead where running costs count for much less, or much more."""
-    own = search.problem.study.economics
-    bounds = search.cost_bounds()
-    nearest = sorted(search.options, key=lambda option: bounds.known(option.whole))
-    cheapest = sorted(search.options, key=lambda option: option.plant(0).price or 0.0)
-    options = list(dict.fromkeys([*nearest[:_NEAREST_OPTIONS], *cheapest[:_CHEAPEST_OPTIONS]]))
-    for times, hours, rate in _SEARCHED:
-        price = own.fuel_price_per_kg * times
-        economics = own.derived(
-            fuel_price_per_kg=price, service_hours_per_year=hours, discount_rate=rate
-        )
-        search.least_cost(options, economics, spare=False, most_replays=_REPLAYS_EACH)
-
-
-def candidates(search: Search, baseline_kg: float) -> tuple[Candidate, ...]:
-    """Return the replayed designs, cheapest to own first, that no other beats in every way."""
-    kept: list[tuple[Trial, Investment]] = []
-    for trial in sorted(search.feasible(), key=search.cost):
-        investment = investment_in(trial, baseline_kg)
-        if investment and not any(_beats(other, investment) for _, other in kept):
-            kept.append((trial, investment))
-    return tuple(
-        Candidate(
-            **dict(point_of(trial)),
-            investment=investment,
-            saving_percent=100 * (1 - trial.fuel_kg / baseline_kg),
-        )
-        for trial, investment in kept[:_MOST_CANDIDATES]
-    )
-
-
-def _beats(one: Investment, other: Investment) -> bool:
-    """Whether one costs no more than the other at any prices, hours and rate."""
-    return all(getattr(one, key) <= getattr(other, key) for key in _COSTS) and all(
-        (getattr(one, key) or math.inf) >= (getattr(other, key) or math.inf) for key in _LIVES
-    )
+def _pair(plant: Plant) -> object:
+    return plant.gensets.engine and plant.gensets.engine.id, plant.bank.storage

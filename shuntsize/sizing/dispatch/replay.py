@@ -1,14 +1,14 @@
 """Replaying a plant over a duty: the source of every fuel figure that a result gives."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import cast
 
 import numpy as np
 import pandas as pd
 
 from shuntsize.sizing.dispatch.kernel import (
+    PUT_OFF_EFFICIENCY,
     ROW_COLUMNS,
+    Rates,
     Settings,
     Totals,
     new_timers,
@@ -17,11 +17,21 @@ from shuntsize.sizing.dispatch.kernel import (
 from shuntsize.sizing.dispatch.reserve import Deficit, Readiness, deficits, least_readiness
 from shuntsize.sizing.dispatch.rows import dispatch_table
 from shuntsize.sizing.dispatch.shortfalls import Shortfall, season_shortfalls
-from shuntsize.sizing.dispatch.tuning import curve_points, ratings, settings_for
-from shuntsize.sizing.problem.plant import Plant
+from shuntsize.sizing.dispatch.tuning import (
+    NO_ROWS,
+    curve_points,
+    lightest,
+    ratings,
+    settings_of,
+    tuned,
+)
+from shuntsize.sizing.problem.plant import ROUNDING, Plant
 from shuntsize.sizing.problem.problem import Problem, Season
 from shuntsize.study.study import Control
 from shuntsize.units import FloatArray
+
+_TUNINGS = 3
+"""The tuner sees an excerpt, so the whole duty's mean load may ask for another try."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,12 +50,15 @@ class Replay:
 
     @property
     def refill_fuel_kg(self) -> float:
-        return self.refill_lacking_kwh * self.plant.refill_kg_per_kwh
+        """For the energy that is missing at the end, and for what was put off."""
+        owed_kwh = self.refill_lacking_kwh / self.plant.bank.efficiency
+        owed_kwh += self.totals.put_off_kwh / PUT_OFF_EFFICIENCY
+        return owed_kwh * self.plant.gensets.best_kg_per_kwh
 
     @property
     def preheater_fuel_kg(self) -> float:
-        preheater, cold_h = self.plant.preheater, self.season.duration_h - self.totals.any_engine_h
-        return preheater.fuel_kg_per_h * max(0.0, cold_h) if preheater else 0.0
+        preheater = self.plant.preheater
+        return preheater.fuel_kg_per_h * self.totals.stopped_h if preheater else 0.0
 
     @property
     def fuel_kg(self) -> float:
@@ -60,6 +73,14 @@ class Replay:
         )
 
     @property
+    def overload(self) -> float:
+        """How far the mean load is above what the engine's maker allows; 0 if it is not."""
+        allowed = self.plant.gensets.max_mean_load
+        return (
+            self.totals.mean_load - allowed if self.totals.mean_load > allowed + ROUNDING else 0.0
+        )
+
+    @property
     def readiness(self) -> Readiness:
         """The worst state in which the controller lets a job find the plant."""
         return Readiness(self.settings.reserve_kwh, int(self.settings.keep_running))
@@ -70,6 +91,19 @@ class Replay:
             self.settings._asdict() | {"keep_running": int(self.settings.keep_running)}
         )
 
+    def shortfalls(self, problem: Problem) -> list[Shortfall]:
+        """Return the rules that the plant breaks in this season."""
+        in_winter, totals = self.season.winter is not None, self.totals
+        broken = season_shortfalls(problem, self.season, self.plant, self.deficit)
+        if self.refill_lacking_kwh and not self.plant.gensets.count and not broken:
+            broken.append(Shortfall("not_refilled", self.refill_lacking_kwh, 0.0, in_winter))
+        if totals.unserved_kwh:
+            broken.append(Shortfall("unserved", totals.unserved_kwh, 0.0, in_winter))
+        if self.overload and not (broken or problem.control_in(self.season)):
+            percents = 100 * totals.mean_load, 100 * self.plant.gensets.max_mean_load
+            broken.append(Shortfall("mean_load", *percents, in_winter))
+        return broken
+
     def dispatch(self) -> pd.DataFrame:
         """Return the replay with the columns of ``dispatch.csv``. A row may span many samples."""
         rows = np.empty((len(ROW_COLUMNS), self.totals.rows))
@@ -77,61 +111,37 @@ class Replay:
         return dispatch_table(dict(zip(ROW_COLUMNS, rows, strict=True)))
 
 
-def replay(problem: Problem, season: Season, plant: Plant) -> Replay:
-    """Replay a plant with the problem's fixed settings, or else with settings tuned for it."""
-    plant = season.derated(plant)
+def replay(problem: Problem, season: Season, plant: Plant, rates: Rates) -> Replay:
+    """Replay a plant with the problem's fixed settings, or else with those tuned for ``rates``."""
+    season = season.seen_by(plant)
+    plant, fixed = season.derated(plant), problem.control_in(season)
     (deficit,) = deficits(season, [plant])
     least = least_readiness(problem, season, plant, deficit.deepest_kwh)
-    fixed = problem.control_in(season)
-    if (key := (plant, least, fixed)) not in season.known:
-        settings = settings_for(season, plant, least, fixed)
-        found = _run(season, plant, settings, np.empty((0, 0)))
-        season.known[key] = Replay(season, plant, deficit, settings, *found)
-    return cast(Replay, season.known[key])
+    given = settings_of(plant, least, fixed)
+    if plant.preheater:
+        rates = rates._replace(stopped_h=rates.fuel_kg * plant.preheater.fuel_kg_per_h)
+
+    def with_settings(settings: Settings) -> Replay:
+        return Replay(season, plant, deficit, settings, *_run(season, plant, settings, NO_ROWS))
+
+    def with_tuning() -> Replay:
+        most_load = plant.gensets.max_mean_load
+        for _ in range(_TUNINGS):
+            found = with_settings(tuned(season, plant, given, rates, most_load))
+            if not found.overload:
+                return found
+            most_load -= found.overload + 0.005
+        return min(found, with_settings(lightest(plant, given)), key=lambda one: one.overload)
+
+    if fixed or not (plant.gensets.count and plant.bank.modules):
+        return season.remembered((plant, given), lambda: with_settings(given))
+    return season.remembered((plant, given, rates), with_tuning)
 
 
 def _run(
     season: Season, plant: Plant, settings: Settings, rows: FloatArray
 ) -> tuple[Totals, float, float]:
-    rated, curve = ratings(plant), curve_points(plant.gensets.engine)
+    rated, curve = ratings(season, plant), curve_points(plant.gensets.engine)
     return run_and_refill(
         season.demand, curve, rated, settings, not rows.size, new_timers(rated), rows
     )
-
-
-@dataclass(frozen=True, eq=False)
-class Trial:
-    """A plant replayed in every season of a problem. The ordinary season is first."""
-
-    problem: Problem
-    plant: Plant
-    replays: tuple[Replay, ...]
-    shortfalls: tuple[Shortfall, ...]
-
-    @property
-    def ordinary(self) -> Replay:
-        return self.replays[0]
-
-    @property
-    def fuel_kg(self) -> float:
-        return self.ordinary.fuel_kg
-
-    def hourly(self, total: Callable[[Replay], float]) -> float:
-        """Return a total of the replays for each hour in service, with the seasons weighed."""
-        weighed = sum(one.season.share_of_year * total(one) for one in self.replays)
-        return weighed / self.ordinary.season.duration_h
-
-
-def try_plant(problem: Problem, plant: Plant) -> Trial:
-    """Replay a plant in every season, with the heaters that it has."""
-    replays = tuple(replay(problem, season, plant) for season in problem.seasons)
-    broken: list[Shortfall] = []
-    for one in replays:
-        in_winter = one.season.winter is not None
-        rules = season_shortfalls(problem, one.season, one.plant, one.deficit)
-        if one.refill_lacking_kwh and not plant.gensets.count and not rules:
-            rules.append(Shortfall("not_refilled", one.refill_lacking_kwh, 0.0, in_winter))
-        if one.totals.unserved_kwh:
-            rules.append(Shortfall("unserved", one.totals.unserved_kwh, 0.0, in_winter))
-        broken += rules
-    return Trial(problem, plant, replays, tuple(broken))

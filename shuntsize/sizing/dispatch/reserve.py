@@ -8,7 +8,7 @@ import numpy as np
 
 from shuntsize.compiled import compiled
 from shuntsize.sizing.problem.plant import ROUNDING, Plant
-from shuntsize.sizing.problem.problem import Job, Problem, Season
+from shuntsize.sizing.problem.problem import Job, Problem, Season, locomotives_jobs
 from shuntsize.sizing.problem.work import Demand
 from shuntsize.sizing.threads import in_parallel
 from shuntsize.units import SECONDS_PER_HOUR, FloatArray
@@ -118,8 +118,8 @@ def _run_twice(demand: Demand, supplies: FloatArray) -> FloatArray:
     return found
 
 
-_MOST_RESERVE_FOR_REQUIREMENT = 0.8
-"""Of the usable energy, where a job need only be done from full storage."""
+_MOST_OPTIONAL_RESERVE = 0.8
+"""Of the usable energy, where nothing stalls without it."""
 
 
 class Readiness(NamedTuple):
@@ -136,26 +136,29 @@ class Readiness(NamedTuple):
 def held_kw(season: Season, plant: Plant, duration_s: float, start: Readiness) -> float:
     """Return the traction power that a derated plant holds for a time, without grid or braking.
 
-    The engines that are off start together at once, and take load after their delay.
+    The engines that are off start together at once. During their delay storage gives what it can,
+    and the rest is put off. This is the most for which `job_kwh` is within the stored energy.
     """
-    gensets, delay_s = plant.gensets, _delay_s(plant, start.engines_running)
-    at_first_kw = start.engines_running * gensets.each_kw if delay_s else gensets.rated_kw
-    limits_kw = [at_first_kw + plant.bank.discharge_kw]
+    rated_kw, discharge_kw = plant.gensets.rated_kw, plant.bank.discharge_kw
+    delay_s, at_first_kw = _waiting(plant, start.engines_running)
     stored_kj = start.stored_kwh * plant.bank.efficiency * SECONDS_PER_HOUR
-    if delay_s:
-        limits_kw.append(at_first_kw + stored_kj / delay_s)
-    if duration_s > delay_s:
-        late_kj = (gensets.rated_kw - at_first_kw) * delay_s
-        limits_kw.append(gensets.rated_kw + (stored_kj - late_kj) / duration_s)
-    return season.traction_kw(min(limits_kw) - plant.heater_kw)
+    later_s, helped_kw = max(duration_s - delay_s, 0.0), np.inf
+    if delay_s or later_s:
+        helped_kw = (stored_kj + at_first_kw * delay_s + rated_kw * later_s) / (delay_s + later_s)
+    if (left_kj := stored_kj - discharge_kw * delay_s) >= 0:
+        helped_kw = max(helped_kw, rated_kw + left_kj / later_s if later_s else np.inf)
+    most_kw = min(max(helped_kw, rated_kw), rated_kw + discharge_kw)
+    return season.traction_kw(most_kw - plant.heater_kw)
 
 
 def job_kwh(season: Season, plant: Plant, job: Job, engines_running: int) -> float:
-    """Return the stored energy that a job takes from a derated plant."""
-    gensets, delay_s = plant.gensets, _delay_s(plant, engines_running)
+    """Return the stored energy that a derated plant needs for a job. Engines alone need none."""
     demand_kw = season.demand_kw(job.traction_kw) + plant.heater_kw
-    waiting_kj = max(0.0, demand_kw - engines_running * gensets.each_kw) * delay_s
-    later_kj = max(0.0, demand_kw - gensets.rated_kw) * max(0.0, job.duration_s - delay_s)
+    if demand_kw <= plant.gensets.rated_kw:
+        return 0.0
+    delay_s, at_first_kw = _waiting(plant, engines_running)
+    waiting_kj = min(demand_kw - at_first_kw, plant.bank.discharge_kw) * delay_s
+    later_kj = (demand_kw - plant.gensets.rated_kw) * max(0.0, job.duration_s - delay_s)
     return (waiting_kj + later_kj) / SECONDS_PER_HOUR / plant.bank.efficiency
 
 
@@ -166,45 +169,59 @@ def least_readiness(
 
     The reserve covers the duty's deepest deficit and the start delay, so the hardest spell is
     supplied whenever it comes, not only if storage happens to be full. It covers the standby jobs
-    in the same way, and the requirements as far as that leaves some storage to work with.
+    in the same way, and the requirements as far as that leaves some storage to work with. Tuning
+    never lowers either.
     """
     gensets, usable_kwh = plant.gensets, plant.bank.usable_kwh
     if not gensets.count:
         return Readiness(max(0.0, usable_kwh - deepest_kwh), 0)
-    for_cold = gensets.count if season.keeps_running(plant) else 0
+    kept = gensets.count if season.keeps_running(plant) else _for_long_wait(problem, season, plant)
     if control := problem.control_in(season):
-        kept = max(min(control.keep_running, gensets.count), for_cold)
+        kept = max(min(control.keep_running, gensets.count), kept)
         return Readiness(min(control.reserve_kwh, usable_kwh), kept)
+    if not usable_kwh:
+        return Readiness(0.0, gensets.count if kept else 0)
 
     waiting_h = gensets.start_delay_s / SECONDS_PER_HOUR / plant.bank.efficiency
-    late_kw = min(gensets.rated_kw, season.peak_demand_kw + plant.heater_kw)
+    late_kw = min(
+        gensets.rated_kw, season.peak_demand_kw + plant.heater_kw, plant.bank.discharge_kw
+    )
     reserve_kwh = deepest_kwh + (late_kw + gensets.rated_kw - gensets.each_kw) * waiting_h
-    kept = max(for_cold, _engines_for_peak(problem, season, plant))
+    if not deepest_kwh:  # It then only spares the driver a wait.
+        reserve_kwh = min(reserve_kwh, _MOST_OPTIONAL_RESERVE * usable_kwh)
 
     def for_standby_kwh() -> float:
         return max((job_kwh(season, plant, job, kept) for job in problem.standby_jobs), default=0.0)
 
+    # A reserve that takes all of storage would leave the engines no room to stop in anyway.
     if waiting_h and max(reserve_kwh, for_standby_kwh()) > usable_kwh:
         kept = gensets.count
     for job in problem.jobs:
         if needed_kwh := job_kwh(season, plant, job, gensets.count):
             needed_kwh += gensets.rated_kw * waiting_h
-            reserve_kwh = max(
-                reserve_kwh, min(needed_kwh, _MOST_RESERVE_FOR_REQUIREMENT * usable_kwh)
-            )
+            reserve_kwh = max(reserve_kwh, min(needed_kwh, _MOST_OPTIONAL_RESERVE * usable_kwh))
     return Readiness(min(max(reserve_kwh, for_standby_kwh()), usable_kwh), kept)
 
 
-def _engines_for_peak(problem: Problem, season: Season, plant: Plant) -> int:
-    """Return how many engines must run because storage cannot carry the peak while they start."""
-    if not plant.gensets.start_delay_s:
+def share_of_job(problem: Problem, season: Season, plant: Plant, start: Readiness) -> float:
+    """Return the share of the locomotive's job that a derated plant does from a state."""
+    jobs = locomotives_jobs(problem.study)
+    shares = (held_kw(season, plant, job.duration_s, start) / job.traction_kw for job in jobs)
+    share = min(shares, default=1.0)
+    return 1.0 if share > 1 - 10 * ROUNDING else share
+
+
+def _for_long_wait(problem: Problem, season: Season, plant: Plant) -> int:
+    """Return how many engines must run because a driver may not wait for them to start."""
+    if plant.gensets.start_delay_s <= problem.study.operation.max_wait_s:
         return 0
     jobs_kw = (season.demand_kw(job.traction_kw) for job in problem.standby_jobs)
     short_kw = max(season.peak_demand_kw, *jobs_kw, 0.0) + plant.heater_kw - plant.bank.discharge_kw
     return min(max(0, math.ceil(short_kw / plant.gensets.each_kw - ROUNDING)), plant.gensets.count)
 
 
-def _delay_s(plant: Plant, engines_running: int) -> float:
-    """Without storage, the engines count as running."""
-    must_wait = plant.bank.modules and engines_running < plant.gensets.count
-    return plant.gensets.start_delay_s if must_wait else 0.0
+def _waiting(plant: Plant, engines_running: int) -> tuple[float, float]:
+    """Return how long it takes until all engines take load, and what they give until then."""
+    gensets = plant.gensets
+    delay_s = gensets.start_delay_s if engines_running < gensets.count else 0.0
+    return delay_s, engines_running * gensets.each_kw

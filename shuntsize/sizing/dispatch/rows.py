@@ -24,13 +24,14 @@ DISPATCH_COLUMNS = (
     "engines_running",
     "grid_kw",
     "braking_kw",
+    "put_off_kw",
 )
 
 _SAMPLES_AT_A_TIME = 250_000
 
 
 def dispatch_table(columns: dict[str, Any]) -> pd.DataFrame:
-    """Return the table of a replay's rows. A dispatch of one engine may lack the last columns."""
+    """Return the table of a replay's rows. An older dispatch lacks the last columns."""
     running = np.asarray(columns.get("engines_running", columns.get("engine_on")), dtype=np.int8)
     columns = columns | {"engines_running": running, "engine_on": np.minimum(running, 1)}
     nothing = np.zeros(running.size)
@@ -70,4 +71,9 @@ def start_fuel_by_row(
     running = dispatch["engines_running"].to_numpy()
     before = np.insert(running[:-1], 0, 0)
     before[np.isin(dispatch["time_s"].to_numpy(), segments_s)] = 0
-    return np.asarray(np.maximum(running - before, 0) * (engine.start_fuel_kg if engine else 0.0))
+    started_kg = np.maximum(running - before, 0) * (engine.start_fuel_kg if engine else 0.0)
+    if engine is None or running.max() > 1:
+        return np.asarray(started_kg)
+    # The crew's start of the old engine burns nothing, so the row holds only its running fuel.
+    running_kg = engine.fuel_curve.burned_kg(dispatch["engine_kw"], dispatch["duration_s"])
+    return np.where(dispatch["fuel_kg"] - running_kg > started_kg / 2, started_kg, 0.0)

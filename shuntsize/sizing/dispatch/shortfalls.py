@@ -1,6 +1,7 @@
 """Whether a plant can do the duty for ever and its jobs, and if not, by how much."""
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import Literal, NamedTuple
 
 from shuntsize.messages import message
@@ -18,6 +19,7 @@ Rule = Literal[
     "required_train",
     "standby_job",
     "unserved",
+    "mean_load",
 ]
 
 _RULE_OF_JOB: dict[str, Rule] = {
@@ -60,14 +62,14 @@ class Shortfall(NamedTuple):
             ),
             "repeatable": message(
                 "not_repeatable",
-                "The duty is not repeatable: even at full engine power, each run leaves storage "
-                "{short:.1f} kWh emptier.",
+                "The duty is not repeatable: even at full engine power, each run takes "
+                "{short:,.1f} kWh more than the plant makes.",
                 **figures,
             ),
             "not_refilled": message(
                 "not_refilled",
-                "The duty is not repeatable: its stands are too short, and each run leaves storage "
-                "{short:.1f} kWh emptier.",
+                "The duty is not repeatable: its stands are too short, and each run takes "
+                "{short:,.1f} kWh more than the charger gives.",
                 **figures,
             ),
             "required_peak": message(
@@ -97,6 +99,12 @@ class Shortfall(NamedTuple):
             "unserved": message(
                 "energy_unserved", "{short:.3f} kWh of demand is unserved.", **figures
             ),
+            "mean_load": message(
+                "overworked",
+                "Under every setting the engine's mean load is at least {needed:.1f}% of its "
+                "rating, and {available:.1f}% is allowed.",
+                **figures,
+            ),
         }[self.rule]
         if self.in_winter:
             return message("in_winter", "In winter: {sentence}", sentence=sentence)
@@ -121,10 +129,12 @@ def shortfalls(
     Without ``over_time`` the deficit is taken as none, which is quick and never finds too much.
     """
     found: list[list[Shortfall]] = [[] for _ in plants]
-    for season in problem.seasons:
+    for season, direct in product(problem.seasons, (False, True)):
+        group = [(n, plant) for n, plant in enumerate(plants) if plant.drives_directly == direct]
+        season = season.seen_by(group[0][1]) if group else season
         choices = [
             (n, season.derated(pack))
-            for n, plant in enumerate(plants)
+            for n, plant in group
             for pack in (problem.offers.packs_for_winter(plant) if season.winter else [plant])
         ]
         derated = [plant for _, plant in choices]

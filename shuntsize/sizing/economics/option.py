@@ -1,14 +1,32 @@
-"""From a replay to a year in service, and to what the cash flow needs."""
+"""An option: whatever can be done with a locomotive, as a plant, its control and its price.
 
-from dataclasses import replace
+Keeping it, stop-start, a new engine, every hybrid and every quote are this one record.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 from shuntsize.records import Record
-from shuntsize.sizing.dispatch.replay import Trial, try_plant
-from shuntsize.sizing.economics.money import Investment, lifetime_cost, storage_life_years
-from shuntsize.sizing.problem.plant import Plant, Preheater
+from shuntsize.sizing.dispatch.kernel import Rates
+from shuntsize.sizing.dispatch.replay import Replay, replay
+from shuntsize.sizing.dispatch.reserve import share_of_job
+from shuntsize.sizing.dispatch.shortfalls import Shortfall
+from shuntsize.sizing.economics.cost_floor import cost_floors, unused, upkeep_per_engine_hour
+from shuntsize.sizing.economics.money import (
+    Investment,
+    Money,
+    appraise,
+    emissions,
+    lifetime_cost,
+    storage_life_years,
+)
+from shuntsize.sizing.problem.plant import Plant
 from shuntsize.sizing.problem.problem import Problem
-from shuntsize.study.economics import Economics
+from shuntsize.units import SECONDS_PER_HOUR
+
+COARSE_FROM_S = 30.0
 
 
 class Year(Record):
@@ -32,124 +50,164 @@ class Year(Record):
     grid_kwh: float = 0.0
 
 
+@dataclass(frozen=True, eq=False)
+class Option:
+    """A plant replayed in every season of a problem. The ordinary season is first."""
+
+    problem: Problem
+    plant: Plant
+    replays: tuple[Replay, ...]
+    shortfalls: tuple[Shortfall, ...]
+
+    @property
+    def ordinary(self) -> Replay:
+        return self.replays[0]
+
+    @property
+    def fuel_kg(self) -> float:
+        return self.ordinary.fuel_kg
+
+    @property
+    def kind(self) -> str:
+        return "quote" if self.plant.quote else self.plant.kind
+
+    @property
+    def share_of_job(self) -> float:
+        """The share of the locomotive's job that it does from its reserve, in its worst season."""
+        return min(
+            share_of_job(self.problem, one.season, one.plant, one.readiness) for one in self.replays
+        )
+
+    @property
+    def coarse_step_kg(self) -> float:
+        return coarse_step_kg(self.problem, self.ordinary)
+
+    @cached_property
+    def use(self) -> Investment:
+        """What it burns and wears in an hour of service. Prices that it lacks count as 0."""
+        problem, plant, storage = self.problem, self.plant, self.plant.bank.storage
+        idle = unused(problem, plant)
+        if plant.action == "keep":
+            return idle.kept()
+        drawn_kw = self.hourly(lambda one: one.totals.drawn_kwh)
+        life_kwh = storage and storage.cycle_life and storage.cycle_life * plant.bank.usable_kwh
+        engine_share = self.hourly(lambda one: one.totals.engine_hours)
+        start_price = plant.gensets.engine.start_price if plant.gensets.engine else 0.0
+        starts = self.hourly(lambda one: one.totals.own_starts)
+        wait_share = self.hourly(lambda one: one.totals.wait_s) / SECONDS_PER_HOUR
+        return idle.derived(
+            cycle_life_h=life_kwh / drawn_kw if life_kwh and drawn_kw > 1e-9 else None,
+            fuel_kg_per_h=self.hourly(lambda one: one.fuel_kg + coarse_step_kg(problem, one)),
+            grid_kwh_per_h=self.hourly(lambda one: one.grid_kwh),
+            maintenance_per_h=upkeep_per_engine_hour(plant, problem.study.economics) * engine_share,
+            start_cost_per_h=start_price * starts,
+            waiting_start_share=starts
+            and self.hourly(lambda one: one.totals.waiting_starts) / starts,
+            wait_cost_per_h=problem.offers.wait_price_per_hour * wait_share,
+            old_engine_share=engine_share if plant.gensets.is_old else None,
+        )
+
+    @property
+    def investment(self) -> Investment | None:
+        """None if a part has no price."""
+        return None if self.plant.price is None else self.use
+
+    @cached_property
+    def money(self) -> Money | None:
+        return appraise(self.use, self.problem.study.economics) if self.investment else None
+
+    @cached_property
+    def lifetime_cost(self) -> float:
+        return float(lifetime_cost(self.use, self.problem.study.economics))
+
+    @cached_property
+    def cost(self) -> float:
+        """What a search compares: the lifetime cost, so that the lowest is the highest in value.
+
+        So it leaves out the preheater's fuel that the old locomotive is charged too.
+        """
+        if not (self.plant.preheater and self.problem.job_share is not None):
+            return self.lifetime_cost
+        economics, cold = self.problem.study.economics, replace(self.plant, preheater=None)
+        shared = lifetime_cost(self.use.kept(), economics)
+        shared -= lifetime_cost(unused(self.problem, cold).kept(), economics)
+        return self.lifetime_cost - float(shared)
+
+    @cached_property
+    def year(self) -> Year:
+        economics, bank, use = self.problem.study.economics, self.plant.bank, self.use
+        hours = economics.service_hours_per_year
+        fuel_kg, old_fuel_kg = use.fuel_kg_per_h * hours, use.old_fuel_kg_per_h * hours
+        by_cycling = use.cycle_life_h and use.cycle_life_h / hours
+        lives = {"age": use.calendar_life_years, "cycling": by_cycling}
+        known = {cause: life for cause, life in lives.items() if life}
+        drawn_kwh = self.hourly(lambda one: one.totals.drawn_kwh) * hours
+        return Year(
+            service_hours=hours,
+            fuel_kg=fuel_kg,
+            old_fuel_kg=old_fuel_kg,
+            saving_percent=saving_percent(fuel_kg, old_fuel_kg),
+            co2_saved_kg=emissions(use.kept(), economics).co2 - emissions(use, economics).co2,
+            engine_hours=self.hourly(lambda one: one.totals.engine_hours) * hours,
+            engine_starts=self.hourly(lambda one: one.totals.engine_starts) * hours,
+            storage_cycles=drawn_kwh / bank.usable_kwh if bank.modules else 0,
+            life_by_cycling_years=by_cycling,
+            life_by_age_years=use.calendar_life_years,
+            storage_life_years=storage_life_years(use, economics),
+            life_ends_by=min(known, key=known.__getitem__, default=None),
+            grid_kwh=use.grid_kwh_per_h * hours,
+        )
+
+    def hourly(self, total: Callable[[Replay], float]) -> float:
+        """Return a total of the replays for each hour in service, with the seasons weighed."""
+        weighed = sum(one.season.share_of_year * total(one) for one in self.replays)
+        return weighed / self.ordinary.season.duration_h
+
+    def held_on(self, problem: Problem, plant: Plant | None = None) -> "Option":
+        """Return it with its control unchanged, on another problem or with another plant."""
+        controls = (self.ordinary.control, self.replays[-1].control)
+        plant = problem.offers.refitted(plant or self.plant)
+        return as_fitted(replace(problem, controls=controls), plant)
+
+
+def evaluate(problem: Problem, plant: Plant) -> Option:
+    """Return a plant as an option, with each heater on offer fitted only where it pays.
+
+    Without prices, a heater must save fuel. One that the plant needs for the job always stays.
+    """
+    preheater = problem.offers.preheater_for(plant)
+    packs = reversed(problem.offers.packs_for_winter(plant))
+    best = _best([as_fitted(problem, replace(pack, preheater=preheater)) for pack in packs])
+    if preheater is None:
+        return best
+    return _best([as_fitted(problem, replace(best.plant, preheater=None)), best])
+
+
+def as_fitted(problem: Problem, plant: Plant) -> Option:
+    """Replay a plant with the heaters that it has, tuned for cost if for the job, else for fuel."""
+    goals = [Rates()]
+    is_tuned = plant.bank.modules and problem.controls[0] is None
+    if is_tuned and problem.job_share is not None and problem.offers.are_priced:
+        goals = [floor.rates for floor in cost_floors(problem, plant)]
+    options = []
+    for rates in goals:
+        replays = tuple(replay(problem, season, plant, rates) for season in problem.seasons)
+        broken = tuple(miss for one in replays for miss in one.shortfalls(problem))
+        options.append(Option(problem, plant, replays, broken))
+    return _best(options)
+
+
+def coarse_step_kg(problem: Problem, replay: Replay) -> float:
+    return 0.0
+
+
 def saving_percent(fuel_kg: float, old_fuel_kg: float) -> float | None:
     return 100 * (1 - fuel_kg / old_fuel_kg) if old_fuel_kg > 0 else None
 
 
-def old_fuel_kg_per_h(problem: Problem, baseline_kg: float, preheater: Preheater | None) -> float:
-    """Return the old locomotive's fuel for each hour in service, with the seasons weighed.
+def _best(options: list[Option]) -> Option:
+    def drawback(option: Option) -> tuple[int, float]:
+        cost = option.use.fuel_kg_per_h if option.plant.price is None else option.cost
+        return len(option.shortfalls), cost
 
-    Against a choice with a preheater, it is charged the same one while the crew has it stopped.
-    """
-    winter, duty = problem.study.winter, problem.duty
-    cold_kg = winter.old_extra_fuel_kg_per_h * duty.running_h if winter else 0.0
-    cold_kg += preheater.fuel_kg_per_h * (duty.duration_h - duty.running_h) if preheater else 0.0
-    return (baseline_kg + (winter.share_of_year if winter else 0.0) * cold_kg) / duty.duration_h
-
-
-def old_maintenance_per_h(problem: Problem) -> float:
-    """Return the old engine's upkeep for each hour in service. It gathers none while stopped."""
-    economics, duty = problem.study.economics, problem.duty
-    overhauls = economics.old_overhaul_price / economics.old_overhaul_interval_h
-    per_engine_hour = economics.old_maintenance_per_engine_hour + overhauls
-    return per_engine_hour * duty.running_h / duty.duration_h
-
-
-def year_of(trial: Trial, baseline_kg: float) -> Year:
-    economics, bank = trial.problem.study.economics, trial.plant.bank
-    use, hours = _used_as_in(trial, baseline_kg), economics.service_hours_per_year
-    fuel_kg, old_fuel_kg = use.fuel_kg_per_h * hours, use.old_fuel_kg_per_h * hours
-    lives = {
-        "age": use.calendar_life_years,
-        "cycling": use.cycle_life_h and use.cycle_life_h / hours,
-    }
-    known = {cause: life for cause, life in lives.items() if life}
-    drawn_kwh = trial.hourly(lambda one: one.totals.drawn_kwh) * hours
-    return Year(
-        service_hours=hours,
-        fuel_kg=fuel_kg,
-        old_fuel_kg=old_fuel_kg,
-        saving_percent=saving_percent(fuel_kg, old_fuel_kg),
-        co2_saved_kg=(old_fuel_kg - fuel_kg) * economics.co2_kg_per_kg_fuel
-        - use.grid_kwh_per_h * hours * use.grid_co2_kg_per_kwh,
-        engine_hours=trial.hourly(lambda one: one.totals.engine_hours) * hours,
-        engine_starts=trial.hourly(lambda one: one.totals.engine_starts) * hours,
-        storage_cycles=drawn_kwh / bank.usable_kwh if bank.modules else 0,
-        life_by_cycling_years=lives["cycling"],
-        life_by_age_years=lives["age"],
-        storage_life_years=storage_life_years(use, economics),
-        life_ends_by=min(known, key=known.__getitem__, default=None),
-        grid_kwh=use.grid_kwh_per_h * hours,
-    )
-
-
-def investment_in(trial: Trial, baseline_kg: float) -> Investment | None:
-    """Return the investment in a trial's plant; None if it has no price."""
-    return None if trial.plant.price is None else _used_as_in(trial, baseline_kg)
-
-
-def cost_of(trial: Trial) -> float:
-    """Return the lifetime cost of a trial whose plant has a price."""
-    return lifetime_cost(_used_as_in(trial, 0.0), trial.problem.study.economics)
-
-
-def unused(plant: Plant, economics: Economics) -> Investment:
-    """Return the investment in a plant that never works: what only its parts decide."""
-    storage, charger, braking = plant.bank.storage, plant.charger, plant.braking
-    charger_price = (charger and charger.charger_price) or 0.0
-    upkeep = charger.upkeep_share_per_year * charger_price if charger else 0.0
-    upkeep += braking.upkeep_share_per_year * (braking.price or 0.0) if braking else 0.0
-    return Investment(
-        purchase_price=(plant.price or 0.0) + economics.conversion_price,
-        storage_price=plant.bank.price or 0.0,
-        engine_price=plant.gensets.price or 0.0,
-        calendar_life_years=storage and storage.calendar_life_years,
-        wear_adds=bool(storage and storage.wear_adds),
-        storage_upkeep_share_per_year=storage.upkeep_share_per_year if storage else 0.0,
-        converter_upkeep_per_year=upkeep,
-        electricity_price_per_kwh=(charger and charger.price_per_kwh) or 0.0,
-        grid_co2_kg_per_kwh=charger.co2_kg_per_kwh if charger else 0.0,
-        charger_price=charger_price,
-        charger_life_years=charger and charger.charger_life_years,
-        fuel_kg_per_h=0.0,
-        maintenance_per_h=0.0,
-        old_fuel_kg_per_h=0.0,
-        old_maintenance_per_h=0.0,
-    )
-
-
-def _used_as_in(trial: Trial, baseline_kg: float) -> Investment:
-    problem, plant, economics = trial.problem, trial.plant, trial.problem.study.economics
-    drawn_kw = trial.hourly(lambda one: one.totals.drawn_kwh)
-    cycles = plant.bank.storage and plant.bank.storage.cycle_life
-    engine_share = trial.hourly(lambda one: one.totals.engine_hours)
-    use = {
-        "cycle_life_h": cycles * plant.bank.usable_kwh / drawn_kw
-        if cycles and drawn_kw > 1e-9
-        else None,
-        "fuel_kg_per_h": trial.hourly(lambda one: one.fuel_kg),
-        "grid_kwh_per_h": trial.hourly(lambda one: one.grid_kwh),
-        "maintenance_per_h": economics.maintenance_per_engine_hour * engine_share,
-        "old_fuel_kg_per_h": old_fuel_kg_per_h(problem, baseline_kg, plant.preheater),
-        "old_maintenance_per_h": old_maintenance_per_h(problem),
-    }
-    return unused(plant, economics).derived(**use)
-
-
-def try_with_best_heaters(problem: Problem, plant: Plant) -> Trial:
-    """Replay a plant with every heater on offer, and take off each one that does not pay.
-
-    Without prices, a heater must save fuel. One that the plant needs for the job always stays.
-    """
-
-    def drawback(trial: Trial) -> tuple[int, float]:
-        cost = trial.hourly(lambda one: one.fuel_kg) if plant.price is None else cost_of(trial)
-        return len(trial.shortfalls), cost
-
-    preheater = problem.offers.preheater if plant.gensets.count else None
-    packs = problem.offers.packs_for_winter(plant)
-    trials = [try_plant(problem, replace(pack, preheater=preheater)) for pack in reversed(packs)]
-    best = min(trials, key=drawback) if len(trials) > 1 else trials[0]
-    if preheater is None:
-        return best
-    return min(try_plant(problem, replace(best.plant, preheater=None)), best, key=drawback)
+    return min(options, key=drawback) if len(options) > 1 else options[0]

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, Literal
 
-from shuntsize.sizing.optimisation.pyomo_names import Highs, TerminationCondition
+from pyomo.contrib.solver.common.results import TerminationCondition
+from pyomo.contrib.solver.solvers.highs import Highs
 
 Status = Literal["optimal", "time_limit", "infeasible", "failed"]
 
@@ -18,14 +19,17 @@ _STATUSES: dict[Any, Status] = {
     TerminationCondition.provenInfeasible: "infeasible",
     TerminationCondition.infeasibleOrUnbounded: "infeasible",
 }
-_RELATIVE_GAP = 1e-7
+_ONE_AT_A_TIME = threading.Lock()
+"""Pyomo captures the process's output while it solves, which hangs if two threads do so."""
+_OPTIONS = {"output_flag": False, "threads": 1}
+"""HiGHS yields no solution if its threads change within a process, so they are always one."""
 
 
 class Solver:
     """HiGHS with one time limit for all its solves."""
 
-    def __init__(self, time_limit_s: float) -> None:
-        self._left_s = time_limit_s
+    def __init__(self, time_limit_s: float, gap: float = 1e-7, **options: float) -> None:
+        self._left_s, self._gap, self._options = time_limit_s, gap, _OPTIONS | options
         self.bound: float | None = None
         """What the last solve proved that the objective cannot beat."""
 
@@ -34,14 +38,14 @@ class Solver:
         self.bound = None
         if self._left_s <= 0:
             return "time_limit", False
-        started_s = time.monotonic()
-        with _passing_on_interrupts():
+        with _ONE_AT_A_TIME, _passing_on_interrupts():
+            started_s = time.monotonic()
             # A new instance each time: HiGHS counts its earlier solves against a time limit.
             results = Highs().solve(
                 model,
                 time_limit=self._left_s,
-                rel_gap=_RELATIVE_GAP,
-                solver_options={"output_flag": False},
+                rel_gap=self._gap,
+                solver_options=self._options,
                 load_solutions=False,
                 raise_exception_on_nonoptimal_result=False,
             )

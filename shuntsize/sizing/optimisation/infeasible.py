@@ -8,15 +8,15 @@ from shuntsize.duty_cycles.duty import DutyCycle
 from shuntsize.errors import InfeasibleError
 from shuntsize.messages import joined, message
 from shuntsize.records import Record, Text
-from shuntsize.sizing.dispatch.replay import Trial
 from shuntsize.sizing.dispatch.reserve import deficits, hardest_stretch
 from shuntsize.sizing.dispatch.shortfalls import Shortfall, about_requirements, shortfalls
+from shuntsize.sizing.economics.option import Option
 from shuntsize.sizing.optimisation.families import (
-    Option,
-    able_options,
-    fitting_options,
-    options_that_fit,
-    options_up_to,
+    Family,
+    able_families,
+    families_that_fit,
+    families_up_to,
+    fitting_families,
 )
 from shuntsize.sizing.problem.limits import (
     MOST_MODULES,
@@ -52,7 +52,7 @@ class NothingFitsError(InfeasibleError):
 
 def nothing_fits(problem: Problem) -> NothingFitsError:
     opening = message("no_fit_opening", "No design can do the job within the limits.")
-    nearest, broken = nearest_miss(problem, [o.largest for o in fitting_options(problem)])
+    nearest, broken = nearest_miss(problem, [o.largest for o in fitting_families(problem)])
     causes = [*map(str, broken)]
     if problem.requirements != problem.study.requirements and any(
         miss.rule.startswith("required") for miss in broken
@@ -69,8 +69,8 @@ def nothing_fits(problem: Problem) -> NothingFitsError:
         else message("no_fit_no_engine", "No engine fits, even without storage.")
     )
     roomy = min(
-        (option.plant(0) for option in _able_with_any_room(problem)),
-        key=lambda plant: sorted(u.share for u in limit_uses(plant, problem.study.limits))[::-1],
+        (family.plant(0) for family in _able_with_any_room(problem)),
+        key=lambda plant: sorted(u.share for u in limit_uses(plant, problem.study))[::-1],
         default=None,
     )
     advice = (
@@ -86,14 +86,14 @@ def nothing_fits(problem: Problem) -> NothingFitsError:
             nearest=nearest and nearest.named(PlantName),
             shortfalls=causes,
             would_fit=roomy and roomy.named(PlantName),
-            limits=exceeded_limits(roomy, problem.study.limits) if roomy else (),
+            limits=exceeded_limits(roomy, problem.study) if roomy else (),
             advice=advice,
         ),
     )
 
 
-def control_fails(trials: Sequence[Trial]) -> NothingFitsError:
-    nearest = min(trials, key=lambda trial: sum(miss.needed for miss in trial.shortfalls))
+def control_fails(options: Sequence[Option]) -> NothingFitsError:
+    nearest = min(options, key=lambda option: sum(miss.needed for miss in option.shortfalls))
     causes = [*map(str, nearest.shortfalls)]
     found = message(
         "no_fit_control",
@@ -138,9 +138,9 @@ def _error(problem: Problem, text: str, misfit: Misfit) -> NothingFitsError:
     return error
 
 
-def _able_with_any_room(problem: Problem) -> list[Option]:
+def _able_with_any_room(problem: Problem) -> list[Family]:
     plants = list(problem.offers.plants())
-    return able_options(problem, options_up_to(problem, plants, lambda _: MOST_MODULES))
+    return able_families(problem, families_up_to(problem, plants, lambda _: MOST_MODULES))
 
 
 def _more_room(problem: Problem, plant: Plant) -> str:
@@ -151,7 +151,7 @@ def _more_room(problem: Problem, plant: Plant) -> str:
             design=plant,
         )
     ]
-    for use in exceeded_limits(plant, problem.study.limits):
+    for use in exceeded_limits(plant, problem.study):
         enough = math.ceil(round(use.used * 1000, 6)) / 1000
         lines.append(
             message(
@@ -209,7 +209,7 @@ def _in_the_cold(problem: Problem) -> Iterator[str]:
         return
     offers = replace(problem.offers, winter=winter.derived(heated_pack=True))
     heated = replace(problem, offers=offers)
-    if able_options(heated, fitting_options(heated)):
+    if able_families(heated, fitting_families(heated)):
         yield message(
             "no_fit_heat_the_pack",
             "With a heated pack a design fits as it is: set heated_pack = true under [winter].",
@@ -236,7 +236,7 @@ class BatteryMiss(Record):
 
 def why_no_battery(problem: Problem) -> BatteryMiss:
     plants = [plant for plant in problem.offers.plants() if plant.kind == "battery"]
-    return battery_miss(problem, [option.largest for option in options_that_fit(problem, plants)])
+    return battery_miss(problem, [family.largest for family in families_that_fit(problem, plants)])
 
 
 def battery_miss(problem: Problem, largest: Sequence[Plant]) -> BatteryMiss:

@@ -1,230 +1,383 @@
-"""The Pyomo model. docs/sizing.md gives each equation beside the function that holds it.
+"""The Pyomo model, which picks engine, storage and count from the whole catalog.
 
-Every size class has its own copy of the variables, which are all 0 unless it is chosen. So there
-is no big-M, and no-load fuel can only be the chosen engine's. Terms that are bilinear in the count
-of modules take the class's largest, which keeps the optimum a lower bound. Every quantity is an
-average over the duty (kW, kg/h, shares of the time), so a year is as well scaled as a shift.
+Engines and storage types each have their own variables, which are all 0 unless chosen, so its size
+is their sum, and does not depend on the duty's length. Every quantity is an average over the duty
+(kW, kg/h, shares of the time). No rule cuts off a dispatch that a plant could make, so the optimum
+is a lower bound. docs/sizing.md gives each equation beside the function that holds it.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import product
+from typing import Any, NamedTuple
 
-from shuntsize.sizing.economics.cost_floor import CostFloor
-from shuntsize.sizing.optimisation.families import SizeClass
-from shuntsize.sizing.optimisation.pyomo_names import (
+import numpy as np
+from pyomo.core import (
     Binary,
     Block,
     ConcreteModel,
-    Constraint,
     ConstraintList,
     Expression,
     NonNegativeIntegers,
     NonNegativeReals,
     Objective,
+    Param,
     Var,
+    value,
 )
-from shuntsize.sizing.optimisation.relaxation import LoadBin, load_bins
-from shuntsize.sizing.problem.plant import Plant
-from shuntsize.sizing.problem.problem import Season
+
+from shuntsize.sizing.dispatch.kernel import COOL_LOAD, LEAST_COUNTED_LOAD, PUT_OFF_EFFICIENCY
+from shuntsize.sizing.dispatch.reserve import deficits
+from shuntsize.sizing.economics.cost_floor import CostFloor, cost_floors
+from shuntsize.sizing.optimisation.families import Family
+from shuntsize.sizing.optimisation.relaxation import least_switching
+from shuntsize.sizing.problem.limits import LIMIT_NAMES
+from shuntsize.sizing.problem.plant import ROUNDING, Bank, Gensets, Plant
+from shuntsize.sizing.problem.problem import Problem, Season
 from shuntsize.units import SECONDS_PER_HOUR
 
 Model = Any
 """A Pyomo model or block. Pyomo has no type annotations."""
 
+_BINS, _SIZE_STEPS = 8, 12
 
-def build_model(season: Season, classes: Sequence[SizeClass]) -> Model:
-    """Return the model, with each class's use of fuel, engines, grid and storage. No objective."""
-    if "bins" not in season.known:
-        season.known["bins"] = load_bins(season.demand, season.duration_h)
-    bins: list[LoadBin] = season.known["bins"]
-    model = ConcreteModel()
-    model.size_class = Block(range(len(classes)))
-    for block, sizes in zip(model.size_class.values(), classes, strict=True):
-        largest = sizes.largest
-        count_modules(block, sizes)
-        run_engines(block, largest, bins)
-        take_grid_and_braking(block, largest, bins)
-        serve_each_load_bin(block, largest, bins)
-        balance_storage(block, largest, season.duration_h)
-        count_starts(block, largest, largest.bank.usable_kwh)
-        limit_starts(block, largest, season)
-        add_up_fuel(block, largest)
-    choose_one_class(model)
+
+class LoadBin(NamedTuple):
+    """A part of the time. Time in gaps makes the shares add up to over 1."""
+
+    time_share: float
+    mean_kw: float
+    lowest_kw: float
+    highest_kw: float
+    braking_kw: float
+    """The mean on offer."""
+    plugged_in: bool
+
+
+def build_model(problem: Problem, families: Sequence[Family]) -> Model:
+    """Return the model without an objective. ``families`` are the state matrix's findings."""
+    season, model = problem.ordinary, ConcreteModel()
+    model.rules, model.cuts = ConstraintList(), ConstraintList()
+    choose_parts(model, problem, families)
+    have_enough_modules(model, families)
+    fit_in_locomotive(model, problem)
+    serve_each_load_bin(model, season)
+    run_engines(model, season, is_tuned=problem.controls[0] is None)
+    balance_storage(model, season)
+    count_starts(model, season, families)
+    follow_the_bursts(model, season)
     return model
 
 
-def choose_one_class(model: Model) -> None:
-    model.one_class = Constraint(expr=sum(b.chosen for b in model.size_class.values()) == 1)
+def choose_parts(model: Model, problem: Problem, families: Sequence[Family]) -> None:
+    """One set of gensets, one storage type with a whole count, and one set of further parts.
+
+    No engine, and no storage, are choices like the others.
+    """
+    plants = list(problem.offers.plants())
+    model.engines = _one_of(model, "engine", [plant.gensets for plant in plants])
+    model.stores = _one_of(model, "store", [plant.bank.storage for plant in plants])
+    model.extras = _one_of(model, "extra", [(plant.charger, plant.braking) for plant in plants])
+    for storage, store in model.stores.items():
+        most = max((f.most for f in families if f.largest.bank.storage == storage), default=0)
+        store.modules, store.one = Var(domain=NonNegativeIntegers), Bank(storage, 1)
+        model.rules.add(store.modules <= most * store.chosen)
 
 
-def minimise(model: Model, terms: Iterable[Any]) -> None:
-    model.del_component("objective")
-    model.objective = Objective(expr=sum(terms))
+def have_enough_modules(model: Model, families: Sequence[Family]) -> None:
+    """A pair needs the state matrix's fewest modules, and cannot be chosen if no count will do."""
+    fewest: dict[Any, dict[Gensets, int]] = {key: {} for key in product(model.stores, model.extras)}
+    for family in families:
+        plant = family.largest
+        fewest[plant.bank.storage, (plant.charger, plant.braking)][plant.gensets] = family.fewest
+    for (storage, extra), counts in fewest.items():
+        store = model.stores[storage]
+        other_choice = 2 - store.chosen - model.extras[extra].chosen
+        model.rules.add(sum(model.engines[each].chosen for each in counts) + other_choice >= 1)
+        needed = sum(count * model.engines[each].chosen for each, count in counts.items())
+        model.rules.add(store.modules >= needed - max(counts.values(), default=0) * other_choice)
 
 
-def count_modules(block: Model, sizes: SizeClass) -> None:
-    """A count within the class, all of whose counts do the job and fit."""
-    block.chosen = Var(domain=Binary)
-    block.modules = Var(domain=NonNegativeIntegers)
-    fewest, most = sizes.smallest.bank.modules, sizes.largest.bank.modules
-    block.does_the_job = Constraint(expr=block.modules >= fewest * block.chosen)
-    block.fits_in_locomotive = Constraint(expr=block.modules <= most * block.chosen)
+def fit_in_locomotive(model: Model, problem: Problem) -> None:
+    for key in LIMIT_NAMES:
+        used = sum(getattr(Plant(each), key) * e.chosen for each, e in model.engines.items())
+        used += sum(
+            getattr(Plant(Gensets(), s.one), key) * s.modules for s in model.stores.values()
+        )
+        model.rules.add(used <= getattr(problem.study.limits, key) * (1 + ROUNDING))
 
 
-def run_engines(block: Model, largest: Plant, bins: Sequence[LoadBin]) -> None:
-    """Split each bin's engine time among the points of the curve: its lower convex hull."""
-    engine, count, each_bin = largest.gensets.engine, largest.gensets.count, range(len(bins))
-    points = range(len(engine.load_fraction) if engine else 0)
-    block.time_at = Var(each_bin, points, domain=NonNegativeReals)
-    block.any_on_time = Var(each_bin, domain=NonNegativeReals)
-    block.engine_time = Expression(expr=sum(block.time_at.values()))
-    block.engine_rules = rules = ConstraintList()
-    for b, load in enumerate(bins):
-        engine_time = sum(block.time_at[b, k] for k in points)
-        rules.add(block.any_on_time[b] <= load.time_share * block.chosen)
-        rules.add(block.any_on_time[b] <= engine_time)
-        if count:
-            rules.add(engine_time <= count * block.any_on_time[b])
+def serve_each_load_bin(model: Model, season: Season) -> None:
+    """Meet each bin's demand from the engines, the grid, braking and storage."""
+    bins, add = load_bins(season), model.rules.add
+    rated_kw = sum(each.rated_kw * engine.chosen for each, engine in model.engines.items())
+    grid_kw = sum(c.power_kw * extra.chosen for (c, _), extra in model.extras.items() if c)
+    takes_braking = sum(extra.chosen for (_, braking), extra in model.extras.items() if braking)
+    model.bin = Block(range(len(bins)))
+    for load, part in zip(bins, model.bin.values(), strict=True):
+        _add_amounts(part, "on_time engine_kw off_kw assist_kw charge_kw outside_kw")
+        part.demand, off_time = load, load.time_share - part.on_time
+        part.is_helped = load.plugged_in or load.braking_kw > 0
+        from_storage_kw = part.off_kw + part.assist_kw - part.charge_kw
+        add(part.engine_kw + from_storage_kw + part.outside_kw == load.mean_kw * load.time_share)
+        add(part.on_time <= load.time_share)
+        add(part.engine_kw <= rated_kw * load.time_share)
+        add(part.assist_kw <= load.highest_kw * part.on_time)
+        offer_kw = grid_kw if load.plugged_in else load.braking_kw * takes_braking
+        add(part.outside_kw <= offer_kw * load.time_share)
+        if not part.is_helped:
+            # The off time and the on time each have their own mean load, within the bin's edges.
+            on_kw = load.mean_kw * load.time_share - part.off_kw
+            for kw, time in ((part.off_kw, off_time), (on_kw, part.on_time)):
+                add(kw >= load.lowest_kw * time)
+                add(kw <= load.highest_kw * time)
+    model.grid_refill_kw = Var(domain=NonNegativeReals)
+    in_stands_kw = sum(part.outside_kw for part in model.bin.values() if part.demand.plugged_in)
+    model.grid_kw = Expression(expr=model.grid_refill_kw + in_stands_kw)
+    add(model.grid_kw <= grid_kw * season.plugged_in_share)
 
 
-def take_grid_and_braking(block: Model, largest: Plant, bins: Sequence[LoadBin]) -> None:
-    """Take no more than is on offer. The grid's part of the refill counts against its offer."""
-    block.grid_kw = Var(range(len(bins)), domain=NonNegativeReals)
-    block.braking_kw = Var(range(len(bins)), domain=NonNegativeReals)
-    block.grid_refill_kw = Var(domain=NonNegativeReals)
-    block.offers = rules = ConstraintList()
-    for b, load in enumerate(bins):
-        block.grid_kw[b].setub(load.time_share * load.plugged_in * largest.grid_kw)
-        braking_kw = load.time_share * load.braking_kw if largest.braking else 0.0
-        if braking_kw:
-            rules.add(block.braking_kw[b] <= braking_kw * block.chosen)
-        block.braking_kw[b].setub(braking_kw)
-    block.all_grid_kw = Expression(expr=sum(block.grid_kw.values()) + block.grid_refill_kw)
-    grid_kw = largest.grid_kw * sum(load.time_share for load in bins if load.plugged_in)
-    rules.add(block.all_grid_kw <= grid_kw * block.chosen)
-
-
-def serve_each_load_bin(block: Model, largest: Plant, bins: Sequence[LoadBin]) -> None:
-    """Meet each bin's demand, from storage with the engines off or on, within its power."""
-    engine, bank, each_bin = largest.gensets.engine, largest.bank, range(len(bins))
-    points_kw = engine.fuel_curve.power_kw.tolist() if engine else []
-    block.off_kw = Var(each_bin, domain=NonNegativeReals)
-    block.assist_kw = Var(each_bin, domain=NonNegativeReals)
-    block.charge_kw = Var(each_bin, domain=NonNegativeReals)
-    block.bin_rules = rules = ConstraintList()
-    for b, load in enumerate(bins):
-        time, on_time = load.time_share * block.chosen, block.any_on_time[b]
-        engine_kw = sum(kw * block.time_at[b, k] for k, kw in enumerate(points_kw))
-        from_storage_kw = block.off_kw[b] + block.assist_kw[b] - block.charge_kw[b]
-        outside_kw = block.grid_kw[b] + block.braking_kw[b]
-        rules.add(engine_kw + from_storage_kw + outside_kw == load.mean_kw * time)
-        rules.add(block.assist_kw[b] <= min(bank.discharge_kw, load.highest_kw) * on_time)
-        if (largest.charger and load.plugged_in) or (largest.braking and load.braking_kw):
-            rules.add(block.charge_kw[b] <= bank.charge_kw * time)
+def run_engines(model: Model, season: Season, is_tuned: bool) -> None:
+    """Split an engine's time among the points of its curve, within its maker's rules."""
+    add, crews_per_h = model.rules.add, season.crew_starts / season.duration_h
+    grid_kw = max((charger.power_kw for charger, _ in model.extras if charger), default=0.0)
+    helped_kw = season.mean_braking_kw + grid_kw * season.plugged_in_share
+    for gensets, block in model.engines.items():
+        _add_amounts(block, "any_on_time starts_per_h own_starts_per_h owed_kw")
+        add(block.any_on_time <= block.chosen * min(gensets.count, 1))
+        add(block.owed_kw <= 4 * season.peak_demand_kw * block.chosen * min(gensets.count, 1))
+        if (engine := gensets.engine) is None:
+            block.time = block.output_kw = block.fuel_kg_per_h = 0 * block.chosen
+            block.starts_per_h.fix(0)
             continue
-        rules.add(block.charge_kw[b] <= min(bank.charge_kw, largest.gensets.rated_kw) * on_time)
-        for rule in _loads_within_bin(block.off_kw[b], load, time, on_time, bank.discharge_kw):
-            rules.add(rule)
+        loads = np.unique([*engine.load_fraction, COOL_LOAD, LEAST_COUNTED_LOAD]).tolist()
+        block.time_at = Var(loads, domain=NonNegativeReals)
+        times, kg_per_h = block.time_at.items, engine.fuel_curve.hourly_kg
+        block.time = sum(block.time_at.values())
+        block.output_kw = sum(load * engine.rated_kw * time for load, time in times())
+        block.fuel_kg_per_h = (
+            sum(float(kg_per_h(load * engine.rated_kw)) * time for load, time in times())
+            + engine.start_fuel_kg * block.starts_per_h
+            + gensets.best_kg_per_kwh * block.owed_kw
+        )
+        # The balance implies this, but here it keeps the solver from blending engines.
+        add(block.output_kw + block.owed_kw >= (season.mean_demand_kw - helped_kw) * block.chosen)
+        add(block.time >= block.any_on_time)
+        add(block.time <= gensets.count * block.any_on_time)
+        counted = sum(max(load, LEAST_COUNTED_LOAD) * time for load, time in times())
+        add(counted <= (gensets.max_mean_load if is_tuned else 1) * block.time)
+        # The crew's starts have no price, and as many stops need no least run and no cool-down.
+        add(
+            block.starts_per_h
+            <= block.own_starts_per_h + gensets.count * crews_per_h * block.chosen
+        )
+        add(block.own_starts_per_h <= gensets.count * SECONDS_PER_HOUR * block.chosen)
+        add(block.time >= engine.min_run_s / SECONDS_PER_HOUR * block.own_starts_per_h)
+        cool_h = min(engine.cool_down_s, engine.min_run_s) / SECONDS_PER_HOUR
+        add(
+            sum(time for load, time in times() if load <= COOL_LOAD)
+            >= cool_h * block.own_starts_per_h
+        )
+    add(_total(model.engines, "any_on_time") == _total(model.bin, "on_time"))
+    add(_total(model.engines, "output_kw") == _total(model.bin, "engine_kw"))
 
 
-def _loads_within_bin(
-    off_kw: Any, load: LoadBin, time: Any, on_time: Any, discharge_kw: float
-) -> Iterator[Any]:
-    """The off time and the on time each have their own mean load, within the bin's edges."""
-    on_kw = load.mean_kw * time - off_kw
-    yield off_kw >= load.lowest_kw * (time - on_time)
-    yield off_kw <= min(load.highest_kw, discharge_kw) * (time - on_time)
-    if load.lowest_kw < load.highest_kw:
-        yield on_kw >= load.lowest_kw * on_time
-        yield on_kw <= load.highest_kw * on_time
+def balance_storage(model: Model, season: Season) -> None:
+    """What is drawn and not put back, and what is put off, is owed by the engine or the grid."""
+    add, mean_kw, owed_kw = model.rules.add, season.mean_demand_kw, 0.0
+    for store in model.stores.values():
+        _add_amounts(store, "delivered_kw charged_kw missing_kw")
+        efficiency = store.one.efficiency
+        store.drawn_kw = Expression(expr=store.delivered_kw / efficiency)
+        add(store.delivered_kw <= mean_kw * store.chosen * int(store.one.kwh > 0))
+        add(store.missing_kw == store.drawn_kw - efficiency * store.charged_kw)
+        add(store.missing_kw <= store.one.usable_kwh / season.duration_h * store.modules)
+        owed_kw += store.missing_kw / efficiency
 
+    _add_amounts(model, "waiting_kw resting_kw")
+    model.put_off_kw, alone = model.waiting_kw + model.resting_kw, model.stores[None].chosen
+    starting_s = sum(each.start_delay_s * e.own_starts_per_h for each, e in model.engines.items())
+    add(model.waiting_kw <= season.peak_demand_kw * starting_s / SECONDS_PER_HOUR)
+    stoppable = season.stoppable_s * ~season.work.in_gap / (season.duration_h * SECONDS_PER_HOUR)
+    add(model.resting_kw <= float(stoppable @ season.demand.demand_kw) * alone)
+    add(_total(model.bin, "on_time") >= (1 - float(stoppable.sum())) * alone)
 
-def balance_storage(block: Model, largest: Plant, duration_h: float) -> None:
-    """What is drawn and not put back, with losses both ways, is missing at the end."""
-    efficiency = largest.bank.efficiency
-    delivered_kw = sum(block.off_kw.values()) + sum(block.assist_kw.values())
-    block.drawn_kw = Expression(expr=delivered_kw / efficiency)
-    block.missing_kw = Var(domain=NonNegativeReals)
-    block.energy_balance = Constraint(
-        expr=block.missing_kw == block.drawn_kw - efficiency * sum(block.charge_kw.values())
+    given_kw = _total(model.bin, "off_kw") + _total(model.bin, "assist_kw")
+    add(_total(model.stores, "delivered_kw") + model.put_off_kw == given_kw)
+    add(_total(model.stores, "charged_kw") == _total(model.bin, "charge_kw"))
+    owed_kw += model.put_off_kw / PUT_OFF_EFFICIENCY
+    add(_total(model.engines, "owed_kw") + model.grid_refill_kw == owed_kw)
+
+    stores = [store for store in model.stores.values() if store.one.storage]
+    most_kw = max(each.rated_kw for each in model.engines)
+    by_engine_kw = sum(part.charge_kw for part in model.bin.values() if not part.is_helped)
+    model.charging = _within_product(
+        model,
+        (by_engine_kw, mean_kw / min(store.one.efficiency for store in stores) ** 2),
+        (sum(store.one.charge_kw * store.modules for store in stores), most_kw),
+        sum(part.on_time for part in model.bin.values() if not part.is_helped),
     )
-    module_kwh = largest.with_modules(1).bank.usable_kwh
-    block.no_emptier_than_empty = Constraint(
-        expr=block.missing_kw <= module_kwh / duration_h * block.modules
-    )
-    block.fuel_refill_kw = Var(
-        domain=NonNegativeReals, bounds=(0, None if largest.gensets.count else 0)
-    )
-    block.refill = Constraint(
-        expr=block.fuel_refill_kw + efficiency * block.grid_refill_kw == block.missing_kw
-    )
 
 
-def count_starts(block: Model, largest: Plant, window_kwh: float) -> None:
+def count_starts(model: Model, season: Season, families: Sequence[Family]) -> None:
     """Each stop of the engines draws at most the window, net of what else charges storage.
 
-    The window is the usable energy; for a pick it is stated again, without the reserve. Only the
-    last stop may end without a start. A gap does not end a stop.
+    The window is the usable energy or, where the model ``keeps_reserve``, what is above that.
     """
-    if block.component("starts_per_h") is None:
-        block.starts_per_h = Var(domain=NonNegativeReals)
-    efficiency = largest.bank.efficiency
-    outside_kw = sum(block.grid_kw.values()) + sum(block.braking_kw.values())
-    block.del_component("enough_starts")
-    block.enough_starts = Constraint(
-        expr=sum(block.off_kw.values()) / efficiency - efficiency * outside_kw
-        <= window_kwh * block.starts_per_h + block.missing_kw
+    reserve_kwh: dict[Gensets, float] = {}
+    plants = [family.largest for family in families]
+    for plant, deficit in zip(plants, deficits(season, plants), strict=True):
+        known_kwh = reserve_kwh.get(plant.gensets, np.inf)
+        reserve_kwh[plant.gensets] = min(known_kwh, deficit.deepest_kwh * bool(plant.gensets.count))
+    model.keeps_reserve = Param(initialize=0, mutable=True)
+    held_kwh = sum(kwh * model.engines[each].chosen for each, kwh in reserve_kwh.items())
+    usable_kwh = sum(store.one.usable_kwh * store.modules for store in model.stores.values())
+    drawn_kw = _total(model.bin, "off_kw") - model.put_off_kw - _total(model.bin, "outside_kw")
+    model.stops = _within_product(
+        model,
+        (drawn_kw - _total(model.stores, "missing_kw"), season.mean_demand_kw),
+        (usable_kwh - model.keeps_reserve * held_kwh, max(p.bank.usable_kwh for p in plants)),
+        _total(model.engines, "starts_per_h"),
     )
 
 
-def limit_starts(block: Model, largest: Plant, season: Season) -> None:
-    """Each start brings a least run, and an hour has only so many. A gap lifts both rules."""
-    engine = largest.gensets.engine
-    segments_per_h = int(season.demand.starts_segment.sum()) / season.duration_h
-    if engine is None:
-        block.starts_per_h.setub(0)
-        return
-    if engine.min_run_s:
-        bound_starts_per_h = block.starts_per_h - segments_per_h * block.chosen
-        block.least_run = Constraint(
-            expr=block.engine_time >= engine.min_run_s / SECONDS_PER_HOUR * bound_starts_per_h
-        )
-    if engine.max_starts_per_hour:
-        most_per_h = largest.gensets.count * engine.max_starts_per_hour * (1 + segments_per_h)
-        block.most_starts = Constraint(expr=block.starts_per_h <= most_per_h * block.chosen)
+def follow_the_bursts(model: Model, season: Season) -> None:
+    """The bins lack the order of the spells, so say what running through its bursts takes."""
+    weights = np.array(list(product((0.5, 1, 2, 4, 8), (30, 120, 480))))
+    on_kw = season.mean_demand_kw * weights[:, 0]
+    start_kwh = on_kw * weights[:, 1] / SECONDS_PER_HOUR
+    least_kw = least_switching(season.demand, on_kw, start_kwh) / season.duration_h
+    off_kw = sum(part.off_kw for part in model.bin.values() if not part.is_helped)
+    on_time, starts = _total(model.bin, "on_time"), _total(model.engines, "starts_per_h")
+    for kw, kwh, least in np.column_stack([on_kw, start_kwh, least_kw]).tolist():
+        model.rules.add(off_kw + kw * on_time + kwh * starts >= least * (1 - ROUNDING))
 
 
-def keep_engines_running(block: Model, engines: int, season: Season) -> None:
-    """So many engines run at least whenever the old one did."""
-    running_h = float(season.demand.duration_s @ ~season.demand.parked) / SECONDS_PER_HOUR
-    least_time = engines * running_h / season.duration_h
-    block.always_on = Constraint(expr=block.engine_time >= least_time * block.chosen)
+def minimise_fuel(model: Model, season: Season) -> float:
+    """Set the objective, for any control. Return the kg on the duty that one unit of it is."""
+    _minimise(model, _total(model.engines, "fuel_kg_per_h"), keeps_reserve=False)
+    return season.duration_h
 
 
-def add_up_fuel(block: Model, largest: Plant) -> None:
-    engine = largest.gensets.engine
-    if engine is None:
-        block.fuel_kg_per_h = Expression(expr=0 * block.chosen)
-        return
-    running = sum(engine.fuel_kg_per_h[k] * time for (_, k), time in block.time_at.items())
-    block.fuel_kg_per_h = Expression(
-        expr=running
-        + engine.start_fuel_kg * block.starts_per_h
-        + largest.refill_kg_per_kwh * block.fuel_refill_kw
+def minimise_cost(model: Model, problem: Problem, families: Sequence[Family]) -> float:
+    """Set the objective, for a controller that keeps its reserve. Return the money in one unit."""
+    grant = max(getattr(problem.study.grants, family.largest.kind, 0.0) for family in families)
+
+    def floors(**parts: Any) -> list[CostFloor]:
+        return cost_floors(problem, replace(Plant(Gensets()), **parts), grant)
+
+    (bare,) = floors()
+    unit = problem.ordinary.mean_demand_kw * bare.rates.fuel_kg / 100 + bare.fixed / 100 + 1
+    peak_kw = problem.ordinary.peak_demand_kw or 1.0
+    cost = bare.rates.wait_s * SECONDS_PER_HOUR / peak_kw * model.waiting_kw
+    for gensets, block in model.engines.items():
+        ((fixed, _, rates),) = floors(gensets=gensets)
+        cost += fixed * block.chosen + rates.fuel_kg * block.fuel_kg_per_h
+        cost += rates.engine_h * block.time + rates.start * block.own_starts_per_h
+    for (charger, braking), extra in model.extras.items():
+        cost += (floors(charger=charger, braking=braking)[0].fixed - bare.fixed) * extra.chosen
+    cost += floors(charger=problem.offers.charger)[0].rates.grid_kwh * model.grid_kw
+    for store in model.stores.values():
+        store.cost = Var(domain=NonNegativeReals)
+        for _, per_module, rates in floors(bank=store.one):
+            owning = per_module * store.modules + rates.drawn_kwh * store.drawn_kw
+            model.rules.add(store.cost >= owning / unit)
+    _minimise(model, cost / unit + _total(model.stores, "cost"), keeps_reserve=True)
+    return float(unit)
+
+
+def pick_of(model: Model, families: Sequence[Family]) -> Plant:
+    """Return the solved model's plant, with its count rounded up to whole strings."""
+    gensets, storage, extra = (
+        max(choices, key=lambda key: value(choices[key].chosen))
+        for choices in (model.engines, model.stores, model.extras)
     )
+    family = next(
+        family
+        for family in families
+        if ((p := family.largest).gensets, p.bank.storage, (p.charger, p.braking))
+        == (gensets, storage, extra)
+    )
+    index = family.index_of(round(value(model.stores[storage].modules)))
+    return family.plant(min(index, len(family.counts) - 1))
 
 
-def add_up_goal(block: Model, floors: Sequence[CostFloor], unit: float) -> None:
-    """The goal, which is fuel or lifetime cost in multiples of ``unit``, is above each floor."""
-    block.goal = Var(domain=NonNegativeReals)
-    block.goal_floors = ConstraintList()
-    for fixed, per_module, rates in floors:
-        use = rates.fuel_kg * block.fuel_kg_per_h + rates.engine_h * block.engine_time
-        use += rates.grid_kwh * block.all_grid_kw + rates.drawn_kwh * block.drawn_kw
-        total = fixed * block.chosen + per_module * block.modules + use
-        block.goal_floors.add(block.goal >= total / unit)
+def cut_off(model: Model, plant: Plant) -> None:
+    """Rule out the parts of a pick that failed its replay."""
+    chosen = model.engines[plant.gensets].chosen + model.stores[plant.bank.storage].chosen
+    model.cuts.add(chosen + model.extras[plant.charger, plant.braking].chosen <= 2)
 
 
-def reach_at_least(block: Model, bound: float) -> None:
-    """Bring in the bound from the order of the spells and from winter, which the bins lack."""
-    block.chronology = Constraint(expr=block.goal >= bound * block.chosen)
+def load_bins(season: Season) -> list[LoadBin]:
+    """Return the duty in bins of demand. Idling, braking and stands at a charger have their own."""
+    demand = season.demand
+    # Most of the energy is at low load, where the choice between engine and storage is made.
+    edges_kw = (
+        demand.demand_kw.min() + np.ptp(demand.demand_kw) * np.linspace(0, 1, _BINS)[:-1] ** 2
+    )
+    index = np.searchsorted(edges_kw, demand.demand_kw)
+    index[demand.braking_kw > 0] = _BINS
+    index[demand.plugged_in] = _BINS + 1
+    bins = []
+    for inside in (np.flatnonzero(index == n) for n in range(_BINS + 2)):
+        if inside.size:
+            kw, seconds = demand.demand_kw[inside], demand.duration_s[inside]
+            low, high = float(kw.min()), float(kw.max())
+            bins.append(
+                LoadBin(
+                    time_share=float(seconds.sum()) / SECONDS_PER_HOUR / season.duration_h,
+                    mean_kw=min(max(float(np.average(kw, weights=seconds)), low), high),
+                    lowest_kw=low,
+                    highest_kw=high,
+                    braking_kw=float(np.average(demand.braking_kw[inside], weights=seconds)),
+                    plugged_in=bool(demand.plugged_in[inside[0]]),
+                )
+            )
+    return bins
+
+
+def _one_of(model: Model, name: str, choices: Sequence[Any]) -> dict[Any, Model]:
+    """Return a block for each distinct choice, of which exactly one is ``chosen``."""
+    distinct = list(dict.fromkeys(choices))
+    model.add_component(name, blocks := Block(range(len(distinct))))
+    for block in blocks.values():
+        block.chosen = Var(domain=Binary)
+    model.rules.add(_total(blocks, "chosen") == 1)
+    return dict(zip(distinct, blocks.values(), strict=True))
+
+
+def _within_product(
+    model: Model, amount: tuple[Any, float], size: tuple[Any, float], times: Any
+) -> Model:
+    """Return a block that keeps an amount within a size times a count, all three being variables.
+
+    The size is put in one of a few steps, and credited with that step's top. ``amount`` and
+    ``size`` each come with the most that they can be.
+    """
+    tops = (max(size[1], ROUNDING) * np.geomspace(1 / 64, 1, _SIZE_STEPS)).tolist()
+    block = Block(concrete=True)
+    block.in_step = Var(range(_SIZE_STEPS), domain=Binary)
+    block.amount = Var(range(_SIZE_STEPS), domain=NonNegativeReals)
+    add = model.rules.add
+    add(sum(block.in_step.values()) == 1)
+    add(size[0] >= sum(top * block.in_step[n + 1] for n, top in enumerate(tops[:-1])))
+    add(sum(block.amount.values()) >= amount[0])
+    add(sum(block.amount[n] / top for n, top in enumerate(tops)) <= times)
+    for n in range(_SIZE_STEPS):
+        add(block.amount[n] <= amount[1] * block.in_step[n])
+    return block
+
+
+def _minimise(model: Model, goal: Any, keeps_reserve: bool) -> None:
+    model.keeps_reserve.set_value(int(keeps_reserve))
+    model.del_component("objective")
+    model.objective = Objective(expr=goal)
+
+
+def _add_amounts(block: Model, names: str) -> None:
+    for name in names.split():
+        block.add_component(name, Var(domain=NonNegativeReals))
+
+
+def _total(blocks: Any, name: str) -> Any:
+    return sum(getattr(block, name) for block in blocks.values())

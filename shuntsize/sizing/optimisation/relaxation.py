@@ -1,4 +1,9 @@
-"""A duty by its levels of demand: how it enters the model and the bounds, whatever its length."""
+"""What a plant's use must count for at least, found by pricing stored energy (docs/sizing.md).
+
+The energy balance and the rule on starts are priced rather than imposed: a Lagrangian relaxation.
+What remains is a choice of how many engines run in each spell, whose exact optimum is quick to
+find. Any prices give a valid bound; good ones give a tight bound.
+"""
 
 from typing import NamedTuple
 
@@ -6,25 +11,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shuntsize.compiled import compiled, inner
-from shuntsize.sizing.dispatch.kernel import Ratings, hourly_fuel_kg
-from shuntsize.sizing.economics.cost_floor import Rates
+from shuntsize.sizing.dispatch.kernel import COOL_LOAD, PUT_OFF_EFFICIENCY, Rates, Ratings
 from shuntsize.sizing.problem.work import Demand
 from shuntsize.units import SECONDS_PER_HOUR, BoolArray, FloatArray
 
-BINS = 8
 _BRAKING_STEPS_PER_STEP = 8
-
-
-class LoadBin(NamedTuple):
-    """A part of the time in the Pyomo model. Time in gaps makes the shares add up to over 1."""
-
-    time_share: float
-    mean_kw: float
-    lowest_kw: float
-    highest_kw: float
-    braking_kw: float
-    """The mean on offer."""
-    plugged_in: bool
+_GOLDEN = (5**0.5 - 1) / 2
+_HIGHEST_PRICE = 1.6
+"""Stored energy is priced at up to this many times what it takes to refill it."""
+_PRICE_STEPS = (0.0, 0.8, 0.9, 1.0, 1.1)
+_NEVER = 1e30
+_ROUNDING = 1e-9
 
 
 class Levels(NamedTuple):
@@ -61,32 +58,6 @@ def stands_of(demand: Demand) -> Stands:
     )
 
 
-def load_bins(demand: Demand, duration_h: float) -> list[LoadBin]:
-    """Return the duty in bins of demand. Idling, braking and stands at a charger have their own."""
-    demand_kw = demand.demand_kw
-    # Most of the energy is at low load, where the choice between engine and storage is made.
-    edges_kw = demand_kw.min() + np.ptp(demand_kw) * np.linspace(0, 1, BINS)[:-1] ** 2
-    index = np.searchsorted(edges_kw, demand_kw)
-    index[demand.braking_kw > 0] = BINS
-    index[demand.plugged_in] = BINS + 1
-    bins = []
-    for inside in (np.flatnonzero(index == n) for n in range(BINS + 2)):
-        if inside.size:
-            kw, seconds = demand_kw[inside], demand.duration_s[inside]
-            low, high = float(kw.min()), float(kw.max())
-            bins.append(
-                LoadBin(
-                    time_share=float(seconds.sum()) / SECONDS_PER_HOUR / duration_h,
-                    mean_kw=min(max(float(np.average(kw, weights=seconds)), low), high),
-                    lowest_kw=low,
-                    highest_kw=high,
-                    braking_kw=float(np.average(demand.braking_kw[inside], weights=seconds)),
-                    plugged_in=bool(demand.plugged_in[inside[0]]),
-                )
-            )
-    return bins
-
-
 def levels_of(demand: Demand, step: float) -> Levels:
     """Return the demand in levels that are each about the share ``step`` of their power wide."""
     key = (np.log1p(demand.demand_kw) / step).astype(np.int64)
@@ -115,14 +86,6 @@ def levels_of(demand: Demand, step: float) -> Levels:
     )
 
 
-_GOLDEN = (5**0.5 - 1) / 2
-_HIGHEST_PRICE = 1.6
-"""Stored energy is priced at up to this many times what it takes to refill it."""
-_PRICE_STEPS = (0.0, 0.8, 0.9, 1.0, 1.1)
-_NEVER = 1e30
-_ROUNDING = 1e-9
-
-
 class Relaxed(NamedTuple):
     """A plant, what its use counts for, and what its control is known to do."""
 
@@ -135,6 +98,12 @@ class Relaxed(NamedTuple):
     """The most that storage gives between one stop of the engines and the next start."""
     grid_kwh: float
     """The most that the run and the refill together can take from the grid."""
+    start_kg: float
+    """A start's fuel, less the most that putting demand off during its delay can save."""
+    stranded_kwh: float
+    """The most beyond the engines' ratings that one start can put off, if storage is empty."""
+    peak_kw: float
+    most_starts: float
 
     @property
     def usual_price(self) -> float:
@@ -142,13 +111,13 @@ class Relaxed(NamedTuple):
         plant, rates = self.plant, self.rates
         if plant.engines == 0:
             return rates.grid_kwh / plant.efficiency
-        upkeep = rates.engine_h / plant.rated_kw / plant.efficiency
-        return rates.fuel_kg * plant.refill_kg_per_kwh + upkeep
+        by_engine = rates.fuel_kg * plant.best_kg_per_kwh + rates.engine_h / plant.rated_kw
+        return by_engine / plant.efficiency
 
 
 def in_any_order(levels: Levels, given: Relaxed) -> float:
     """Return a quick bound, in which the spells may come in any order."""
-    off_price = _dearest_start(given) if given.plant.grid_kw == 0 else 0.0
+    off_price = 0.0 if given.plant.grid_kw else _dearest_start(given, is_ordered=False)
     return _best_price(levels, given, off_price, False, 0.0, _highest_price(given), 9)[0]
 
 
@@ -158,7 +127,10 @@ def in_order(levels: Levels, excerpt: Levels, given: Relaxed) -> float:
     brief = given._replace(grid_kwh=given.grid_kwh * float(share))
     (_, price), off_price = max(
         (_best_price(excerpt, brief, off_price, True, 0.0, _highest_price(given), 13), off_price)
-        for off_price in {0.0, 0.0 if given.plant.grid_kw else _dearest_start(given)}
+        for off_price in {
+            0.0,
+            0.0 if given.plant.grid_kw else _dearest_start(given, is_ordered=True),
+        }
     )
     bound, _ = _best_price(levels, given, off_price, True, price, price, -1)
     if not given.plant.grid_kw:
@@ -176,9 +148,12 @@ def _highest_price(given: Relaxed) -> float:
     return _HIGHEST_PRICE * given.usual_price
 
 
-def _dearest_start(given: Relaxed) -> float:
+def _dearest_start(given: Relaxed, is_ordered: bool) -> float:
     """Return the price on a kWh drawn with the engines off at which a start costs nothing."""
-    start = given.rates.fuel_kg * given.plant.start_fuel_kg
+    start = given.rates.fuel_kg * max(min(given.start_kg, given.plant.crews_start_fuel_kg), 0.0)
+    if is_ordered:  # A guess at what a start and its cool-down cost. Any guess is valid.
+        cooling_kg = given.curve[1, 0] / 2 * given.plant.cool_down_s / SECONDS_PER_HOUR
+        start = given.rates.fuel_kg * (max(given.start_kg, 0.0) + cooling_kg) + given.rates.start
     return min(start / given.window_kwh, given.usual_price / 2) if given.window_kwh else 0.0
 
 
@@ -227,13 +202,17 @@ def _at_price(
     """
     plant, rates, curve = given.plant, given.rates, given.curve
     scarcity = max(0.0, price * plant.efficiency - rates.grid_kwh) if plant.grid_kw else 0.0
-    _fill_hourly_costs(levels, given, price, off_price, rates.grid_kwh + scarcity, costs)
-    total = -scarcity * given.grid_kwh
+    cooling = _fill_hourly_costs(levels, given, price, off_price, rates.grid_kwh + scarcity, costs)
+    start, earned = _start_cost(given, price), off_price * given.window_kwh
     if is_ordered:
-        total += _cheapest_path(levels, costs, given, off_price, so_far)
+        least_start = start + rates.start + cooling - earned
+        total = _cheapest_path(levels, costs, given, start, cooling, earned, so_far)
     else:
+        least_start, total = start - earned, 0.0
         for n in range(levels.hours.size):
             total += _least(costs[n]) * levels.hours[n]
+    # If a start could pay for itself, there might be any number of them within a spell.
+    total += min(least_start, start, 0.0) * given.most_starts - scarcity * given.grid_kwh
     cheapest_kwh = price * plant.efficiency
     for k in range(1, curve.shape[1] if plant.engines else 0):
         cheapest_kwh = min(cheapest_kwh, rates.fuel_kg * curve[2, k])
@@ -243,30 +222,51 @@ def _at_price(
 
 
 @inner
+def _start_cost(given: Relaxed, price: float) -> float:
+    """Return a start's fuel, less all that putting demand off can gain. It counts as running."""
+    plant, rates = given.plant, given.rates
+    put_off = rates.fuel_kg * plant.best_kg_per_kwh / PUT_OFF_EFFICIENCY
+    put_off += rates.wait_s * SECONDS_PER_HOUR / given.peak_kw
+    gain = max((price + rates.drawn_kwh) / plant.efficiency - put_off, 0.0)
+    return rates.fuel_kg * given.start_kg - gain * given.stranded_kwh
+
+
+@inner
 def _cheapest_path(
-    levels: Levels, costs: FloatArray, given: Relaxed, off_price: float, so_far: FloatArray
+    levels: Levels,
+    costs: FloatArray,
+    given: Relaxed,
+    start: float,
+    cooling: float,
+    earned: float,
+    so_far: FloatArray,
 ) -> float:
-    """Return the least cost of choosing how many engines run in each spell, with their starts."""
-    plant, fuel = given.plant, given.rates.fuel_kg
-    waiting_kg = given.curve[1, 0] * plant.start_delay_s / SECONDS_PER_HOUR
-    for n in range(levels.parked.size):
-        # After parking a start may have no delay, so the fuel of waiting cannot be counted.
-        waiting_kg = 0.0 if levels.parked[n] else waiting_kg
-    start, earned = fuel * (plant.start_fuel_kg + waiting_kg), off_price * given.window_kwh
+    """Return the least cost of choosing how many engines run in each spell, with starts and stops.
+
+    The first start after the crew's has no price, and a stop with the crew needs no cool-down.
+    """
+    plant, start = given.plant, max(start, 0.0)
+    crews_start = min(given.rates.fuel_kg * plant.crews_start_fuel_kg, start)
+    own_start = start + given.rates.start
     for k in range(plant.engines + 1):
         so_far[k] = _NEVER if k else 0.0
+    unstarted, was_parked = _NEVER, False
     for i in range(levels.spell_s.size):
-        for k in range(plant.engines, 0, -1):
-            so_far[k - 1] = min(so_far[k - 1], so_far[k])
-        for k in range(1, plant.engines + 1):
-            before = so_far[k - 1] - (earned if k == 1 else 0.0)
-            if levels.starts_segment[i]:
-                so_far[k] = before + fuel * plant.start_fuel_kg
-            else:
-                so_far[k] = min(so_far[k], before + start)
         level, hours = levels.level_of_spell[i], levels.spell_s[i] * (1 / SECONDS_PER_HOUR)
+        is_first, parked = levels.starts_segment[i], levels.parked[level]
+        stop = 0.0 if is_first or (parked and not was_parked) else cooling
+        for k in range(plant.engines, 0, -1):
+            so_far[k - 1] = min(so_far[k - 1], so_far[k] + (stop if k == 1 else 0.0))
+        if is_first or (was_parked and not parked):
+            unstarted = min(unstarted, so_far[0])
+            for k in range(1, plant.engines + 1):
+                so_far[k] = _NEVER if is_first else so_far[k] - (own_start - crews_start)
+        for k in range(1, plant.engines + 1):
+            first = min(so_far[0] + own_start, unstarted + crews_start) - earned
+            so_far[k] = min(so_far[k], first if k == 1 else so_far[k - 1] + crews_start)
         for k in range(plant.engines + 1):
             so_far[k] += costs[level, k] * hours
+        unstarted, was_parked = unstarted + costs[level, 0] * hours, parked
     return _least(so_far)
 
 
@@ -300,6 +300,7 @@ def _within_capacity(levels: Levels, given: Relaxed, grid: float, prices: FloatA
     for p in range(prices.size):
         missing = min(0.0, _refill_price(given, grid) - prices[p]) * plant.usable_kwh
         bound = max(bound, so_far[p] + missing)
+    bound += min(_start_cost(given, prices[-1]), 0.0) * given.most_starts
     return bound - (grid - given.rates.grid_kwh) * given.grid_kwh
 
 
@@ -311,9 +312,13 @@ def _fill_hourly_costs(
     off_price: float,
     grid_price: float,
     costs: FloatArray,
-) -> None:
-    """Find the least cost of an hour at each level, with each number of engines running."""
+) -> float:
+    """Find the least cost of an hour at each level, with each number of engines running.
+
+    Return the least that a cool-down adds to that.
+    """
     plant, rates, curve = given.plant, given.rates, given.curve
+    cool_kw, least_extra = COOL_LOAD * plant.rated_kw * (1 + _ROUNDING), _NEVER
     for n in range(levels.hours.size):
         for engines in range(plant.engines + 1):
             costs[n, engines] = _NEVER
@@ -325,6 +330,7 @@ def _fill_hourly_costs(
             costs[n, 0] += 0.0 if levels.parked[n] else rates.stopped_h
         for engines in range(max(fewest, 1), plant.engines + 1):
             # The cost is piecewise linear in the engines' output, so it is least at a corner.
+            cool_cost = _NEVER
             for corner in range(-6 if grid_kw else -3, curve.shape[1]):
                 if corner >= 0:
                     each_kw, kg_per_h = curve[0, corner], curve[1, corner]
@@ -333,12 +339,25 @@ def _fill_hourly_costs(
                     each_kw = (net_kw - storage_kw - (grid_kw if corner < -3 else 0.0)) / engines
                     if not 0 < each_kw < plant.rated_kw:
                         continue
-                    kg_per_h = hourly_fuel_kg(curve, each_kw)
+                    kg_per_h = _hourly_fuel_kg(curve, each_kw)
                 cost = _bus_cost(
                     net_kw - engines * each_kw, grid_kw, plant, rates, price, grid_price
                 )
                 cost += engines * (rates.fuel_kg * kg_per_h + rates.engine_h)
                 costs[n, engines] = min(costs[n, engines], cost)
+                cool_cost = min(cool_cost, cost) if each_kw <= cool_kw else cool_cost
+            if cool_cost < _NEVER:
+                least_extra = min(least_extra, cool_cost - costs[n, engines])
+    cool_s = min(plant.cool_down_s, max(plant.min_run_s - plant.start_delay_s, 0.0))
+    return least_extra * cool_s / SECONDS_PER_HOUR if least_extra < _NEVER else 0.0
+
+
+@inner
+def _hourly_fuel_kg(curve: FloatArray, engine_kw: float) -> float:
+    k = 1
+    while k < curve.shape[1] - 1 and curve[0, k] < engine_kw:
+        k += 1
+    return float(curve[1, k - 1] + curve[2, k] * (engine_kw - curve[0, k - 1]))
 
 
 @inner
@@ -360,7 +379,9 @@ def _bus_cost(
 @inner
 def _refill_price(given: Relaxed, grid_price: float) -> float:
     plant = given.plant
-    by_fuel = given.rates.fuel_kg * plant.refill_kg_per_kwh if plant.engines else _NEVER
+    by_fuel = (
+        given.rates.fuel_kg * plant.best_kg_per_kwh / plant.efficiency if plant.engines else _NEVER
+    )
     return min(by_fuel, grid_price / plant.efficiency) if plant.grid_kw else by_fuel
 
 
@@ -370,3 +391,23 @@ def _least(values: FloatArray) -> float:
     for n in range(values.size):
         least = min(least, values[n])
     return least
+
+
+@compiled
+def least_switching(demand: Demand, on_kw: FloatArray, start_kwh: FloatArray) -> FloatArray:
+    """Return the least of ``kWh asked while off + on_kw × hours on + start_kwh × starts``.
+
+    It is found for each pair of weights, over all ways to switch an engine. So it tells how bursty
+    a duty is, whatever the hardware. Spells with the grid or braking on offer count as asking none.
+    """
+    off, on = np.zeros(on_kw.size), np.full(on_kw.size, _NEVER)
+    for i in range(demand.time_s.size):
+        hours, is_helped = demand.duration_s[i] / SECONDS_PER_HOUR, demand.braking_kw[i] > 0
+        asked_kwh = 0.0 if is_helped or demand.plugged_in[i] else demand.demand_kw[i] * hours
+        for j in range(on_kw.size):
+            stopped = min(off[j], on[j])
+            started = min(_NEVER if demand.starts_segment[i] else on[j], stopped + start_kwh[j])
+            off[j], on[j] = stopped + asked_kwh, started + on_kw[j] * hours
+    for j in range(on_kw.size):
+        off[j] = min(off[j], on[j])
+    return off

@@ -1,256 +1,196 @@
-"""Settling by replay what the bounds cannot tell apart.
+"""Finding the best design: Pyomo picks from the whole catalog, and replays settle the rest.
 
-The designs not yet replayed form size classes. A class that its bound rules out is never replayed.
-For the others, the replays so far say how far above its bound a design usually lands, and a class
-is followed while that hope beats the best design so far. Replayed fuel is not quite monotonic in
-the count, so spare replays go on into the classes that look nearly as good. Short duties get the
-most of those: their fuel is the most erratic, and their replays are the cheapest.
+The replays are led by one best-first branch and bound over size classes. A class is dropped when
+its bound is no better than the incumbent. A replay bounds the smaller counts of its family too:
+they are taken to be no cheaper to run, but for the gap.
 """
 
 import heapq
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from itertools import count
 from typing import NamedTuple
 
-from shuntsize.sizing.dispatch.replay import Trial
-from shuntsize.sizing.economics.money import lifetime_cost
-from shuntsize.sizing.economics.option import investment_in, try_with_best_heaters
+from shuntsize.sizing.economics.option import Option, evaluate
 from shuntsize.sizing.optimisation.bounds import Bounds
-from shuntsize.sizing.optimisation.families import Option, SizeClass
-from shuntsize.sizing.optimisation.solve import TIE
+from shuntsize.sizing.optimisation.families import Family, SizeClass
+from shuntsize.sizing.optimisation.highs import Solver, Status
+from shuntsize.sizing.optimisation.model import (
+    build_model,
+    cut_off,
+    minimise_cost,
+    minimise_fuel,
+    pick_of,
+)
 from shuntsize.sizing.problem.plant import Plant
 from shuntsize.sizing.problem.problem import Problem
 from shuntsize.sizing.threads import in_parallel
-from shuntsize.study.economics import Economics
 
-NEAR_BEST = 0.01
-
-_NO_DESIGN = 1e30
-_SPARE_REPLAYS_AT_1000_SPELLS = 150
-_FEWEST_SPARE_REPLAYS, _MOST_SPARE_REPLAYS = 4, 600
-_TRUST = 0.75
-"""A design is hoped to land above its bound by this share of the least that any like it did."""
-_WORTH_A_REPLAY = 2e-4
+_SMALL_MODEL = {"mip_allow_restart": False, "mip_pscost_minreliable": 0, "mip_pool_soft_limit": 10}
+"""HiGHS's effort on cuts, restarts and strong branching costs this model more than it saves."""
+_SOLVER_GAP, _SOLVER_TOLERANCE = 2e-3, 1e-6
+"""Bounds are lowered by the tolerance, which is more than HiGHS's own can add."""
+_MOST_SOLVES = 4
+_FEWEST_REPLAYS, _MOST_REPLAYS, _SPELLS_TO_REPLAY = 25, 200, 200_000
 _REPLAYS_AT_A_TIME = 2
 
 
-class _Lead(NamedTuple):
-    """A design to replay. A hope below 1 is a hope of beating the best so far."""
+class Goal(NamedTuple):
+    """The least fuel, the least lifetime cost, or the least price within so much fuel."""
 
-    hope: float
-    sizes: SizeClass
-    index: int  # type: ignore[assignment]
+    for_cost: bool = False
+    most_kg: float | None = None
+
+    def measure(self, option: Option) -> float:
+        """Return what the bounds are on."""
+        if option.shortfalls:
+            return math.inf
+        return option.cost if self.for_cost else option.fuel_kg
+
+    def score(self, measure: float, plant: Plant) -> float:
+        if self.most_kg is None:
+            return measure
+        return (plant.price or 0.0) if measure <= self.most_kg else math.inf
+
+    def best(self, options: Iterable[Option]) -> Option | None:
+        """Return the best of options. Ties go to the one that burns less, then to the lighter."""
+
+        def rank(option: Option) -> tuple[float, float, float]:
+            score = self.score(self.measure(option), option.plant)
+            return score, option.fuel_kg, option.plant.plant_mass_kg
+
+        return min((one for one in options if rank(one)[0] < math.inf), key=rank, default=None)
+
+
+LEAST_FUEL, LEAST_COST = Goal(), Goal(for_cost=True)
+
+
+class Solved(NamedTuple):
+    """What the model says of one goal."""
+
+    status: Status
+    bound: float
+    pick: Option | None
 
 
 class Search:
-    """The replays made so far, and the picks among them."""
+    """The designs that a problem allows, and the replays made of them so far."""
 
-    def __init__(self, problem: Problem, options: Sequence[Option]) -> None:
-        self.problem, self.options = problem, options
-        self.fuel_bounds = Bounds(problem)
-        self._cost_bounds: dict[Economics, Bounds] = {}
-        self._costs: dict[tuple[Trial, Economics], float] = {}
-        self._trials: dict[Option, dict[int, Trial]] = {option: {} for option in options}
-        self._option_of = {option.largest.with_modules(0): option for option in options}
-        spare = _SPARE_REPLAYS_AT_1000_SPELLS * (1000 / problem.work.time_s.size) ** 1.5
-        self.spare = int(min(max(spare, _FEWEST_SPARE_REPLAYS), _MOST_SPARE_REPLAYS))
+    def __init__(self, problem: Problem, families: Sequence[Family]) -> None:
+        self.problem, self.families = problem, families
+        self._bounds = {for_cost: Bounds(problem, for_cost) for for_cost in (False, True)}
+        self._tried: dict[Family, dict[int, Option]] = {family: {} for family in families}
+        self._family_of = {family.largest.bare(): family for family in families}
+        solver, spells = problem.study.solver, problem.ordinary.excerpt().time_s.size
+        self.gap = solver.gap_percent / 100
+        self.budget = solver.replays or min(
+            max(_SPELLS_TO_REPLAY // spells, _FEWEST_REPLAYS), _MOST_REPLAYS
+        )
 
-    @property
-    def trials(self) -> list[Trial]:
-        return [trial for tried in self._trials.values() for trial in tried.values()]
+    def options(self, families: Iterable[Family] | None = None) -> list[Option]:
+        chosen = self.families if families is None else families
+        return [option for family in chosen for option in self._tried[family].values()]
 
-    def feasible(self, options: Iterable[Option] | None = None) -> list[Trial]:
-        tried = (self._trials[option] for option in (self.options if options is None else options))
-        return [trial for each in tried for trial in each.values() if not trial.shortfalls]
+    def replayed(self, plant: Plant) -> Option:
+        """Return an allowed design as an option, replaying it if need be."""
+        family = self._family_of[plant.bare()]
+        self._replay([(family, index := family.index_of(plant.bank.modules))])
+        return self._tried[family][index]
 
-    def option_of(self, plant: Plant) -> Option | None:
-        return self._option_of.get(plant.without_heaters().with_modules(0))
+    def solve_model(self) -> tuple[Solved, Solved | None]:
+        """Let Pyomo pick for fuel and, with prices, for lifetime cost. Its picks are replayed."""
+        problem, model = self.problem, build_model(self.problem, self.families)
+        solver = Solver(problem.study.solver.time_limit_s, _SOLVER_GAP, **_SMALL_MODEL)
 
-    def try_plants(self, plants: Sequence[Plant]) -> list[Trial | None]:
-        """Return the trial of each design that is allowed, replaying it if need be."""
-        places = [self._place_of(plant) for plant in plants]
-        self._replay(filter(None, places))
-        return [place and self._trials[place[0]][place[1]] for place in places]
+        def solved(unit: float) -> Solved:
+            status, is_found = solver.solve(model)
+            bound = max((solver.bound or 0.0) * unit * (1 - _SOLVER_TOLERANCE), 0.0)
+            for _ in range(_MOST_SOLVES):
+                pick = self.replayed(pick_of(model, self.families)) if is_found else None
+                if not (pick and pick.shortfalls):
+                    return Solved(status, bound, pick)
+                cut_off(model, pick.plant)
+                _, is_found = solver.solve(model)
+            return Solved(status, bound, None)
 
-    def cost_bounds(self, economics: Economics | None = None) -> Bounds:
-        economics = economics or self.problem.study.economics
-        return self._cost_bounds.setdefault(economics, Bounds(self.problem, economics))
+        for_fuel = solved(minimise_fuel(model, problem.ordinary))
+        if not problem.offers.are_priced:
+            return for_fuel, None
+        model.cuts.clear()
+        return for_fuel, solved(minimise_cost(model, problem, self.families))
 
-    def best(self, options: Sequence[Option], *, spare: bool = True) -> Trial | None:
-        """Return the design of least lifetime cost or, without prices, of least fuel."""
-        if self.problem.offers.are_priced:
-            return self.least_cost(options, spare=spare)
-        return self.least_fuel(options, spare=spare)
+    def best(
+        self, goal: Goal, families: Sequence[Family] | None = None, budget: int | None = None
+    ) -> Option | None:
+        """Return the best design of some families; None if none does the duty under its control.
 
-    def least_fuel(self, options: Sequence[Option], *, spare: bool = True) -> Trial | None:
-        """Return the design that burns the least; None if none does the duty under its control."""
+        Each set of further parts has its own budget, so an offer takes none from plainer plants.
+        """
+        families = self.families if families is None else families
+        groups: dict[object, list[Family]] = defaultdict(list)
+        for family in families:
+            plant = family.largest
+            groups[plant.gensets.count > 1, bool(plant.charger), bool(plant.braking)].append(family)
+        incumbent = goal.best(self.options(families))
+        for group in groups.values():
+            incumbent = self._branch_and_bound(goal, group, incumbent, budget or self.budget)
+        return incumbent
 
-        def least() -> Trial | None:
-            found = self.feasible(options)
-            return min(found, key=lambda t: (t.fuel_kg, t.plant.plant_mass_kg), default=None)
-
-        def leads() -> Iterator[_Lead]:
-            least_kg = best.fuel_kg if (best := least()) else _NO_DESIGN
-            for sizes, hoped_kg in self._below(least_kg * (1 - 1e-12) - 1e-12, options):
-                yield _Lead(hoped_kg / least_kg, sizes, self._next_index(sizes))
-
-        self._follow(leads, spare)
-        best = least()
-        while best and self.problem.offers.are_priced:
-            pick = self.cheapest_below(best.fuel_kg * (1 + TIE), spare=spare)
-            if (found := least()) is best:
-                return pick
-            best = found
-        return best
-
-    def cheapest_below(self, most_kg: float, *, spare: bool = True) -> Trial:
-        """Return the cheapest design that burns at most this much, as some trial already does."""
-
-        def cheapest() -> Trial:
-            good = (trial for trial in self.feasible() if trial.fuel_kg <= most_kg)
-            return min(good, key=lambda trial: (trial.plant.price, trial.fuel_kg))
-
-        def leads() -> Iterator[_Lead]:
-            price = cheapest().plant.price or 0.0
-            for sizes, hoped_kg in self._below(most_kg, self.options, price):
-                hope = hoped_kg / most_kg if most_kg else (1.0 + hoped_kg if hoped_kg else 0.0)
-                yield _Lead(hope, sizes, self._next_index(sizes))
-
-        self._follow(leads, spare)
-        return cheapest()
-
-    def least_cost(
-        self,
-        options: Sequence[Option],
-        economics: Economics | None = None,
-        *,
-        spare: bool = True,
-        most_replays: float = math.inf,
-    ) -> Trial | None:
-        """Return the design of least lifetime cost, by branch and bound on the size classes."""
-        bounds, order, spare_left = self.cost_bounds(economics), count(), self.spare * spare // 2
-        heap = sorted((bounds.known(s), next(order), s) for o in options for s in self._untried(o))
+    def _branch_and_bound(
+        self, goal: Goal, families: Sequence[Family], incumbent: Option | None, budget: int
+    ) -> Option | None:
+        bounds, order = self._bounds[goal.for_cost], count()
+        heap = sorted((self._bound(goal, f.whole), next(order), f.whole) for f in families)
         while True:
-            trials = self.feasible(options)
-            best = min(trials, key=lambda trial: self.cost(trial, economics), default=None)
-            goal = self.cost(best, economics) * (1 - _WORTH_A_REPLAY) if best else _NO_DESIGN
-            lost = self._lost_to_control(options, bounds, lambda t: self.cost(t, economics))
-            batch: list[tuple[Option, int]] = []
-            while heap and heap[0][0] < goal and len(batch) < min(_REPLAYS_AT_A_TIME, most_replays):
-                sizes = heapq.heappop(heap)[2]
-                is_narrow = bounds.is_narrow(sizes)
-                is_hopeful = bounds.known(sizes) + (lost(sizes) if is_narrow else 0.0) < goal
-                if bounds.known(sizes) >= goal or not (is_hopeful or spare_left > 0):
-                    continue
-                if bounds.screen(sizes) or (is_narrow and bounds.tighten(sizes)):
-                    heapq.heappush(heap, (bounds.known(sizes), next(order), sizes))
-                elif sizes.lowest == sizes.highest:
-                    batch.append((sizes.option, sizes.lowest))
-                    spare_left -= not is_hopeful
-                else:
-                    for half in sizes.halves():
-                        heapq.heappush(heap, (bounds.known(half), next(order), half))
+            batch = self._beside(incumbent)
+            to_beat = (
+                goal.score(goal.measure(incumbent), incumbent.plant) if incumbent else math.inf
+            )
+            waiting: list[tuple[float, int, SizeClass]] = []
+            while heap and heap[0][0] < to_beat and len(batch) < _REPLAYS_AT_A_TIME:
+                if incumbent and budget <= 0:
+                    break
+                known, _, sizes = heapq.heappop(heap)
+                parts, is_tried = [sizes], sizes.highest in self._tried[sizes.family]
+                if self._bound(goal, sizes) > known or bounds.screen(sizes):
+                    pass
+                elif is_tried or not bounds.is_narrow(sizes):
+                    parts = list(sizes.halves()) if sizes.lowest < sizes.highest else []
+                elif self.problem.is_long or not bounds.tighten(sizes):
+                    batch.append((sizes.family, sizes.highest))
+                    waiting, parts = [*waiting, (known, next(order), sizes)], []
+                for part in parts:
+                    heapq.heappush(heap, (self._bound(goal, part), next(order), part))
             if not batch:
-                return best
-            self._replay(batch)
-            most_replays -= len(batch)
+                return incumbent
+            budget -= len(batch)
+            incumbent = goal.best(filter(None, [incumbent, *self._replay(batch)]))
+            for entry in waiting:
+                heapq.heappush(heap, entry)
 
-    def cost(self, trial: Trial, economics: Economics | None = None) -> float:
-        economics = economics or self.problem.study.economics
-        if (trial, economics) not in self._costs:
-            investment = investment_in(trial, baseline_kg=0.0)
-            assert investment is not None
-            self._costs[trial, economics] = lifetime_cost(investment, economics)
-        return self._costs[trial, economics]
+    def _bound(self, goal: Goal, sizes: SizeClass) -> float:
+        bounds, (family, lowest, highest) = self._bounds[goal.for_cost], sizes
+        bound, tried = bounds.known(sizes), self._tried[family]
+        if (above := min((index for index in tried if index >= highest), default=None)) is not None:
+            per_module = max(floor.per_module for floor in bounds.floors(family))
+            saved = per_module * (family.counts[above] - family.counts[lowest])
+            bound = max(bound, goal.measure(tried[above]) * (1 - self.gap) - saved)
+        return bound if goal.most_kg is None else goal.score(bound, sizes.smallest)
 
-    def _follow(self, leads: Callable[[], Iterator[_Lead]], spare: bool) -> None:
-        spare_left = self.spare * spare
-        while found := sorted(
-            leads(), key=lambda lead: (lead.hope, lead.sizes.smallest.price or 0)
-        ):
-            hopeful = [lead for lead in found if lead.hope < 1]
-            # A few at a time: each replay may show that many of the other leads are hopeless.
-            batch = hopeful[: _REPLAYS_AT_A_TIME + len(hopeful) // 16]
-            batch = batch or found[: min(spare_left, _REPLAYS_AT_A_TIME + len(found) // 4)]
-            if not batch:
-                return
-            if not any([self.fuel_bounds.tighten(lead.sizes) for lead in batch]):  # noqa: C419
-                spare_left -= 0 if hopeful else len(batch)
-                self._replay((lead.sizes.option, lead.index) for lead in batch)
+    def _beside(self, option: Option | None) -> list[tuple[Family, int]]:
+        """Return the untried counts next to an incumbent's. Replays are slightly erratic."""
+        if option is None:
+            return []
+        family = self._family_of[option.plant.bare()]
+        index = family.index_of(option.plant.bank.modules)
+        near = (n for n in (index - 1, index + 1) if 0 <= n < len(family.counts))
+        return [(family, n) for n in near if n not in self._tried[family]]
 
-    def _below(
-        self, most_kg: float, options: Sequence[Option], price: float = math.inf
-    ) -> Iterator[tuple[SizeClass, float]]:
-        """Yield the untried classes cheaper than a price that may burn so little, with a hope."""
-        bounds = self.fuel_bounds
-        lost_kg = self._lost_to_control(options, bounds, lambda trial: trial.fuel_kg)
-        for option in options:
-            if bounds.known(option.whole) > most_kg:
-                continue
-            affordable, tried = _last_index_below(option, price), self._trials[option]
-            for whole in self._untried(option):
-                sizes = whole._replace(highest=min(whole.highest, affordable))
-                if sizes.lowest > sizes.highest or bounds.known(sizes) > most_kg:
-                    continue
-                if bounds.of(sizes) > most_kg:
-                    continue
-                hoped_kg = bounds.of(sizes) + lost_kg(sizes)
-                # A smaller count says little about these, until a larger one has been replayed.
-                if whole.highest + 1 in tried:
-                    beside = filter(None, map(tried.get, (whole.lowest - 1, whole.highest + 1)))
-                    hoped_kg = min(math.inf if t.shortfalls else t.fuel_kg for t in beside)
-                yield sizes, hoped_kg
-
-    def _lost_to_control(
-        self, options: Sequence[Option], bounds: Bounds, measure: Callable[[Trial], float]
-    ) -> Callable[[SizeClass], float]:
-        """Return how far above its bound a design may be hoped to land, from those like it."""
-
-        def family(option: Option, index: int) -> object:
-            plant = option.largest
-            return plant.kind, id(plant.bank.storage), bounds.kept_engines(option, index)
-
-        lost: dict[object, float] = {}
-        for option in options:
-            for index, trial in self._trials[option].items():
-                if not trial.shortfalls:
-                    gap = max(0.0, measure(trial) - bounds.of(SizeClass(option, index, index)))
-                    key = family(option, index)
-                    lost[key] = min(lost.get(key, gap), gap)
-        return lambda sizes: _TRUST * lost.get(family(sizes.option, sizes.highest), 0.0)
-
-    def _next_index(self, sizes: SizeClass) -> int:
-        """Bisect below a count that was replayed, and otherwise begin with the largest."""
-        is_bracketed = sizes.highest + 1 in self._trials[sizes.option]
-        return (sizes.lowest + sizes.highest) // 2 if is_bracketed else sizes.highest
-
-    def _untried(self, option: Option) -> Iterator[SizeClass]:
-        lowest = 0
-        for above in [*sorted(self._trials[option]), len(option.counts)]:
-            if lowest < above:
-                yield SizeClass(option, lowest, above - 1)
-            lowest = above + 1
-
-    def _place_of(self, plant: Plant) -> tuple[Option, int] | None:
-        option = self.option_of(plant)
-        is_allowed = option and plant.bank.modules in option.counts
-        return (option, option.index_of(plant.bank.modules)) if option and is_allowed else None
-
-    def _replay(self, places: Iterable[tuple[Option, int]]) -> None:
-        new = [(o, index) for o, index in dict.fromkeys(places) if index not in self._trials[o]]
-        plants = [option.plant(index) for option, index in new]
-        found = in_parallel(lambda plant: try_with_best_heaters(self.problem, plant), plants)
-        for (option, index), trial in zip(new, found, strict=True):
-            self._trials[option][index] = trial
-
-
-def _last_index_below(option: Option, price: float) -> int:
-    """Return the index of the most modules with which an option costs less than ``price``."""
-    if price == math.inf:
-        return len(option.counts)
-    left = price - (option.largest.with_modules(0).price or 0.0)
-    module_price = option.largest.with_modules(1).bank.price
-    if left <= 0 or not module_price:
-        return -1 if left <= 0 else len(option.counts)
-    return option.index_of(math.ceil(left / module_price - 1e-9)) - 1
+    def _replay(self, places: Iterable[tuple[Family, int]]) -> list[Option]:
+        new = [(f, index) for f, index in dict.fromkeys(places) if index not in self._tried[f]]
+        plants = [family.plant(index) for family, index in new]
+        found = in_parallel(lambda plant: evaluate(self.problem, plant), plants)
+        for (family, index), option in zip(new, found, strict=True):
+            self._tried[family][index] = option
+        return found

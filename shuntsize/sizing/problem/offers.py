@@ -4,18 +4,37 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
-from typing import TypeVar
+from typing import Any, TypeVar
 
+from shuntsize.engine_catalog.built_in import built_in_engines
 from shuntsize.engine_catalog.engine import Engine
 from shuntsize.errors import InputError
 from shuntsize.messages import message
 from shuntsize.records import did_you_mean
+from shuntsize.sizing.problem.limits import MOST_MODULES, check_strings
 from shuntsize.sizing.problem.plant import Bank, Gensets, PackHeater, Plant, PlantName, Preheater
+from shuntsize.sizing.problem.work import Work
+from shuntsize.storage_catalog.built_in import built_in_storage
 from shuntsize.storage_catalog.storage import Storage
-from shuntsize.study.plant_tables import Braking, Charging, Winter
-from shuntsize.study.study import Study
+from shuntsize.study.old_engine import OldEngine
+from shuntsize.study.plant_tables import MOST_ENGINES, Braking, Charging, Quote, Winter
+from shuntsize.study.study import NO_ENGINE, Study
+from shuntsize.units import SECONDS_PER_HOUR
 
-Entry = TypeVar("Entry", Engine, Storage)
+Entry = TypeVar("Entry", bound=Engine | Storage)
+
+KIND_NAMES = {
+    "keep": message("kind_keep", "Keep the locomotive as it is"),
+    "stop_start": message("kind_stop_start", "Stop-start on the old engine"),
+    "old_engine_hybrid": message("kind_old_engine_hybrid", "The old engine with storage"),
+    "new_engine": message("kind_new_engine", "A new engine alone"),
+    "hybrid": message("kind_hybrid", "A hybrid with a new engine"),
+    "several_engines": message("kind_several_engines", "A hybrid with several engines"),
+    "plug_in": message("kind_plug_in", "A plug-in hybrid"),
+    "battery": message("kind_battery", "A battery locomotive"),
+    "quote": message("kind_quote", "A supplier's quote"),
+}
+"""The words for each kind of option. `Offers.plants` and `Offers.old_plants` yield their plants."""
 
 _WARM_C, _HEATER_RATED_AT_C = 20.0, -20.0
 
@@ -24,23 +43,34 @@ _WARM_C, _HEATER_RATED_AT_C = 20.0, -20.0
 class Offers:
     """Every price here is in the study's currency."""
 
+    study: Study
     engines: tuple[Engine, ...]
-    most_engines: int
+    """The new ones."""
+    old_engine: OldEngine
     storages: tuple[Storage, ...]
     charger: Charging | None
     braking: Braking | None
     winter: Winter | None
 
     @classmethod
-    def of(cls, study: Study) -> "Offers":
+    def of(cls, study: Study, old_engine: OldEngine) -> "Offers":
+        """Return a study's offers. An entry that only a quote prices is sold only in that quote."""
+        engines, storages = {q.engine for q in study.quote}, {q.storage for q in study.quote}
+        loose = [e for e in study.engines if e.price is not None or e.id not in engines]
+        packs = [s for s in study.storages if s.module_price is not None or s.id not in storages]
         return cls(
-            study.engines,
-            study.plant.max_engines,
-            study.storages,
+            study,
+            tuple(loose) or study.entries((), built_in_engines(), True),
+            old_engine,
+            tuple(packs) or study.entries((), built_in_storage(), True),
             study.charging and study.priced(study.charging),
             study.braking and study.priced(study.braking),
             study.winter and study.priced(study.winter),
         )
+
+    @property
+    def most_engines(self) -> int:
+        return self.study.plant.max_engines
 
     @cached_property
     def are_priced(self) -> bool:
@@ -49,10 +79,26 @@ class Offers:
         return None not in prices + [storage.module_price for storage in self.storages]
 
     @cached_property
-    def preheater(self) -> Preheater | None:
-        winter = self.winter
-        if not (winter and winter.preheater and winter.keeps_engines_running):
+    def wait_price_per_hour(self) -> float:
+        return self.study.priced(self.study.operation).wait_price_per_hour or 0.0
+
+    def fitting_price(self, plant: Plant) -> float:
+        """Return the price of the work on the locomotive, beside that of the plant's parts."""
+        economics = self.study.economics
+        if not plant.gensets.is_old:
+            return economics.conversion_price
+        if plant.bank.storage:
+            return self.study.priced(self.study.old_engine).conversion_price or 0.0
+        return 0.0 if plant.action == "keep" else economics.stop_start_price
+
+    def preheater_for(self, plant: Plant) -> Preheater | None:
+        """Return the preheater on offer, if the plant has an engine that it would let stop."""
+        winter, is_old = self.winter, plant.gensets.is_old
+        may_stop = plant.gensets.count and plant.action != "keep"
+        if not (may_stop and winter and winter.preheater and winter.keeps_running(is_old)):
             return None
+        if is_old:
+            return Preheater(winter.old_preheater_fuel_kg_per_h, winter.old_preheater_price or 0.0)
         return Preheater(winter.preheater_fuel_kg_per_h, winter.preheater_price or 0.0)
 
     @cached_property
@@ -65,16 +111,41 @@ class Offers:
         return PackHeater(kw_per_kwh, winter.pack_heater_price_per_kwh or 0.0)
 
     def plants(self) -> Iterator[Plant]:
-        """Yield every combination of parts, with no modules counted and no heaters chosen yet."""
+        """Yield every combination of new parts, with no modules counted and no heaters chosen."""
         counts = range(1, self.most_engines + 1)
         gensets = [Gensets(engine, count) for count in counts for engine in self.engines]
         extras = list(product(*(dict.fromkeys([None, x]) for x in (self.charger, self.braking))))
         for each in [*gensets, Gensets()]:
             if each.count:
-                yield Plant(each)
+                yield self.alone(each)
             for storage, (charger, braking) in product(self.storages, extras):
                 if each.count or charger:
                     yield Plant(each, Bank(storage), charger, braking)  # type: ignore[arg-type]
+
+    def old_plants(self) -> Iterator[Plant]:
+        """Yield what can be done while the old engine stays. Only the options include these."""
+        old = Gensets(self.old_engine, 1)
+        yield Plant(old, label="keep")
+        yield Plant(old)
+        for storage in self.storages if self.study.has_built_in_engines else ():
+            for braking in dict.fromkeys([None, self.braking]):
+                yield Plant(old, Bank(storage), braking=braking)
+
+    def alone(self, gensets: Gensets) -> Plant:
+        """Return engines without storage. A start burns at least what `[stop_start]` may say."""
+        table, engine = self.study.stop_start, gensets.engine
+        if engine and not gensets.is_old and "start_s_of_full_load_fuel" in table.model_fields_set:
+            least_kg = engine.fuel_kg_per_h[-1] * table.start_s_of_full_load_fuel / SECONDS_PER_HOUR
+            engine = engine.derived(start_fuel_kg=max(engine.start_fuel_kg, least_kg))
+        return Plant(replace(gensets, engine=engine))
+
+    def refitted(self, plant: Plant) -> Plant:
+        """Return a plant with this duty's curve of the old engine, if it has that engine."""
+        if not (plant.gensets.is_old and (engine := plant.gensets.engine)):
+            return plant
+        keys = {"rated_kw", "load_fraction", "fuel_kg_per_h", "start_fuel_kg"}
+        engine = engine.derived(**self.old_engine.model_dump(include=keys))
+        return replace(plant, gensets=Gensets(engine, 1))
 
     def packs_for_winter(self, plant: Plant) -> list[Plant]:
         """Return the plant with each pack that it may have, the heated one first.
@@ -99,9 +170,14 @@ class Offers:
         """Return the plant of catalog ids, without heaters: those are chosen where it works."""
         gensets, bank = Gensets(), Bank()
         if name.engine is not None:
-            gensets = Gensets(_entry("engine", name.engine, self.engines), name.engines)
+            engines = [*self._nameable("engine", self.engines), self.old_engine]
+            gensets = Gensets(_entry("engine", name.engine, engines), name.engines)
+        if gensets.is_old and gensets.count > 1:
+            raise InputError(
+                message("one_old_engine", "The locomotive has one old engine. Ask for only one.")
+            )
         if name.storage is not None:
-            storage = _entry("storage", name.storage, self.storages)
+            storage = _entry("storage", name.storage, self._nameable("storage", self.storages))
             bank = Bank(storage, name.modules) if name.modules else bank
         for table, is_fitted, offer in (
             ("charging", name.charger, self.charger),
@@ -116,8 +192,67 @@ class Offers:
                         table=table,
                     )
                 )
+        plant = Plant(gensets, bank) if bank.modules else self.alone(gensets)
         charger = self.charger if name.charger else None
-        return Plant(gensets, bank, charger, self.braking if name.braking else None)
+        return replace(plant, charger=charger, braking=self.braking if name.braking else None)
+
+    def plant_asked_for(
+        self,
+        work: Work,
+        engine: str,
+        storage: str | None = None,
+        modules: int | None = None,
+        engines: int | None = None,
+        charger: bool | None = None,
+        braking: bool | None = None,
+    ) -> Plant:
+        """Return a user's plant. Unless told, it gets the charger and braking that it can use."""
+        is_battery = engine == NO_ENGINE and all(one.id != NO_ENGINE for one in self.engines)
+        _check_counts(storage, modules, engines)
+        if is_battery and (not modules or engines or charger is False):
+            raise InputError(
+                message(
+                    "battery_needs_parts",
+                    "--engine none is a battery locomotive. Give it --storage and --modules, and "
+                    "leave out --engines and --no-charger.",
+                )
+            )
+        if charger is None:
+            is_new = engine != self.old_engine.id
+            charger = is_battery or bool(modules and is_new and work.plugged_in.any())
+        name = PlantName(
+            engine=None if is_battery else engine,
+            engines=0 if is_battery else engines or 1,
+            storage=storage,
+            modules=modules or 0,
+            charger=charger,
+            braking=bool(modules and work.braking_kw.any()) if braking is None else braking,
+        )
+        plant = self.plant_named(name)
+        check_strings(plant, self.study)
+        return plant
+
+    def plant_quoted(self, work: Work, quote: Quote) -> Plant:
+        """Return a quote's plant. Packs without a price cost what the quote leaves for them."""
+        engines = quote.engines if quote.engines > 1 else None
+        charger = quote.charger or (None if quote.engine == NO_ENGINE else False)
+        counts = (quote.storage, quote.modules or None, engines)
+        plant = self.plant_asked_for(work, quote.engine, *counts, charger, quote.braking)
+        if (engine := plant.gensets.engine) and engine.price is None:
+            plant = replace(plant, gensets=replace(plant.gensets, engine=engine.derived(price=0.0)))
+        if (storage := plant.bank.storage) and storage.module_price is None:
+            rest = self.fitting_price(plant) + (replace(plant, bank=Bank()).price or 0.0)
+            each = max(quote.price - rest, 0.0) / quote.modules
+            priced = storage.derived(module_price=each, assumed=(*storage.assumed, "module_price"))
+            plant = replace(plant, bank=Bank(priced, quote.modules))
+        return replace(plant, quote=quote)
+
+    def _nameable(self, kind: str, on_offer: tuple[Entry, ...]) -> tuple[Entry, ...]:
+        """Return the entries on offer, and those others that a quote names."""
+        built_in: Any = built_in_engines() if kind == "engine" else built_in_storage()
+        quoted = {getattr(quote, kind) for quote in self.study.quote}
+        every = self.study.entries(getattr(self.study, kind), built_in, True) if quoted else ()
+        return (*(entry for entry in every if entry.id in quoted), *on_offer)
 
 
 def _entry(kind: str, name: str, entries: Sequence[Entry]) -> Entry:
@@ -134,3 +269,28 @@ def _entry(kind: str, name: str, entries: Sequence[Entry]) -> Entry:
             )
         )
     return by_id[name]
+
+
+def _check_counts(storage: str | None, modules: int | None, engines: int | None) -> None:
+    if (storage is None and modules) or (storage is not None and modules is None):
+        raise InputError(
+            message(
+                "storage_without_modules",
+                "Give --storage and --modules together, or neither for no storage.",
+            )
+        )
+    for flag, count, least, most in (
+        ("--modules", modules, 0, MOST_MODULES),
+        ("--engines", engines, 1, MOST_ENGINES),
+    ):
+        if count is not None and not (least <= count <= most and count == int(count)):
+            raise InputError(
+                message(
+                    "count_out_of_range",
+                    "{flag} is {count}. Give a whole number from {least:d} to {most:d}.",
+                    flag=flag,
+                    count=count,
+                    least=least,
+                    most=most,
+                )
+            )

@@ -8,7 +8,8 @@ from shuntsize.engine_catalog.engine import Engine
 from shuntsize.messages import joined, message
 from shuntsize.records import Record
 from shuntsize.storage_catalog.storage import Storage
-from shuntsize.study.plant_tables import Braking, Charging
+from shuntsize.study.old_engine import OldEngine
+from shuntsize.study.plant_tables import Braking, Charging, Quote
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,10 @@ class Gensets:
 
     engine: Engine | None = None
     count: int = 0
+
+    @property
+    def is_old(self) -> bool:
+        return isinstance(self.engine, OldEngine)
 
     @property
     def each_kw(self) -> float:
@@ -29,6 +34,10 @@ class Gensets:
     @property
     def start_delay_s(self) -> float:
         return self.engine.start_delay_s if self.engine else 0.0
+
+    @property
+    def max_mean_load(self) -> float:
+        return (self.engine and self.engine.max_mean_load) or 1.0
 
     @property
     def best_kg_per_kwh(self) -> float:
@@ -126,7 +135,7 @@ ROUNDING = 1e-9
 """The relative slack of every comparison with a limit, so that an exact fit is a fit."""
 
 Named = TypeVar("Named", bound="PlantName")
-Kind = Literal["engine_alone", "hybrid", "several_engines", "plug_in", "battery"]
+Action = Literal["retrofit", "stop_start", "new_engine", "keep"]
 
 
 class PlantName(Record):
@@ -156,6 +165,9 @@ class Plant:
     braking: Braking | None = None
     preheater: Preheater | None = None
     pack_heater: PackHeater | None = None
+    label: str | None = None
+    """Its kind of option, where the parts alone do not tell it, as for "keep"."""
+    quote: Quote | None = None
 
     def __str__(self) -> str:
         engine, storage = self.gensets.engine, self.bank.storage
@@ -185,7 +197,7 @@ class Plant:
         parts += [message("plant_braking", "braking recovery")] * bool(self.braking)
         return joined(parts, " + ")
 
-    def named(self, kind: type[Named], **figures: object) -> Named:
+    def named(self, record: type[Named], /, **figures: object) -> Named:
         """Return a record that names this plant, with the other figures of its kind."""
         engine, storage = self.gensets.engine, self.bank.storage
         name = {
@@ -200,22 +212,43 @@ class Plant:
             "preheater": self.preheater is not None,
             "heated_pack": self.pack_heater is not None,
         }
-        return kind.model_validate(name | figures)
+        return record.model_validate(name | figures)
 
     def with_modules(self, modules: int) -> "Plant":
         return replace(self, bank=Bank(self.bank.storage, modules))
+
+    def bare(self) -> "Plant":
+        """Return the combination of parts alone, with no modules counted and no heaters chosen."""
+        return self.without_heaters().with_modules(0)
 
     def without_heaters(self) -> "Plant":
         has_heater = self.preheater or self.pack_heater
         return replace(self, preheater=None, pack_heater=None) if has_heater else self
 
     @property
-    def kind(self) -> Kind:
-        if self.bank.storage is None:
-            return "engine_alone"
+    def kind(self) -> str:
+        """The kind of option that it is, whoever offers it."""
+        if self.label or self.bank.storage is None:
+            return self.label or self.action
+        if self.gensets.is_old:
+            return "old_engine_hybrid"
         if self.charger:
             return "plug_in" if self.gensets.count else "battery"
         return "several_engines" if self.gensets.count > 1 else "hybrid"
+
+    @property
+    def action(self) -> Action:
+        """What a decision calls it."""
+        if self.bank.storage:
+            return "retrofit"
+        if not self.gensets.is_old:
+            return "new_engine"
+        return "keep" if self.label == "keep" else "stop_start"
+
+    @property
+    def drives_directly(self) -> bool:
+        """Whether the old engine feeds the motors and the auxiliaries as it does today."""
+        return self.gensets.is_old and self.bank.storage is None
 
     @property
     def peak_kw(self) -> float:
@@ -258,8 +291,3 @@ class Plant:
             self.pack_heater.price_per_kwh * self.bank.kwh if self.pack_heater else None,
         )
         return gensets + bank + sum(price or 0.0 for price in others)
-
-    @property
-    def refill_kg_per_kwh(self) -> float:
-        """The fuel that it takes to put one kWh back into storage."""
-        return self.gensets.best_kg_per_kwh / self.bank.efficiency

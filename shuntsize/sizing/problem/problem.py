@@ -1,11 +1,13 @@
 """A sizing problem: a duty and a study, turned into what a plant must do in each season."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, TypeVar, cast
 
 import numpy as np
 
+from shuntsize.baseline.estimate import Baseline, estimate_baseline
 from shuntsize.duty_cycles.duty import Duty, DutyCycle
 from shuntsize.duty_cycles.shifts import Shifts
 from shuntsize.duty_cycles.synthesis.shifts import as_trace
@@ -14,9 +16,10 @@ from shuntsize.fuel_models.traction import train_power_kw
 from shuntsize.records import Record
 from shuntsize.sizing.problem.offers import Offers
 from shuntsize.sizing.problem.outside_power import BrakingOffer, braking_on_offer, with_grid
-from shuntsize.sizing.problem.plant import Plant
+from shuntsize.sizing.problem.plant import ROUNDING, Plant
 from shuntsize.sizing.problem.work import Demand, Work, excerpt, work_of
-from shuntsize.study.plant_tables import Winter
+from shuntsize.study.old_engine import OldEngine, curve_that_burns
+from shuntsize.study.plant_tables import StopStart, Winter
 from shuntsize.study.study import LOCOMOTIVE_REQUIREMENTS, Control, Requirements, Study
 from shuntsize.units import SECONDS_PER_HOUR, BoolArray, FloatArray
 
@@ -57,6 +60,7 @@ def locomotives_jobs(study: Study) -> tuple[Job, ...]:
     return (Job(source="top_notch", traction_kw=study.locomotive.peak_kw, duration_s=TOP_NOTCH_S),)
 
 
+Found = TypeVar("Found")
 Power = TypeVar("Power", float, FloatArray)
 
 
@@ -64,6 +68,7 @@ Power = TypeVar("Power", float, FloatArray)
 class Season:
     work: Work
     locomotive: Locomotive
+    stop_start: StopStart
     share_of_year: float = 1.0
     winter: Winter | None = None
     known: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
@@ -85,17 +90,39 @@ class Season:
         efficiency = self.locomotive.traction_converter_efficiency
         return max(0.0, (demand_kw - self.auxiliary_kw) * efficiency)
 
+    def seen_by(self, plant: Plant) -> "Season":
+        """Return the season as a plant meets it. The old engine alone needs no converter."""
+        return self._without_bus if plant.drives_directly else self
+
+    @cached_property
+    def _without_bus(self) -> "Season":
+        return replace(
+            self,
+            locomotive=self.locomotive.derived(
+                traction_converter_efficiency=1.0, stopped_auxiliary_kw=0.0
+            ),
+            winter=self.winter and self.winter.derived(extra_auxiliary_kw=0.0),
+        )
+
     def derated(self, plant: Plant) -> Plant:
-        """Return the plant as it works in this season: its heaters off, or its storage cold."""
+        """Return the plant as it works in this season: its heaters off, or its storage cold.
+
+        The old engine alone burns winter's extra fuel, as it does today.
+        """
         if self.winter is None:
             return plant.without_heaters()
+        if plant.drives_directly and (engine := plant.gensets.engine):
+            cold = np.add(engine.fuel_kg_per_h, self.winter.old_extra_fuel_kg_per_h).tolist()
+            gensets = replace(plant.gensets, engine=engine.derived(fuel_kg_per_h=tuple(cold)))
+            return replace(plant, gensets=gensets)
         if plant.pack_heater:
             return plant
         return replace(plant, bank=plant.bank.in_cold(self.winter.temperature_c))
 
     def keeps_running(self, plant: Plant) -> bool:
-        """Whether it is too cold for this plant's engines to stop."""
-        return bool(self.winter and self.winter.keeps_engines_running and not plant.preheater)
+        """Whether only the crew may stop the engines: it is too cold, or nothing is changed."""
+        is_too_cold = self.winter and self.winter.keeps_running(plant.gensets.is_old)
+        return bool(is_too_cold and not plant.preheater) or plant.action == "keep"
 
     @cached_property
     def demand(self) -> Demand:
@@ -106,16 +133,38 @@ class Season:
         demand_kw[work.parked] = locomotive.stopped_auxiliary_kw
         demand_kw[work.in_gap] = 0.0
         shared = {name: getattr(work, name) for name in Demand._fields if name in Work._fields}
-        return Demand(demand_kw=demand_kw, **shared)
+        traction_kw = work.traction_kw / locomotive.traction_converter_efficiency
+        shared |= {"demand_kw": demand_kw, "traction_kw": traction_kw}
+        return Demand(**shared)
+
+    def excerpt(self, charges: bool = False, brakes: bool = False) -> Demand:
+        return self.remembered(
+            ("excerpt", charges, brakes), lambda: excerpt(self.demand, charges, brakes)
+        )
+
+    def remembered(self, key: object, find: Callable[[], Found]) -> Found:
+        """Return what a pass over time finds, making it only once for all that it depends on."""
+        if key not in self.known:
+            self.known[key] = find()
+        return cast(Found, self.known[key])
 
     @cached_property
-    def excerpt(self) -> Demand:
-        return excerpt(self.demand)
+    def stoppable_s(self) -> FloatArray:
+        """The time in each spell for which an engine without storage may be off."""
+        work = self.work
+        stood_s = work.stood_s() - self.stop_start.idle_before_stop_s
+        return np.where(work.parked, work.duration_s, stood_s.clip(0, work.duration_s))
 
     @cached_property
     def duration_h(self) -> float:
         """Time in service."""
         return float(self.work.duration_s[~self.work.in_gap].sum()) / SECONDS_PER_HOUR
+
+    @cached_property
+    def crew_starts(self) -> int:
+        """How often a segment began, or the crew started the old engine again."""
+        work = self.work
+        return int((work.starts_segment | (~work.parked & np.roll(work.parked, 1))).sum())
 
     @cached_property
     def peak_demand_kw(self) -> float:
@@ -151,10 +200,11 @@ class Problem:
     """Ordinary weather, and then winter if the study has it."""
     offers: Offers
     braking: BrakingOffer | None
+    baseline: Baseline
     controls: tuple[Control | None, Control | None]
     """The controller's settings for ordinary weather and for winter, where they are not tuned."""
-    standby_jobs: tuple[Job, ...] = ()
-    """What a plant must also do whenever it comes: from the reserve, with its engines off."""
+    job_share: float | None = None
+    """Set for options: they do this share of the locomotive's job, and are tuned for their cost."""
 
     @property
     def ordinary(self) -> Season:
@@ -176,7 +226,9 @@ class Problem:
         if not self.duty.synthetic:
             return given
         own = {key: value for key, value in given if value is not None}
-        return LOCOMOTIVE_REQUIREMENTS.derived(**own)
+        top_kw, usual = self.study.locomotive.peak_kw, LOCOMOTIVE_REQUIREMENTS
+        powers = {key: min(getattr(usual, key), top_kw) for key in ("peak_kw", "sustained_kw")}
+        return usual.derived(**powers | own)
 
     @cached_property
     def jobs(self) -> tuple[Job, ...]:
@@ -186,21 +238,37 @@ class Problem:
     def control_in(self, season: Season) -> Control | None:
         return self.controls[season.winter is not None]
 
-    def on_standby(self, share: float = 1.0) -> "Problem":
-        """Return the recommended design's problem, with the powers of its jobs scaled."""
-        jobs = tuple(
-            job.derived(traction_kw=job.traction_kw * share) for job in locomotives_jobs(self.study)
-        )
-        return replace(self, standby_jobs=jobs)
+    @cached_property
+    def standby_jobs(self) -> tuple[Job, ...]:
+        """What an option must also do whenever it comes: from the reserve, with its engines off."""
+        share = self.job_share
+        jobs = locomotives_jobs(self.study) if share else ()
+        return tuple(job.derived(traction_kw=job.traction_kw * (share or 0.0)) for job in jobs)
+
+    def for_job(self, share: float = 1.0) -> "Problem":
+        """Return the problem that options solve, with the powers of the job scaled."""
+        return replace(self, job_share=share if share == 1 else share * (1 - ROUNDING))
 
     def varied(self, table: str, **values: float | None) -> "Problem":
-        """Return this problem with other values in `[economics]`, `[limits]` or `[locomotive]`."""
+        """Return this problem with other values in `[limits]` or `[locomotive]`."""
         changed = getattr(self.study, table).derived(**values)
         problem = replace(self, study=self.study.derived(**{table: changed}))
         return problem._with_seasons(locomotive=changed) if table == "locomotive" else problem
 
     def with_work(self, work: Work) -> "Problem":
         return self._with_seasons(work=work)
+
+    def with_baseline(self, fuel_kg: float) -> "Problem":
+        """Return this problem with an old engine that burns so much on its work."""
+        baseline = self.baseline.derived(fuel_kg=fuel_kg)
+        old = _old_engine(self.study, baseline, self.work)
+        return replace(self, baseline=baseline, offers=replace(self.offers, old_engine=old))
+
+    def old_fuel_kg(self) -> FloatArray:
+        """Return what the old locomotive burns in each spell."""
+        work, curve = self.work, self.offers.old_engine.fuel_curve
+        output_kw = work.traction_kw + self.study.locomotive.auxiliary_kw
+        return curve.burned_kg(output_kw, work.duration_s * ~work.parked)
 
     def _with_seasons(self, **changes: object) -> "Problem":
         seasons = tuple(replace(season, **changes) for season in self.seasons)  # type: ignore[arg-type]
@@ -210,7 +278,7 @@ class Problem:
 def problem_of(duty: Duty, study: Study | None) -> Problem:
     duty, study = (study or Study()).for_duty(duty)
     trace = as_trace(duty, study.locomotive, study.synthesis)
-    shifts, offers = Shifts.of(trace), Offers.of(study)
+    shifts, baseline = Shifts.of(trace), estimate_baseline(trace, study)
     braking_kw, braking = None, None
     if study.braking:
         braking_kw, braking = braking_on_offer(trace, study.locomotive, study.braking)
@@ -218,7 +286,16 @@ def problem_of(duty: Duty, study: Study | None) -> Problem:
     if study.charging:
         work = with_grid(work, trace, study.charging)
     cold_share = study.winter.share_of_year if study.winter else 0.0
-    seasons = [Season(work, study.locomotive, 1 - cold_share)]
+    seasons = [Season(work, study.locomotive, study.stop_start, 1 - cold_share)]
     if study.winter:
-        seasons.append(Season(work, study.locomotive, cold_share, study.winter))
-    return Problem(trace, study, shifts, tuple(seasons), offers, braking, (study.control,) * 2)
+        seasons.append(replace(seasons[0], share_of_year=cold_share, winter=study.winter))
+    offers = Offers.of(study, _old_engine(study, baseline, work))
+    controls = (study.control, study.control)
+    return Problem(trace, study, shifts, tuple(seasons), offers, braking, baseline, controls)
+
+
+def _old_engine(study: Study, baseline: Baseline, work: Work) -> OldEngine:
+    assert baseline.old_engine is not None
+    running_s, shape = work.duration_s * ~work.parked, baseline.old_engine.curve
+    curve = curve_that_burns(baseline.fuel_kg, shape, study.locomotive, work.traction_kw, running_s)
+    return study.old_engine_with(curve)

@@ -4,7 +4,7 @@ Most of a real trace is one idle value, so there are several times fewer spells 
 Nothing is averaged, and a replay's time is continuous, so no answer changes.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -34,6 +34,12 @@ class Work(NamedTuple):
 
     def taken(self, spells: IntArray | BoolArray | slice) -> "Work":
         return Work._make(channel[spells] for channel in self)
+
+    def stood_s(self) -> FloatArray:
+        """Return how long the locomotive has stood at each spell's end. A gap breaks a stand."""
+        goes_on = np.insert(self.standing[:-1], 0, False) & ~self.starts_segment
+        since_s = np.maximum.accumulate(np.where(goes_on, 0.0, self.time_s))
+        return np.asarray((self.time_s + self.duration_s - since_s) * self.standing)
 
     def cut_at(self, times_s: FloatArray) -> "Work":
         """Return the same work, with a spell beginning at each of these times that is in one."""
@@ -106,43 +112,61 @@ class Demand(NamedTuple):
     duration_s: FloatArray
     demand_kw: FloatArray
     """Traction with the converter's loss, and the auxiliaries."""
+    traction_kw: FloatArray
+    """The part of that which the driver asks for."""
     starts_segment: BoolArray
+    standing: BoolArray
     parked: BoolArray
     braking_kw: FloatArray
     plugged_in: BoolArray
     in_gap: BoolArray
 
 
-def excerpt(demand: Demand) -> Demand:
+def excerpt(demand: Demand, charges: bool, brakes: bool) -> Demand:
     """Return a stand-in for tuning the controller, whose length does not grow with the duty's.
 
-    A duty of up to eight days stands for itself, and a longer one is represented by eight days
-    spread over it. While that has too many spells, neighbours of like power are averaged, so that
-    bursts stay bursts.
+    It holds only what the plant can use, so that an offer which is not bought changes nothing. A
+    duty of up to eight days stands for itself, and a longer one is represented by eight days spread
+    over it. While that has too many spells, neighbours of like power are averaged, so that bursts
+    stay bursts.
     """
-    served_s = np.cumsum(demand.duration_s) - demand.duration_s
+    demand = demand._replace(
+        plugged_in=demand.plugged_in & charges,
+        braking_kw=demand.braking_kw if brakes else np.zeros(demand.time_s.size),
+    )
+    begins = _must_begin(demand)
+    for power_kw in (demand.demand_kw, demand.braking_kw):
+        begins[1:] |= power_kw[1:] != power_kw[:-1]
+    in_service_s = demand.duration_s * ~demand.in_gap
+    served_s = np.maximum.accumulate((np.cumsum(in_service_s) - in_service_s) * begins)
     period_s = max(served_s[-1] / _EXCERPT_DAYS, _DAY_S)
-    kept = served_s % period_s < _DAY_S
-    days = averaged = Demand._make(channel[kept] for channel in demand)
+    kept = (served_s % period_s < _DAY_S) & (demand.plugged_in | ~demand.in_gap)
+    days = averaged = _merged(Demand._make(channel[kept] for channel in demand), begins[kept])
+
+    net_kw, must_begin = days.demand_kw - days.braking_kw, _must_begin(days)
     tolerance_kw, span_kw = _FIRST_TOLERANCE_KW, days.demand_kw.max() + days.braking_kw.max()
     most_spells = max(days.duration_s.sum() / _SPELL_S + 1, _FEWEST_SPELLS)
     while averaged.time_s.size > most_spells and tolerance_kw < span_kw:
-        averaged = _averaged(days, tolerance_kw)
+        averaged = _merged(days, _begins_run(net_kw, days.duration_s, must_begin, tolerance_kw))
         tolerance_kw *= 1.4
     return averaged
 
 
-def _averaged(demand: Demand, tolerance_kw: float) -> Demand:
-    must_begin = demand.starts_segment | np.diff(demand.parked, prepend=False)
-    must_begin |= np.diff(demand.plugged_in, prepend=False)
-    net_kw = demand.demand_kw - demand.braking_kw
-    first = np.flatnonzero(_begins_run(net_kw, demand.duration_s, must_begin, tolerance_kw))
+def _must_begin(demand: Demand) -> BoolArray:
+    switches = np.diff(demand.parked, prepend=False) | np.diff(demand.plugged_in, prepend=False)
+    return np.asarray(demand.starts_segment | switches)
+
+
+def _merged(demand: Demand, begins: BoolArray) -> Demand:
+    """Return the demand with each run of spells as one, at its mean powers."""
+    first = np.flatnonzero(begins)
     duration_s = np.add.reduceat(demand.duration_s, first)
-    return Demand._make(channel[first] for channel in demand)._replace(
-        duration_s=duration_s,
-        demand_kw=np.add.reduceat(demand.demand_kw * demand.duration_s, first) / duration_s,
-        braking_kw=np.add.reduceat(demand.braking_kw * demand.duration_s, first) / duration_s,
-    )
+    means: dict[str, Any] = {
+        name: np.add.reduceat(getattr(demand, name) * demand.duration_s, first) / duration_s
+        for name in ("demand_kw", "traction_kw", "braking_kw")
+    }
+    merged = Demand._make(channel[first] for channel in demand)
+    return merged._replace(duration_s=duration_s, **means)
 
 
 @compiled

@@ -11,19 +11,17 @@ from shuntsize.sizing.decision.capability import (
     with_one_engine_failed,
     with_one_string_out,
 )
+from shuntsize.sizing.decision.chance import Variation
 from shuntsize.sizing.decision.findings import (
     BrakingUse,
-    OldEngine,
     SavingSplit,
     Stall,
     braking_use,
+    saving_split,
     stall_of,
 )
-from shuntsize.sizing.decision.sensitivity import Sensitivity, Variation
-from shuntsize.sizing.dispatch.replay import Trial
-from shuntsize.sizing.economics.money import Money, appraise
-from shuntsize.sizing.economics.option import Year, investment_in, saving_percent, year_of
-from shuntsize.sizing.optimisation.recommended import share_of_job
+from shuntsize.sizing.economics.money import Money
+from shuntsize.sizing.economics.option import Option, Year, saving_percent
 from shuntsize.sizing.problem.limits import (
     LimitUse,
     limit_uses,
@@ -75,7 +73,7 @@ class Hardware(Record):
 
 
 class Design(PlantName):
-    """docs/results.md describes every key. The analyses at the end are None if not made."""
+    """An option with its engineering. Figures are for the duty; an analysis not made is None."""
 
     engine_kw: float
     storage_kwh: float
@@ -86,7 +84,9 @@ class Design(PlantName):
     plant_volume_m3: float
     price: float | None
     fuel_kg: float
+    """With starts and the refill."""
     refill_fuel_kg: float
+    """For what storage lacks at the end, and for what was put off."""
     engine_starts: int
     engine_hours: float
     unserved_kwh: float
@@ -114,14 +114,20 @@ class Design(PlantName):
     one_string_out: WithFailure | None = None
     one_engine_failed: WithFailure | None = None
     hardware: Hardware | None = None
+    kind: str | None = None
+    """Of option. This and the rest are None in a result of an early version."""
+    wait_s: float | None = None
+    """The time that the driver loses while engines start."""
+    mean_load: float | None = None
+    """Of the engine's rating while it runs, with loads under 30% counted as 30%."""
+    coarse_step_kg: float | None = None
+    """An estimate of the fuel that a step of 30 s or more hides. The year and the money have it."""
 
 
-def describe(trial: Trial, old: OldEngine, sensitivity: Sensitivity) -> Design:
-    problem, plant, replay = trial.problem, trial.plant, trial.ordinary
-    investment = investment_in(trial, old.baseline_kg)
-    money = investment and appraise(investment, problem.study.economics)
-    in_series = modules_in_series(plant, problem.study)
-    stalls = (one for one in trial.replays if one.totals.unserved_kwh)
+def describe(option: Option, sensitivity: tuple[Variation, ...]) -> Design:
+    problem, plant, replay = option.problem, option.plant, option.ordinary
+    money, in_series = option.money, modules_in_series(plant, problem.study)
+    stalls = (one for one in option.replays if one.totals.unserved_kwh)
     return plant.named(
         Design,
         usable_kwh=plant.bank.usable_kwh,
@@ -135,27 +141,27 @@ def describe(trial: Trial, old: OldEngine, sensitivity: Sensitivity) -> Design:
         engine_starts=replay.totals.engine_starts,
         engine_hours=replay.totals.engine_hours,
         unserved_kwh=replay.totals.unserved_kwh,
-        saving_percent=saving_percent(replay.fuel_kg, old.baseline_kg),
+        saving_percent=saving_percent(replay.fuel_kg, problem.baseline.fuel_kg),
         control=replay.control,
         lifetime_cost=money.lifetime_cost if money else None,
         payback_years=money.payback_years if money else None,
-        shortfalls=tuple(map(str, trial.shortfalls)),
+        shortfalls=tuple(map(str, option.shortfalls)),
         grid_kwh=replay.grid_kwh,
         braking_kwh=replay.totals.braking_kwh,
         modules_in_series=in_series,
         strings=in_series and plant.bank.modules // in_series,
-        share_of_job=share_of_job(problem, trial.replays),
-        room=_room(trial),
+        share_of_job=option.share_of_job,
+        room=_room(option),
         capability=capability(replay),
-        winter=_winter_case(trial),
-        year=year_of(trial, old.baseline_kg),
+        winter=_winter_case(option),
+        year=option.year,
         money=money,
-        saving_split=old.split(trial),
-        sensitivity=sensitivity.of(trial),
+        saving_split=saving_split(option),
+        sensitivity=sensitivity,
         stall=next((stall_of(one, one.dispatch()) for one in stalls), None),
         braking_use=plant.braking and problem.braking and braking_use(replay, problem.braking),
-        one_string_out=with_one_string_out(trial),
-        one_engine_failed=with_one_engine_failed(trial),
+        one_string_out=with_one_string_out(option),
+        one_engine_failed=with_one_engine_failed(option),
         hardware=Hardware(
             engine=plant.gensets.engine,
             storage=plant.bank.storage,
@@ -164,26 +170,30 @@ def describe(trial: Trial, old: OldEngine, sensitivity: Sensitivity) -> Design:
             preheater=plant.preheater,
             pack_heater=plant.pack_heater,
         ),
+        kind=option.kind,
+        wait_s=replay.totals.wait_s,
+        mean_load=replay.totals.mean_load,
+        coarse_step_kg=option.coarse_step_kg,
     )
 
 
-def _room(trial: Trial) -> Room:
-    plant, limits = trial.plant, trial.problem.study.limits
-    uses = limit_uses(plant, limits)
+def _room(option: Option) -> Room:
+    plant, study = option.plant, option.problem.study
+    uses = limit_uses(plant, study)
     if plant.bank.storage is None:
         fullest = max(uses, key=lambda use: use.share)
         return Room(uses=uses, tightest_limit=fullest.limit, spare_modules=-fullest.exceeded)
-    most, tightest = room_for_modules(plant, limits)
+    most, tightest = room_for_modules(plant, study)
     return Room(uses=uses, tightest_limit=tightest, spare_modules=most - plant.bank.modules)
 
 
-def _winter_case(trial: Trial) -> WinterCase | None:
-    plant, cold = trial.plant, trial.replays[-1]
+def _winter_case(option: Option) -> WinterCase | None:
+    plant, cold = option.plant, option.replays[-1]
     if (winter := cold.season.winter) is None:
         return None
     storage = plant.bank.storage
     is_checked = storage is None or plant.pack_heater or storage.has_data_at(winter.temperature_c)
-    failed = any(shortfall.in_winter for shortfall in trial.shortfalls)
+    failed = any(shortfall.in_winter for shortfall in option.shortfalls)
     return WinterCase(
         status="failed" if failed else "passed" if is_checked else "unchecked",
         temperature_c=winter.temperature_c,

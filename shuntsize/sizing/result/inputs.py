@@ -8,10 +8,13 @@ import numpy as np
 from pydantic import BaseModel
 
 from shuntsize.duty_cycles.duty import DutyCycle
+from shuntsize.engine_catalog.engine import Engine
 from shuntsize.fuel_models.locomotives import Locomotive, built_in_locomotives
-from shuntsize.records import Record, Sourced
+from shuntsize.messages import message
+from shuntsize.records import Record, Sourced, Text
 from shuntsize.sizing.problem.plant import Plant
 from shuntsize.sizing.problem.problem import Problem
+from shuntsize.storage_catalog.storage import Storage
 
 _NOT_FIGURES = {"id", "model", "source", "assumed", "caveat"}
 
@@ -25,23 +28,80 @@ class Input(Record):
     source: str = ""
 
 
-def inputs(problem: Problem, plants: Sequence[Plant]) -> tuple[Input, ...]:
-    """Return the study's figures, with the catalog entries of these plants."""
+class RealPrice(Record):
+    """What a project has cost, in US dollars of its year."""
+
+    what: Text
+    low: float
+    high: float
+    year: str
+    source: str
+
+
+def real_prices(problem: Problem) -> tuple[RealPrice, ...]:
+    if "conversion_price" not in problem.study.economics.assumed:
+        return ()
+    projects = (
+        (
+            message("real_conversion", "A genset or hybrid conversion"),
+            0.6,
+            1.2,
+            "2006",
+            "US Department of Transportation",
+        ),
+        (
+            message("real_repower", "Each of three switcher repowers"),
+            1.26,
+            1.26,
+            "2009",
+            "A US project's report",
+        ),
+        (
+            message("real_rebuild", "A full rebuild of a Czech class 742"),
+            2.3,
+            2.3,
+            "2022",
+            "International Railway Journal",
+        ),
+        (
+            message("real_battery", "A new battery switcher, with charging"),
+            5.0,
+            7.7,
+            "2022–2023",
+            "Union Pacific, Tacoma Rail, CSX",
+        ),
+    )
+    return tuple(
+        RealPrice(what=what, low=round(low * 1e6), high=round(high * 1e6), year=year, source=source)
+        for what, low, high, year, source in projects
+    )
+
+
+def inputs(
+    problem: Problem, plants: Sequence[Plant], earlier: Sequence[Input] = ()
+) -> tuple[Input, ...]:
+    """Return the study's figures, with the catalog entries of these plants.
+
+    A figure that comes unchanged from an ``earlier`` result keeps the basis that it had there.
+    """
     study = problem.study
     found = [
         *_sourced("locomotive", study.locomotive, _own_locomotive_keys(study.locomotive)),
         *_table("limits", study.limits, study.limits.model_fields_set),
         *_table("requirements", problem.requirements, study.requirements.model_fields_set),
     ]
-    for engine in filter(None, dict.fromkeys(plant.gensets.engine for plant in plants)):
-        own = engine.model_fields_set if study.engine else ()
-        found += _sourced(f"engine.{engine.id}", engine, own)
-    for storage in filter(None, dict.fromkeys(plant.bank.storage for plant in plants)):
-        own = storage.model_fields_set if study.storage else ()
-        found += _sourced(f"storage.{storage.id}", storage, own)
+    entries: dict[str, Sequence[Engine | Storage | None]] = {
+        "engine": [plant.gensets.engine for plant in plants if not plant.gensets.is_old],
+        "storage": [plant.bank.storage for plant in plants],
+    }
+    for kind, used in entries.items():
+        own_ids = {entry.id for entry in getattr(study, kind)}
+        for name, entry in {entry.id: entry for entry in used if entry}.items():
+            own = entry.model_fields_set if name in own_ids else ()
+            found += _sourced(f"{kind}.{name}", entry, own)
     for number, train in enumerate(study.requirements.train, start=1):
         found += _table(f"requirements.train.{number}", train, train.model_fields_set)
-    for name in ("charging", "braking", "winter"):
+    for name in ("charging", "braking", "winter", "old_engine", "operation"):
         if priced := getattr(study, name):
             unused = {f"winter.{key}" for key in priced.unused_keys()} if name == "winter" else ()
             figures = _table(name, study.priced(priced), priced.model_fields_set)
@@ -52,12 +112,14 @@ def inputs(problem: Problem, plants: Sequence[Plant]) -> tuple[Input, ...]:
         "plant": study.plant if study.plant.max_engines > 1 else None,
         "control": study.control,
         "stop_start": study.stop_start,
+        "grants": study.grants if study.grants.model_fields_set else None,
     }
     if problem.duty.shift_report:
         tables["synthesis"] = study.synthesis
     for name, table in tables.items():
         found += _table(name, table, table.model_fields_set) if table else ()
-    return tuple(found)
+    known = {(one.key, one.value): one for one in earlier}
+    return tuple(known.get((one.key, one.value), one) for one in found)
 
 
 def _own_locomotive_keys(own: Locomotive) -> set[str]:

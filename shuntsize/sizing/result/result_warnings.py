@@ -7,23 +7,40 @@ import pandas as pd
 
 from shuntsize.baseline.estimate import Baseline
 from shuntsize.duty_cycles.duty import SHIFT_H, DutyCycle
+from shuntsize.engine_catalog.engine import Engine
 from shuntsize.fuel_models.traction import train_faults
-from shuntsize.messages import joined, message
-from shuntsize.sizing.decision.findings import Stall, heaviest_hour_kw
+from shuntsize.messages import Message, joined, message
+from shuntsize.sizing.decision.findings import Stall, heaviest_mean_kw
 from shuntsize.sizing.decision.further_studies import FEWEST_SHIFTS, HoldOut
 from shuntsize.sizing.decision.ranking import Decision
-from shuntsize.sizing.dispatch.replay import Trial
+from shuntsize.sizing.decision.table import RejectedQuote
 from shuntsize.sizing.dispatch.reserve import Readiness, held_kw, job_kwh
-from shuntsize.sizing.dispatch.shortfalls import about_requirements, shortfalls
+from shuntsize.sizing.dispatch.shortfalls import about_requirements
+from shuntsize.sizing.economics.option import COARSE_FROM_S, Option
 from shuntsize.sizing.optimisation.highs import Status
 from shuntsize.sizing.optimisation.infeasible import about_voltages, battery_miss
-from shuntsize.sizing.optimisation.recommended import share_of_job
-from shuntsize.sizing.problem.limits import LIMIT_NAMES, exceeded_limits
+from shuntsize.sizing.problem.limits import about_limits
+from shuntsize.sizing.problem.plant import Plant
 from shuntsize.sizing.problem.problem import TOP_NOTCH_S, Problem
 from shuntsize.sizing.result.result import PlantKind
+from shuntsize.storage_catalog.storage import Storage
+from shuntsize.study.study import Study
+from shuntsize.study.old_engine import published_best_kg_per_kwh
 from shuntsize.units import SECONDS_PER_HOUR
 
 _WEAK_SHARE_OF_OLD_POWER = 0.5
+_COULD_CHANGE_THE_VERDICT = (
+    "job_not_met",
+    "too_short_to_settle",
+    "verdict_close",
+    "stops_likely",
+    "old_engine_better_than_published",
+    "stop_start_on_synthetic_shape",
+    "stops_not_logged",
+    "duty_under_one_shift",
+    "winter_unchecked",
+    "coarse_step",
+)
 _WHOLE_SHIFT = 0.9
 """A recorded shift lacks the minutes of the handover."""
 _FEWEST_STEPS_OF_STORAGE = 2
@@ -55,6 +72,42 @@ def about_problem(problem: Problem) -> Iterator[str]:
         )
 
 
+def about_step(problem: Problem) -> Iterator[str]:
+    if problem.duty.step_s >= COARSE_FROM_S:
+        yield message(
+            "coarse_step",
+            "The {step:g} s step hides short bursts of work. The fuel that they would add is "
+            "estimated, and counted in the year and the money.",
+            step=problem.duty.step_s,
+        )
+
+
+def about_entries(study: Study, plants: Sequence[Plant]) -> Iterator[str]:
+    """Yield where a study's own entries are spared rules that the built-in ones bear."""
+    for key in ("engine", "storage"):
+        if key in study.model_fields_set and not getattr(study, key):
+            yield message(
+                "empty_catalog",
+                "The study's list {key} is empty, so the built-in catalog is used. Add entries, or "
+                "delete that line.",
+                key=key,
+            )
+    used = {part.id for p in plants for part in (p.gensets.engine, p.bank.storage) if part}
+    own: list[Engine | Storage] = [*study.engine, *study.storage]
+    for entry in (entry for entry in own if entry.id in used):
+        keys = [] if study.levels_assumptions else list(study.rules_left_out(entry))
+        if isinstance(entry, Storage) and study.levels_assumptions:
+            keys = [key for key in ("cycle_life", "calendar_life_years") if not getattr(entry, key)]
+        if keys:
+            yield message(
+                "rules_left_out",
+                "{name} leaves out {keys}, so it is spared what the built-in entries bear. Give "
+                "them before you compare it with other hardware.",
+                name=entry.id,
+                keys=", ".join(keys),
+            )
+
+
 def about_offers(problem: Problem) -> Iterator[str]:
     study = problem.study
     yield from about_voltages(problem)
@@ -76,20 +129,11 @@ def about_offers(problem: Problem) -> Iterator[str]:
         )
 
 
-def about_design(trial: Trial, dispatch: pd.DataFrame) -> Iterator[str]:
+def about_design(option: Option, dispatch: pd.DataFrame) -> Iterator[str]:
     """Yield the doubts about the design that the decision rests on."""
-    problem, plant, replay = trial.problem, trial.plant, trial.ordinary
+    problem, plant, replay = option.problem, option.plant, option.ordinary
     engine, old_kw = plant.gensets.engine, problem.study.locomotive.peak_kw
-    for use in exceeded_limits(plant, problem.study.limits):
-        yield message(
-            "exceeds_limit",
-            "{design} is over the limit on {name}: it takes {used:,g} of {allowed:,g} {unit}. If "
-            "there is more room, raise limits.{limit} in the study.",
-            design=plant,
-            name=LIMIT_NAMES[use.limit],
-            unit=use.unit,
-            **use.model_dump(),
-        )
+    yield from about_limits(plant, problem.study)
     from_full_kw = held_kw(replay.season, replay.plant, TOP_NOTCH_S, Readiness.best(plant))
     has_job = problem.jobs or problem.standby_jobs
     if from_full_kw < _WEAK_SHARE_OF_OLD_POWER * old_kw and not has_job:
@@ -102,11 +146,9 @@ def about_design(trial: Trial, dispatch: pd.DataFrame) -> Iterator[str]:
             held=from_full_kw,
             old=old_kw,
         )
-    if (
-        engine
-        and engine.continuous_kw
-        and (kw := heaviest_hour_kw(dispatch)) > engine.continuous_kw
-    ):
+    each_kw = dispatch["engine_kw"].to_numpy() / dispatch["engines_running"].to_numpy().clip(1)
+    kw = heaviest_mean_kw(dispatch, each_kw, SECONDS_PER_HOUR)
+    if engine and engine.continuous_kw and kw > engine.continuous_kw:
         yield message(
             "above_continuous_rating",
             "In its heaviest hour {engine} gives {mean:,.0f} kW on average, above its continuous "
@@ -115,16 +157,52 @@ def about_design(trial: Trial, dispatch: pd.DataFrame) -> Iterator[str]:
             mean=kw,
             continuous=engine.continuous_kw,
         )
+    if engine and problem.controls[0] and any(one.overload for one in option.replays):
+        yield message(
+            "above_mean_load",
+            "With these settings {engine} runs at a mean load of {mean:.0f}% of its rating, and "
+            "{allowed:.0f}% is allowed. Lower control.run_kw, or take a larger engine.",
+            engine=engine.id,
+            mean=100 * max(one.totals.mean_load for one in option.replays),
+            allowed=100 * plant.gensets.max_mean_load,
+        )
     if plant.bank.modules:
-        yield from _about_storage(trial)
+        yield from _about_storage(option)
 
 
-def about_hardware(trial: Trial) -> Iterator[str]:
-    """Yield the doubts about a design's catalog entries. Designs that share one share its words."""
-    winter, plant = trial.problem.study.winter, trial.plant
+def about_option(option: Option) -> Iterator[str]:
+    """Yield the doubts about an option, whether it wins or not. Like options share their words."""
+    if option.problem.job_share is not None and not option.plant.drives_directly:
+        yield from _about_job(option)
+    if option.kind == "stop_start" and option.problem.duty.synthetic:
+        yield message(
+            "stop_start_on_synthetic_shape",
+            "Stop-start saves in long waits, which a synthetic shape only guesses.",
+        )
+    best, published = (
+        option.plant.gensets.best_kg_per_kwh,
+        published_best_kg_per_kwh(option.problem.study.locomotive),
+    )
+    if option.kind == "old_engine_hybrid" and best < 0.99 * published:
+        yield message(
+            "old_engine_better_than_published",
+            "Today's fuel is so low that the old engine must burn {best:.0f} g/kWh under load, "
+            "against a published best of {published:.0f}. Its hybrid relies on that.",
+            best=1000 * best,
+            published=1000 * published,
+        )
+    yield from _about_hardware(option)
+
+
+def _about_hardware(option: Option) -> Iterator[str]:
+    winter, plant = option.problem.study.winter, option.plant
     engine, storage = plant.gensets.engine, plant.bank.storage
     best_g_per_kwh = 1000 * plant.gensets.best_kg_per_kwh
-    if engine and not _DIESEL_G_PER_KWH[0] <= best_g_per_kwh <= _DIESEL_G_PER_KWH[1]:
+    if (
+        engine
+        and not plant.gensets.is_old
+        and not _DIESEL_G_PER_KWH[0] <= best_g_per_kwh <= _DIESEL_G_PER_KWH[1]
+    ):
         yield message(
             "unlikely_engine_fuel",
             "The engine {engine} burns {best:.4g} g/kWh at best, which is unlike any diesel. Check "
@@ -148,8 +226,8 @@ def about_hardware(trial: Trial) -> Iterator[str]:
         )
 
 
-def _about_storage(trial: Trial) -> Iterator[str]:
-    problem, plant, replay = trial.problem, trial.plant, trial.ordinary
+def _about_storage(option: Option) -> Iterator[str]:
+    problem, plant, replay = option.problem, option.plant, option.ordinary
     gensets, bank, reserve_kwh = plant.gensets, plant.bank, replay.settings.reserve_kwh
     jobs_kwh = (job_kwh(replay.season, replay.plant, job, gensets.count) for job in problem.jobs)
     needed_kwh = max(jobs_kwh, default=0.0)
@@ -163,11 +241,12 @@ def _about_storage(trial: Trial) -> Iterator[str]:
             reserve=reserve_kwh,
         )
     peak_kw = replay.season.peak_demand_kw
-    if gensets.start_delay_s and peak_kw > bank.discharge_kw and replay.settings.keep_running:
+    is_slow = gensets.start_delay_s > problem.study.operation.max_wait_s
+    if is_slow and peak_kw > bank.discharge_kw:
         yield message(
             "engine_never_stops",
-            "The engine of {design} never stops, because storage alone could not carry the duty's "
-            "peak during the start delay.",
+            "The engine of {design} never stops: its start delay is over operation.max_wait_s, and "
+            "storage alone could not carry the duty's peak meanwhile.",
             design=plant,
         )
     step_s = problem.duty.step_s
@@ -203,16 +282,28 @@ def about_decision(decision: Decision | None, duty: DutyCycle, baseline: Baselin
             low=baseline.low_kg,
             high=baseline.high_kg,
         )
-    if decision.action == "stop_start":
+
+
+def caveats(problem: Problem, warnings: Sequence[str], first: Option) -> Iterator[str]:
+    """Yield what could change the verdict, most important first. ``first`` is the best option."""
+    by_code = {text.code: text for text in warnings if isinstance(text, Message)}
+    if problem.baseline.source == "model":
         yield message(
-            "stop_start_costs_left_out",
-            "The value of stop-start leaves out the delay of each restart, the wear of its "
-            "starts, and the battery that the auxiliaries need meanwhile.",
+            "caveat_modelled",
+            "Today's fuel comes from a published model, not from measurement.",
         )
-    if decision.action == "stop_start" and duty.synthetic:
+    yield from (by_code[code] for code in _COULD_CHANGE_THE_VERDICT if code in by_code)
+    if problem.study.winter is None:
         yield message(
-            "stop_start_on_synthetic_shape",
-            "Stop-start saves in long waits, which a synthetic shape only guesses.",
+            "caveat_no_winter",
+            "Winter is not counted. In the cold an engine may not stop without a preheater.",
+        )
+    economics = problem.study.economics
+    if economics.old_engine_years_left is None and first.plant.gensets.is_old:
+        yield message(
+            "caveat_old_engine_lasts",
+            "The old engine is taken to last {years:d} more years.",
+            years=economics.years,
         )
 
 
@@ -251,11 +342,20 @@ def about_stall(stall: Stall | None, duty: DutyCycle) -> Iterator[str]:
     yield joined(sentences)
 
 
-def about_simulation(trial: Trial) -> Iterator[str]:
-    yield from about_requirements(trial.shortfalls)
-    if trial.shortfalls and trial.plant.kind == "battery":
-        yield from filter(None, [battery_miss(trial.problem, [trial.plant.without_heaters()]).cure])
-    if trial.problem.controls[0] is None and trial.plant.bank.modules and trial.plant.gensets.count:
+def about_simulation(option: Option) -> Iterator[str]:
+    yield from about_requirements(option.shortfalls)
+    if option.shortfalls and option.plant.kind == "battery":
+        yield from filter(
+            None, [battery_miss(option.problem, [option.plant.without_heaters()]).cure]
+        )
+    is_tuned = option.problem.controls[0] is None and option.plant.bank.modules
+    if is_tuned and option.plant.gensets.count and option.problem.job_share is None:
+        yield message(
+            "reserve_not_for_job",
+            "The reserve covers this duty, and not the locomotive's job, and the controller is "
+            "tuned for fuel. For the figures that `size` gives an option, add --for-job.",
+        )
+    if is_tuned and option.plant.gensets.count:
         yield message(
             "control_was_tuned",
             "The controller was tuned on this very duty, its reserve included, so this does not "
@@ -264,20 +364,25 @@ def about_simulation(trial: Trial) -> Iterator[str]:
         )
 
 
-def about_recommended(trial: Trial) -> Iterator[str]:
-    share = share_of_job(trial.problem, trial.replays)
-    if share < 1:
-        lacking = shortfalls(trial.problem.on_standby(), [trial.plant])[0]
-        opening = message(
+def _about_job(option: Option) -> Iterator[str]:
+    share = option.share_of_job
+    if share < 1 and not option.shortfalls:
+        yield message(
             "job_not_met",
-            "Nothing that fits does the locomotive's job whenever it comes. The recommended design "
-            "comes nearest, with {percent:.0f}% of its power.",
+            "Nothing that fits does the locomotive's job whenever it comes: the nearest gives "
+            "{percent:.0f}% of its power. Allow more room or other hardware, or set a lighter job.",
             percent=int(100 * share),
         )
-        advice = message(
-            "job_not_met_advice", "Allow more room or other hardware, or set a lighter job."
+
+
+def about_quotes(rejected: Sequence[RejectedQuote]) -> Iterator[str]:
+    for quote in rejected:
+        yield message(
+            "quote_rejected",
+            'The quote "{name}" is left out. {why}',
+            name=quote.name,
+            why=quote.why,
         )
-        yield joined([opening, *map(str, lacking[:1]), advice])
 
 
 def about_plant_kinds(kinds: Sequence[PlantKind], problem: Problem) -> Iterator[str]:

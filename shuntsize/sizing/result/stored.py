@@ -59,8 +59,6 @@ DISPATCH_FILES = ("dispatch.csv", "recommended_dispatch.csv")
 RESULT_FILES = (*DISPATCH_FILES, WORKBOOK_FILE, REPORT_FILE, NO_FIT_FILE, RESULT_FILE)
 NEWEST_FORMAT = 1
 
-_FIRST_COLUMNS = 9
-"""What a dispatch had before plants had more parts."""
 _ROWS_AT_A_TIME = 5_000
 _ROWS_READ_AT_A_TIME = 100_000
 
@@ -161,7 +159,9 @@ def _damaged(path: Path, cause: object) -> InputError:
 def _read_dispatch(path: Path, design: Design) -> pd.DataFrame | None:
     if not path.exists():
         return None
-    columns = DISPATCH_COLUMNS if design.hardware else DISPATCH_COLUMNS[:_FIRST_COLUMNS]
+    # Each version has added columns at the end, as it added keys to a design.
+    last = "put_off_kw" if design.kind else "braking_kw" if design.hardware else "fuel_kg"
+    columns = DISPATCH_COLUMNS[: DISPATCH_COLUMNS.index(last) + 1]
     try:
         dispatch = pd.concat(_pieces_of(path, list(columns)), ignore_index=True)
     except (OSError, ValueError) as error:

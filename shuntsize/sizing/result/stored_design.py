@@ -6,10 +6,11 @@ from dataclasses import replace
 from shuntsize.duty_cycles.duty import Duty
 from shuntsize.errors import InputError
 from shuntsize.messages import message
+from shuntsize.sizing.problem.limits import check_strings
 from shuntsize.sizing.problem.plant import Bank, Gensets, Plant
 from shuntsize.sizing.problem.problem import Problem, problem_of
-from shuntsize.sizing.result.design import Design
 from shuntsize.sizing.result.result import Result
+from shuntsize.study.old_engine import OldEngine
 from shuntsize.study.study import Study
 
 _OF_THE_WORK = {
@@ -19,15 +20,9 @@ _OF_THE_WORK = {
 """The keys that describe the work and not the hardware. The present study's values win."""
 
 
-def design_to_buy(result: Result) -> Design:
-    """Return the recommended design. An older result has only its fitted picks."""
-    picks = result.picks
-    return (picks and (picks.recommended or picks.least_lifetime_cost)) or result.design
-
-
 def stored_design_on(duty: Duty, study: Study, stored: Result) -> tuple[Problem, Plant]:
     """Return the problem in which nothing is tuned, and the stored plant."""
-    design = design_to_buy(stored)
+    design = stored.recommended
     controls = (design.control, design.winter.control if design.winter else design.control)
     if (parts := design.hardware) is None:
         problem = replace(problem_of(duty, study), controls=controls)
@@ -48,17 +43,21 @@ def stored_design_on(duty: Duty, study: Study, stored: Result) -> tuple[Problem,
         given = {key: getattr(own, key) for key in keys & own.model_fields_set} if own else {}
         tables[name] = table and table.derived(**given)
     problem = replace(problem_of(duty, study.derived(**tables)), controls=controls)
-    return problem, Plant(
-        Gensets(parts.engine, design.engines),
+    engine = parts.engine
+    if engine and design.kind in ("stop_start", "old_engine_hybrid"):
+        engine = OldEngine(**engine.model_dump())
+    plant = Plant(
+        Gensets(engine, design.engines),
         Bank(parts.storage, design.modules),
         problem.offers.charger,
         problem.offers.braking,
         parts.preheater,
         parts.pack_heater,
     )
+    return problem, problem.offers.refitted(plant)
 
 
-def about_other_study(stored: Result, study: Study) -> Iterator[str]:
+def about_other_study(stored: Result, plant: Plant, study: Study) -> Iterator[str]:
     """Warn where the design is judged by other assumptions than those it was sized by."""
     sized_for = stored.old_engine.model if stored.old_engine else ""
     if sized_for and sized_for != study.locomotive.model:
@@ -69,9 +68,28 @@ def about_other_study(stored: Result, study: Study) -> Iterator[str]:
             stored=sized_for,
             model=study.locomotive.model,
         )
-    if design_to_buy(stored).winter and not study.winter:
+    if stored.recommended.winter and not study.winter:
         yield message(
             "stored_design_without_winter",
             "The design was sized for winter, which is not tried here. Give its "
             "study with --study.",
         )
+    for kept, entries in (
+        (plant.gensets.engine, study.engines),
+        (plant.bank.storage, study.storages),
+    ):
+        for entry in (entry for entry in entries if kept and entry.id == kept.id):
+            theirs = kept.model_dump(exclude={"source", "assumed", "caveat"}) if kept else {}
+            if keys := [key for key, figure in theirs.items() if figure != getattr(entry, key)]:
+                yield message(
+                    "stored_hardware_differs",
+                    "The study's {name} differs from the stored hardware in {keys}. The stored "
+                    "figures are used. For the study's, name the design with --engine and "
+                    "--storage.",
+                    name=entry.id,
+                    keys=", ".join(keys),
+                )
+    try:
+        check_strings(plant, study)
+    except InputError as error:
+        yield str(error)

@@ -6,7 +6,7 @@ from pytest import approx
 
 from shuntsize import InputError, study_from
 from shuntsize.sizing.decision.chance import Chance
-from shuntsize.study.uncertainty import Uncertainty
+from shuntsize.study.economics import Uncertainty
 from tests.sizing.builders import HOUR, duty, engine
 from tests.sizing.decision.hand_cases import IDLE_THEN_WORK, OLD, PRICED, simulated
 
