@@ -107,6 +107,6 @@ def sweep(
     if as_json:
         print_json(fleet)
     else:
-        print_fleet(fleet, out, lang.value)
+        print_fleet(fleet, out, lang.value, full)
     if fleet.failed:
         raise typer.Exit(_SOME_FAILED)

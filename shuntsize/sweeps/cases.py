@@ -14,12 +14,14 @@ from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import numpy as np
+
 from shuntsize.duty_cycles.duty import Duty
 from shuntsize.duty_cycles.read_options import ReadOptions
 from shuntsize.duty_cycles.reading import locomotives_in, read_duty
 from shuntsize.errors import InputError
 from shuntsize.files import printable
-from shuntsize.messages import Message, message
+from shuntsize.messages import Message, joined, message
 from shuntsize.study.loading import load_study
 from shuntsize.study.study import Study
 from shuntsize.sweeps.checkpoints import digest
@@ -73,19 +75,10 @@ def about_decimal_commas(texts: Iterable[str]) -> Iterator[str]:
             )
 
 
-def variants_of(vary: Mapping[str, Sequence[Value]]) -> list[Variant]:
+def variants_of(vary: Mapping[str, Iterable[Value]]) -> list[Variant]:
     """Return every combination of the values; with nothing varied, one empty variant."""
-    for key, values in vary.items():
-        if isinstance(values, str) or not values or len(set(values)) < len(values):
-            raise InputError(
-                message(
-                    "vary_values",
-                    "--vary {key} has {values}. List one or more different values.",
-                    key=key,
-                    values=repr(values),
-                )
-            )
-    if (count := math.prod(map(len, vary.values()))) > _MOST_VARIANTS:
+    listed = {key: _values(key, given) for key, given in vary.items()}
+    if (count := math.prod(map(len, listed.values()))) > _MOST_VARIANTS:
         raise InputError(
             message(
                 "vary_too_many",
@@ -95,7 +88,27 @@ def variants_of(vary: Mapping[str, Sequence[Value]]) -> list[Variant]:
                 most=_MOST_VARIANTS,
             )
         )
-    return [dict(zip(vary, values, strict=True)) for values in itertools.product(*vary.values())]
+    return [dict(zip(vary, values, strict=True)) for values in itertools.product(*listed.values())]
+
+
+def _values(key: str, given: Iterable[Value]) -> list[Value]:
+    is_list = isinstance(given, Iterable) and not isinstance(given, str)
+    values = [plain_value(value) for value in given] if is_list else []
+    if not values or len({one for one in values if isinstance(one, Value)}) < len(values):
+        raise InputError(
+            message(
+                "vary_values",
+                "--vary {key} has {values}. List one or more different values.",
+                key=key,
+                values=repr(given),
+            )
+        )
+    return values
+
+
+def plain_value(value: Any) -> Any:
+    """Return a NumPy number or array as Python's own, which is what a study file would give."""
+    return value.tolist() if isinstance(value, np.generic | np.ndarray) else value
 
 
 def variant_label(variant: Variant) -> str:
@@ -163,7 +176,7 @@ class Case:
             depot=self.member.depot,
             variant=self.variant,
             status="error",
-            message=failure and _reworded(failure, printable),
+            message=failure and with_advice(_reworded(failure, printable), self.member.name),
         )
 
     def read(self) -> DutyFiles:
@@ -230,7 +243,7 @@ def _fit_for_a_folder(name: str) -> str:
 
 def _study(paths: Sequence[Path], overrides: Mapping[str, object]) -> Study | InputError:
     try:
-        return load_study(*paths, overrides=overrides)
+        return load_study(*paths, overrides={k: plain_value(v) for k, v in overrides.items()})
     except InputError as error:
         return error
 
@@ -250,6 +263,35 @@ def _content(name: str, path: Path) -> bytes:
                 cause=error.strerror,
             )
         ) from error
+
+
+def with_advice(cause: str, name: str) -> str:
+    """Return why a duty failed, advising a study's keys where it advised the reader's flags.
+
+    In a sweep a flag holds for every file, so one that mends this file would spoil the others.
+    """
+    if flags_as_keys(cause) == cause:
+        return cause
+    advice = message(
+        "fleet_reading_advice",
+        "Write that in a study.toml beside {name}. It holds for the whole folder, so first move "
+        "the file to a folder of its own if the others are read well.",
+        name=name,
+    )
+    return joined([_reworded(cause, flags_as_keys), advice])
+
+
+def flags_as_keys(text: str) -> str:
+    """Return a text with ``--power-from notch`` as ``input.power_from = "notch"``, and the like."""
+
+    def as_key(found: re.Match[str]) -> str:
+        key, word = found[1].replace("-", "_"), found[2] or ""
+        if key not in ReadOptions.model_fields:
+            return found[0]
+        is_its_value = repr(word.strip()) in str(ReadOptions.model_fields[key].annotation)
+        return f'input.{key} = "{word.strip()}"' if is_its_value else f"input.{key}{word}"
+
+    return re.sub(r"--([a-z][a-z-]+)( \w[\w-]*)?", as_key, text)
 
 
 def _reworded(value: Any, change: Callable[[str], str]) -> Any:

@@ -1,25 +1,22 @@
 """The result of `sweep`, and its files. docs/fleet.md describes the keys."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
 
 from pydantic import ValidationError
 
 from shuntsize.errors import InputError
-from shuntsize.files import remove_partial_files, write_together
 from shuntsize.messages import message
 from shuntsize.records import Document, Record, Text
-from shuntsize.sizing.decision.chance import Action
+from shuntsize.sizing.decision.ranking import RankedOption
 from shuntsize.sizing.economics.money import ValueSplit
 from shuntsize.sizing.optimisation.highs import Status
-from shuntsize.sizing.problem.plant import PlantName
+from shuntsize.sizing.problem.plant import Action, PlantName
 from shuntsize.sizing.result.design import Design
 from shuntsize.sizing.result.stored import (
-    NO_FIT_FILE,
     REPORT_FILE,
-    RESULT_FILE,
-    RESULT_FILES,
 )
 
 Goal = Literal["fuel", "cost"]
@@ -49,9 +46,18 @@ class Gains(Record):
     fuel_saved_kg_per_year: float
     co2_saved_kg_per_year: float
     outlay: float | None
+    """After the grant."""
     net_present_value: float | None
     grid_kwh_per_year: float = 0.0
     """The electricity that takes the place of some of the saved fuel."""
+    grant: float | None = None
+    money_saved_per_year: float | None = None
+
+    @staticmethod
+    def total(parts: Sequence["Gains"]) -> "Gains":
+        """Return the sums. One is unknown if any of its parts is."""
+        columns = {key: [getattr(part, key) for part in parts] for key in Gains.model_fields}
+        return Gains(**{k: None if None in x else math.fsum(x) for k, x in columns.items()})
 
     def gain(self, goal: Goal) -> float:
         return self.fuel_saved_kg_per_year if goal == "fuel" else self.net_present_value or 0.0
@@ -61,32 +67,28 @@ class Gains(Record):
         return self.gain(goal) / (self.outlay or 1.0)
 
 
-class Proposal(Gains):
-    """One thing that can be done with one locomotive, and what it gains."""
+class PlannedAction(Gains):
+    """What a plan does with one locomotive: a view of one of its options."""
 
-    action: Action
+    name: str
+    depot: str
+    action: Action = "keep"
     kit: Kit | None = None
     new_engine: PlantName | None = None
     preheater: bool = False
     heated_pack: bool = False
     payback_years: float | None = None
-    warnings: tuple[Text, ...] = ()
     split: ValueSplit | None = None
-
-
-KEEP = Proposal(
-    action="keep", fuel_saved_kg_per_year=0, co2_saved_kg_per_year=0, outlay=0, net_present_value=0
-)
-
-
-class PlannedAction(Proposal):
-    """What a plan does with one locomotive."""
-
-    name: str
-    depot: str
     differs_for: Literal["goal", "budget", "kits"] | None = None
     """Why this is not the best choice of the locomotive's own report; None if it is."""
     chance_it_pays: float | None = None
+    npv_p10: float | None = None
+    npv_p90: float | None = None
+    warnings: tuple[Text, ...] = ()
+
+    @property
+    def is_unlikely_to_pay(self) -> bool:
+        return self.chance_it_pays is not None and self.chance_it_pays < 0.5
 
 
 class Assignment(Gains):
@@ -125,6 +127,11 @@ class SweptDuty(Record):
     """Whether ``best_action`` wins over the whole of the baseline's range."""
     has_winter: bool | None = None
     """Whether its study has `[winter]`."""
+    options: tuple[RankedOption, ...] = ()
+    """Its own table, best first, without quotes and without each row's ``money``."""
+    caveats: tuple[Text, ...] = ()
+    advice: Text | None = None
+    """What to measure first."""
 
 
 class Totals(Gains):
@@ -144,6 +151,14 @@ class Totals(Gains):
         return 100 * self.fuel_saved_kg_per_year / self.old_fuel_kg_per_year
 
 
+class Certainty(Record):
+    """How sure a plan's money is, when the uncertain inputs vary together."""
+
+    chance_it_pays: float
+    npv_p10: float
+    npv_p90: float
+
+
 class Plan(Record):
     """The best use of at most ``most_kits`` kits; if that is None, of a design for each."""
 
@@ -159,6 +174,7 @@ class Plan(Record):
     """Against a design for each: kg of fuel a year, or net present value, as the goal is."""
     action_totals: Totals | None = None
     """Of the kits, stop-start and new engines. None in a plan that an earlier version stored."""
+    certainty: Certainty | None = None
 
     @property
     def overall(self) -> Totals:
@@ -172,14 +188,6 @@ class Terms(Record):
     discount_rate: float
     fuel_price_per_kg: float
     service_hours_per_year: float
-
-
-class Certainty(Record):
-    """How sure a plan's money is, when the uncertain inputs vary together."""
-
-    chance_it_pays: float
-    npv_p10: float
-    npv_p90: float
 
 
 class Programme(Record):
@@ -205,16 +213,23 @@ class Programme(Record):
     terms: tuple[Terms, ...] = ()
     """Several, if the depots' studies differ in them."""
     certainty: Certainty | None = None
+    break_even_fuel_price_per_kg: float | None = None
+    """Above this price in every depot, the plan beats keeping the locomotives."""
+
+    @property
+    def unspent(self) -> float | None:
+        return self.budget and self.budget - (self.chosen.overall.outlay or 0.0)
 
     @property
     def chosen(self) -> Plan:
         return self.plans[-1] if self.plans else self.design_for_each
 
+    @property
+    def is_proven(self) -> bool:
+        return all(plan.status == "optimal" for plan in (*self.plans, self.design_for_each))
+
     def kit_number(self, kit: Kit) -> int:
         return self.chosen.kits.index(kit) + 1
-
-    def covers(self, duty: SweptDuty) -> bool:
-        return (duty.variant, duty.currency) == (self.variant, self.currency)
 
 
 class Fleet(Document):
@@ -233,13 +248,16 @@ class Fleet(Document):
 
     def planned(self, programme: Programme) -> list[tuple[SweptDuty, PlannedAction]]:
         """Return each locomotive of a programme with its action, the best use of money first."""
-        duties = {duty.name: duty for duty in self.duties if programme.covers(duty)}
+        group = (programme.variant, programme.currency)
+        duties = {d.name: d for d in self.duties if (d.variant, d.currency) == group}
         actions = {action.name: action for action in programme.actions}
         if not actions:  # An earlier version stored the conversions alone.
             for one in programme.conversions:
                 actions[one.name] = PlannedAction(action="retrofit", **dict(one))
             for name, duty in duties.items():
-                actions.setdefault(name, PlannedAction(name=name, depot=duty.depot, **dict(KEEP)))
+                actions.setdefault(
+                    name, PlannedAction(name=name, depot=duty.depot, **dict(Gains.total([])))
+                )
         return [(duties[name], action) for name, action in actions.items()]
 
 
@@ -247,9 +265,6 @@ FLEET_FILE, FLEET_WORKBOOK = "fleet.json", "fleet.xlsx"
 SUMMARY_FILE, SPREADSHEET_SUMMARY_FILE = "summary.csv", "summary_excel.csv"
 FLEET_FILES = (SUMMARY_FILE, SPREADSHEET_SUMMARY_FILE, FLEET_WORKBOOK, REPORT_FILE, FLEET_FILE)
 DUTIES_FOLDER = "duties"
-
-OUTPUTS_BESIDE = {RESULT_FILE: RESULT_FILES, NO_FIT_FILE: RESULT_FILES, FLEET_FILE: FLEET_FILES}
-"""What this program writes beside each kind of result, and must not take for duties."""
 
 
 def load_fleet(folder: str | Path) -> Fleet:
@@ -276,9 +291,3 @@ def load_fleet(folder: str | Path) -> Fleet:
                 cause=error.errors()[0]["msg"],
             )
         ) from error
-
-
-def store_duty(folder: Path, files: Mapping[str, bytes]) -> None:
-    """Put a duty's files in the place of its last ones. With no files, only remove those."""
-    remove_partial_files(folder)
-    write_together(folder, files, old=RESULT_FILES)

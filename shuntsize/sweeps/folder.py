@@ -1,23 +1,27 @@
 """Find the locomotives in a fleet's folder, with their depots and their studies."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 from shuntsize.duty_cycles.reading import DUTY_SUFFIXES, PACKED_SUFFIXES
 from shuntsize.errors import InputError
 from shuntsize.files import printable
 from shuntsize.messages import joined, message
+from shuntsize.sizing.result.stored import NO_FIT_FILE, RESULT_FILE, RESULT_FILES
 from shuntsize.study.loading import files_named_in, study_files
 from shuntsize.sweeps.checkpoints import file_digest
-from shuntsize.sweeps.fleet import DUTIES_FOLDER, OUTPUTS_BESIDE
+from shuntsize.sweeps.fleet import DUTIES_FOLDER, FLEET_FILE, FLEET_FILES
 
 DEPOT_STUDY = "study.toml"
 
 _NEVER_DUTIES = (".md", ".html", ".js")
 _HIDDEN = (".", "~$", "__MACOSX")
+_OUTPUTS_BESIDE = {RESULT_FILE: RESULT_FILES, NO_FIT_FILE: RESULT_FILES, FLEET_FILE: FLEET_FILES}
+"""What this program writes beside each kind of result, and must not take for duties."""
 _MOST_NAMED = 5
 
 
@@ -27,20 +31,10 @@ class Member:
 
     name: str
     depot: str
-    files: Mapping[str, Path]
+    files: dict[str, Path]
     """By their paths below the fleet's folder."""
     studies: tuple[Path, ...]
     """Each overrides those before it."""
-
-
-@dataclass
-class _Listing:
-    suffixes: tuple[str, ...]
-    duties: dict[Path, list[Path]] = field(default_factory=dict)
-    studies: dict[Path, tuple[Path, ...]] = field(default_factory=dict)
-    skipped: list[Path] = field(default_factory=list)
-    toml_files: list[Path] = field(default_factory=list)
-    packed: list[Path] = field(default_factory=list)
 
 
 def find_locomotives(
@@ -53,21 +47,30 @@ def find_locomotives(
 ) -> tuple[list[Member], list[str]]:
     """Return the locomotives in order, and warnings. ``values`` are the varied study values."""
     _check_places(folder, out)
-    listing = _Listing(DUTY_SUFFIXES + PACKED_SUFFIXES * all_formats)
-    _list(folder, (study,) if study else (), {out.resolve()}, listing)
-    studies_used = {path for studies in listing.studies.values() for path in studies}
-    inputs = {*files_named_in(list(values), Path()), *study_files(studies_used)}
-
-    listing.toml_files = [file for file in listing.toml_files if not _is_among(file, inputs)]
-    members = []
-    for place, files in listing.duties.items():
-        duties = {_name(f, folder): f for f in files if not _is_among(f, inputs)}
-        listing.skipped += [file for file in files if _is_among(file, inputs)]
-        name, studies = _name(place, folder), listing.studies[place]
-        if not join:
-            members += [Member(own, name, {own: file}, studies) for own, file in duties.items()]
-        elif duties:
-            members.append(Member(name, Path(name).parent.as_posix(), duties, studies))
+    studies = dict(_files_in(folder, (study,) if study else (), {out.resolve()}))
+    named = {path.resolve() for path in study_files(set(chain(*studies.values())))}
+    named.update(files_named_in(list(values), Path()))
+    suffixes = DUTY_SUFFIXES + PACKED_SUFFIXES * all_formats
+    members: dict[str, Member] = {}
+    skipped = []
+    for path, own in studies.items():
+        name, suffix = printable(path.relative_to(folder).as_posix()), path.suffix.lower()
+        is_named = _is_among(path, named)
+        if (suffix in suffixes or path.is_dir()) and not is_named:
+            who = Path(name).parent if join else Path(name)
+            member = Member(who.as_posix(), who.parent.as_posix(), {}, own)
+            members.setdefault(member.name, member).files[name] = path
+        elif suffix not in _NEVER_DUTIES and not (is_named and suffix == ".toml"):
+            skipped.append(name)
+    warnings = list(_about_skipped(skipped))
+    if study and any(folder / DEPOT_STUDY in own[1:] for own in studies.values()):
+        warnings.append(
+            message(
+                "fleet_study_overrides",
+                "The fleet's own study.toml overrides {study} wherever both give a key.",
+                study=printable(study.name),
+            )
+        )
     if not members:
         empty = message(
             "fleet_empty",
@@ -76,8 +79,8 @@ def find_locomotives(
             folder=folder,
             suffixes=", ".join(DUTY_SUFFIXES),
         )
-        raise InputError(joined([empty, *_warnings(folder, study, listing)]))
-    return members, [*_warnings(folder, study, listing), *_about_copies(members)]
+        raise InputError(joined([empty, *warnings]))
+    return list(members.values()), [*warnings, *_about_copies(members.values())]
 
 
 def _check_places(folder: Path, out: Path) -> None:
@@ -101,34 +104,24 @@ def _check_places(folder: Path, out: Path) -> None:
         )
 
 
-def _list(place: Path, studies: tuple[Path, ...], barred: set[Path], listing: _Listing) -> None:
+def _files_in(
+    place: Path, studies: tuple[Path, ...], barred: set[Path]
+) -> Iterator[tuple[Path, tuple[Path, ...]]]:
+    """Yield each file that is neither hidden nor a result, with the studies that apply to it."""
     try:
-        entries = sorted(place.iterdir(), key=lambda entry: entry.name)
+        entries = sorted(place.iterdir(), key=lambda entry: (entry.is_dir(), entry.name))
     except OSError:
-        # As a duty of its own it gets a row that says why it cannot be read.
-        listing.duties.setdefault(place.parent, []).append(place)
-        listing.studies.setdefault(place.parent, studies)
+        yield place, studies  # As a duty of its own it gets a row that says why it cannot be read.
         return
     names = {entry.name for entry in entries}
     if DEPOT_STUDY in names and not _is_among(place / DEPOT_STUDY, {s.resolve() for s in studies}):
         studies = (*studies, place / DEPOT_STUDY)
-    outputs = [name for marker in names for name in OUTPUTS_BESIDE.get(marker, ())]
-    listing.studies[place], listing.duties[place] = studies, []
+    outputs = [name for marker in names for name in _OUTPUTS_BESIDE.get(marker, ())]
     barred = barred | {place.resolve()}  # A link may lead back up the tree.
     for entry in entries:
-        if entry.name.startswith(_HIDDEN) or entry.name in outputs:
+        if entry.name.startswith(_HIDDEN) or entry.name in outputs or _is_among(entry, barred):
             continue
-        if entry.is_dir():
-            if not _is_among(entry, barred):
-                _list(entry, studies, barred, listing)
-        elif entry.suffix.lower() in listing.suffixes:
-            listing.duties[place].append(entry)
-        elif entry.suffix.lower() in PACKED_SUFFIXES:
-            listing.packed.append(entry)
-        elif entry.suffix.lower() == ".toml":
-            listing.toml_files.append(entry)
-        elif entry.suffix.lower() not in _NEVER_DUTIES:
-            listing.skipped.append(entry)
+        yield from _files_in(entry, studies, barred) if entry.is_dir() else [(entry, studies)]
 
 
 def _is_among(path: Path, resolved: set[Path]) -> bool:
@@ -138,40 +131,31 @@ def _is_among(path: Path, resolved: set[Path]) -> bool:
         return False
 
 
-def _name(path: Path, folder: Path) -> str:
-    return printable(path.relative_to(folder).as_posix())
-
-
-def _warnings(folder: Path, study: Path | None, listing: _Listing) -> Iterator[str]:
-    if listing.skipped:
+def _about_skipped(names: Sequence[str]) -> Iterator[str]:
+    packed = [name for name in names if name.lower().endswith(PACKED_SUFFIXES)]
+    studies = [name for name in names if name.lower().endswith(".toml")]
+    if others := [n for n in names if not n.lower().endswith((*PACKED_SUFFIXES, ".toml"))]:
         yield message(
             "files_skipped",
             "Not taken for duties, by their suffix or because a study names them: {files}.",
-            files=_some([_name(path, folder) for path in listing.skipped]),
+            files=_some(others),
         )
-    if listing.packed:
+    if packed:
         yield message(
             "packed_files_skipped",
             "Skipped, because such a file may be a backup or no duty at all: {files}. Give "
             "--all-formats to take archives, JSON and Parquet files for duties.",
-            files=_some([_name(path, folder) for path in listing.packed]),
+            files=_some(packed),
         )
-    used = {path.resolve() for studies in listing.studies.values() for path in studies}
-    if unused := [path for path in listing.toml_files if not _is_among(path, used)]:
+    if studies:
         yield message(
             "studies_not_applied",
             "Not applied, because a depot's study must be named study.toml: {files}.",
-            files=_some([_name(path, folder) for path in unused]),
-        )
-    if study and len(listing.studies.get(folder, ())) > 1:
-        yield message(
-            "fleet_study_overrides",
-            "The fleet's own study.toml overrides {study} wherever both give a key.",
-            study=printable(study.name),
+            files=_some(studies),
         )
 
 
-def _about_copies(members: Sequence[Member]) -> Iterator[str]:
+def _about_copies(members: Iterable[Member]) -> Iterator[str]:
     # Sizes come first, so that most files need not be read for this.
     groups = [group for rivals in _alike(members, _size) for group in _alike(rivals, file_digest)]
     if copies := [" = ".join(one.name for one in group[:_MOST_NAMED]) for group in groups]:
@@ -183,7 +167,7 @@ def _about_copies(members: Sequence[Member]) -> Iterator[str]:
         )
 
 
-def _alike(members: Sequence[Member], trait: Callable[[Path], object]) -> list[list[Member]]:
+def _alike(members: Iterable[Member], trait: Callable[[Path], object]) -> list[list[Member]]:
     """Return the groups of two or more whose files share a trait. An empty trait matches none."""
     groups = defaultdict(list)
     for member in members:

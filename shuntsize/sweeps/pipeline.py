@@ -5,15 +5,17 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Literal, NamedTuple, get_args
 
 from shuntsize import __version__
 from shuntsize.errors import InputError
-from shuntsize.files import printable, remove_partial_files, write_together
+from shuntsize.files import printable, write_together
 from shuntsize.messages import message
+from shuntsize.sizing.problem.offers import Offers
+from shuntsize.sizing.result.stored import RESULT_FILES
 from shuntsize.study.study import Study
 from shuntsize.sweeps.cases import Case, cases_of, variant_label, variants_of
 from shuntsize.sweeps.checkpoints import (
@@ -24,161 +26,26 @@ from shuntsize.sweeps.checkpoints import (
     program_version,
     store_checkpoint,
 )
-from shuntsize.sweeps.fleet import Fleet, Goal, Kit, Programme, SweptDuty, Value, store_duty
+from shuntsize.sweeps.fleet import Fleet, Goal, Kit, Programme, SweptDuty, Value
 from shuntsize.sweeps.folder import find_locomotives
-from shuntsize.sweeps.jobs import Costed, Render, Sized, Tried, size_duty, try_kits
+from shuntsize.sweeps.jobs import FleetOption, Render, Sized, Tried, size_duty, try_kits
 from shuntsize.sweeps.kits import MOST_CANDIDATES, candidate_kits
 from shuntsize.sweeps.programme import Aim, plan_programme
 from shuntsize.sweeps.workers.pool import Job, Lost, Workers, answers
 
-Round = Literal["sizing", "kits"]
-
-_SIZED, _TRIED = ".sized", ".kits"
+_SIZED, _TRIED, _PROGRAMMES = ".sized", ".kits", ".programmes"
 _CHANGED = message("duty_changed", "It changed while the sweep ran. Run the sweep again.")
 
 
 class Step(NamedTuple):
     """A round has begun, if ``done`` is 0, or one more case has finished it."""
 
-    round: Round
+    round: Literal["sizing", "kits"]
     done: int
     total: int
     label: str = ""
     status: str = ""
     reused: bool = False
-
-
-class Rounds:
-    """Runs a sweep's two rounds. It holds the rows; the rest stays on disk, to save memory."""
-
-    def __init__(
-        self, out: Path, workers: Workers, settings: object, progress: Callable[[Step], None]
-    ) -> None:
-        self.rows: dict[Case, SweptDuty] = {}
-        self.inputs: dict[Case, str] = {}
-        """For each case, the digest of all that its result depends on."""
-        self._out, self._workers, self._progress = out, workers, progress
-        self._settings = (program_version(), settings)
-        self._step = Step("sizing", 0, 0)
-
-    def size(self, cases: Sequence[Case], full: bool, render: Render) -> None:
-        """Give every case its row, and its result's files."""
-        self._show(Step("sizing", 0, len(cases)))
-        for case, answer in answers(self._workers, self._sizing_jobs(cases, full, render)):
-            if isinstance(answer, Lost):
-                self._fail(case, answer.reason)
-            else:
-                self._finish(case, self._store(case, *answer))
-
-    def try_kits(self, kits: Mapping[Case, tuple[Kit, ...]]) -> None:
-        """Have every sized case tried with its candidate kits."""
-        self._show(Step("kits", 0, len(kits)))
-        for (case, known), answer in answers(self._workers, self._kit_jobs(kits)):
-            if isinstance(answer, Lost):
-                self._finish(case, case.row(answer.reason))
-                continue
-            tried = Tried(
-                kits=known.kits + answer.kits, proposals=known.proposals + answer.proposals
-            )
-            store_checkpoint(self._folder(case) / _TRIED, self.inputs[case], tried)
-            self._finish(case, self.rows[case])
-
-    def sized(self, case: Case) -> Sized:
-        path = self._folder(case) / _SIZED
-        if (sized := load_checkpoint(path, self.inputs[case], Sized)) is None:
-            raise InputError(
-                message(
-                    "sweep_folder_changed",
-                    "{folder}: changed while the sweep ran. Run it again, and let only one sweep "
-                    "at a time write to a folder.",
-                    folder=path.parent,
-                )
-            )
-        return sized
-
-    def proposals(self, case: Case, kits: Sequence[Kit]) -> list[Costed]:
-        """Return those of the kits that can do a case's job, its own picks and its alternatives."""
-        able, sized = {one.kit: one for one in self._tried(case).proposals}, self.sized(case)
-        return [*(able[kit] for kit in kits if kit in able), *sized.picks, *sized.alternatives]
-
-    def _sizing_jobs(
-        self, cases: Sequence[Case], full: bool, render: Render
-    ) -> Iterator[tuple[Case, Job]]:
-        for case in cases:
-            folder = self._folder(case)
-            try:
-                files = case.read()
-            except InputError as error:
-                self._fail(case, str(error))
-                continue
-            self.inputs[case] = digest(case.row(), files, self._settings)
-            sized = load_checkpoint(folder / _SIZED, self.inputs[case], Sized)
-            if sized and are_intact(folder, sized.files):
-                self._finish(case, sized.row, reused=True)
-            else:
-                blank = case.row().derived(folder=case.folder)
-                yield case, partial(size_duty, files, blank, full, render)
-
-    def _kit_jobs(
-        self, kits: Mapping[Case, tuple[Kit, ...]]
-    ) -> Iterator[tuple[tuple[Case, Tried], Job]]:
-        for case, candidates in kits.items():
-            known = self._tried(case)
-            done = set(known.kits)
-            if not (untried := tuple(kit for kit in candidates if kit not in done)):
-                self._finish(case, self.rows[case], reused=True)
-                continue
-            try:
-                files = case.read()
-            except InputError as error:
-                self._finish(case, case.row(str(error)))
-                continue
-            if digest(case.row(), files, self._settings) != self.inputs[case]:
-                self._finish(case, case.row(_CHANGED))
-            else:
-                yield (case, known), partial(try_kits, files, self.sized(case).bar, untried)
-
-    def _store(self, case: Case, sized: Sized, files: Mapping[str, bytes]) -> SweptDuty:
-        """Write a case's files, and its checkpoint last, so that one means whole files."""
-        row = sized.row.model_copy(update={"folder": case.folder if files else None})
-        try:
-            store_duty(self._folder(case), files)
-            sized = sized.model_copy(update={"row": row, "files": digests_of(files)})
-            store_checkpoint(self._folder(case) / _SIZED, self.inputs[case], sized)
-        except InputError as error:
-            if getattr(error.__cause__, "errno", None) in (errno.ENOSPC, errno.EDQUOT):
-                raise InputError(
-                    message(
-                        "sweep_disk_full",
-                        "{error} Finished results are kept: the same command goes on from here.",
-                        error=error,
-                    )
-                ) from error
-            return case.row(str(error))
-        return row
-
-    def _fail(self, case: Case, cause: str) -> None:
-        with suppress(InputError):  # The row says what matters more.
-            store_duty(self._folder(case), {})
-        self._finish(case, case.row(cause))
-
-    def _tried(self, case: Case) -> Tried:
-        return load_checkpoint(self._folder(case) / _TRIED, self.inputs[case], Tried) or Tried()
-
-    def _folder(self, case: Case) -> Path:
-        return self._out / case.folder
-
-    def _finish(self, case: Case, row: SweptDuty, reused: bool = False) -> None:
-        self.rows[case] = row
-        last = self._step
-        self._show(Step(last.round, last.done + 1, last.total, case.label, row.status, reused))
-
-    def _show(self, step: Step) -> None:
-        self._step = step
-        self._progress(step)
-
-
-_PROGRAMMES_FOLDER = ".programmes"
 
 
 @dataclass(frozen=True)
@@ -187,18 +54,18 @@ class Request:
 
     folder: Path
     out: Path
-    study: Path | None = None
-    overrides: Mapping[str, object] = field(default_factory=dict)
-    vary: Mapping[str, Sequence[Value]] = field(default_factory=dict)
-    join: bool = False
-    full: bool = False
-    kits: int = 3
-    goal: Goal | None = None
-    budget: float | None = None
-    lang: str = "en"
-    dispatch: bool = True
-    all_formats: bool = False
-    shared_files: Mapping[str, bytes] = field(default_factory=dict)
+    study: Path | None
+    overrides: Mapping[str, object]
+    vary: Mapping[str, Sequence[Value]]
+    join: bool
+    full: bool
+    kits: int
+    goal: Goal | None
+    budget: float | None
+    lang: str
+    dispatch: bool
+    all_formats: bool
+    shared_files: Mapping[str, bytes]
     """What the duties' reports need in ``out``."""
 
     def __post_init__(self) -> None:
@@ -215,7 +82,7 @@ class Request:
             raise InputError(
                 message("goal_unknown", '--goal is "{goal}". Choose fuel or cost.', goal=self.goal)
             )
-        if self.budget is not None and not (math.isfinite(self.budget) and self.budget >= 0):
+        if self.budget is not None and not 0 <= self.budget < math.inf:
             raise InputError(
                 message(
                     "budget_negative",
@@ -229,64 +96,61 @@ def run_sweep(
     request: Request, workers: Workers, render: Render, progress: Callable[[Step], None]
 ) -> Fleet:
     """Return the fleet's result, having written every duty's files."""
-    values = [value for listed in request.vary.values() for value in listed]
+    variants = variants_of(request.vary)
+    values = {value for variant in variants for value in variant.values()}
     members, warnings = find_locomotives(
         request.folder, request.out, request.study, request.join, values, request.all_formats
     )
-    cases = cases_of(members, variants_of(request.vary), request.overrides)
-    groups = _groups(cases)
-    aims = [_aim(request, group) for group in groups]
-    warnings += _about_groups(request, groups, aims)
-    remove_partial_files(request.out)
+    cases = cases_of(members, variants, request.overrides)
+    groups = _groups(cases, request)
+    warnings += _about_groups(groups, request)
     write_together(request.out, request.shared_files)
 
-    rounds = Rounds(request.out, workers, (request.full, request.lang, request.dispatch), progress)
-    rounds.size(cases, request.full, render)
-
-    def sized(group: list[Case]) -> list[Case]:
-        return [case for case in group if rounds.rows[case].status == "ok"]
-
-    candidates = [
-        candidate_kits(map(rounds.sized, own), aim.goal, request.budget is not None)
-        if request.kits and own
-        else ()
-        for own, aim in zip(map(sized, groups), aims, strict=True)
-    ]
+    rounds = _Rounds(request, workers, progress)
+    rounds.size(cases, render)
     if request.kits:
-        by_group = zip(groups, candidates, strict=True)
-        rounds.try_kits({case: kits for group, kits in by_group for case in sized(group)})
-    programmes = tuple(
-        _programme(rounds, own, kits, aim, request.out)
-        for own, kits, aim in zip(map(sized, groups), candidates, aims, strict=True)
-        if own
-    )
+        rounds.try_kits(groups)
+    programmes = tuple(rounds.plan(group) for group in groups if rounds.sized_in(group))
+    if not all(programme.is_proven for programme in programmes):
+        warnings.append(
+            message(
+                "plans_not_proven",
+                "The solver stopped early, so some plans are not proven to be the best; each gives "
+                "its gap. Raise solver.time_limit_s.",
+            )
+        )
     return Fleet(
         version=__version__,
         name=printable(request.folder.resolve().name),
         duties=tuple(rounds.rows[case] for case in cases),
         programmes=programmes,
-        warnings=(*warnings, *_about_solver(programmes)),
+        warnings=tuple(warnings),
     )
 
 
-def _groups(cases: Sequence[Case]) -> list[list[Case]]:
-    """Return the cases that can be planned together: money adds up only in one currency."""
-    groups = defaultdict(list)
+@dataclass
+class _Group:
+    """The cases that are planned together: money adds up only in one variant and currency."""
+
+    variant: str
+    currency: str
+    cases: list[Case]
+    aim: Aim
+    candidates: tuple[Kit, ...] = ()
+
+
+def _groups(cases: Sequence[Case], request: Request) -> list[_Group]:
+    studies: dict[tuple[str, str], dict[Case, Study]] = defaultdict(dict)
     for case in cases:
-        if isinstance(case.study, Study):
-            groups[variant_label(case.variant), case.study.economics.currency].append(case)
-    return list(groups.values())
+        if isinstance(study := case.study, Study):
+            studies[variant_label(case.variant), study.economics.currency][case] = study
+    return [_Group(*key, [*own], _aim([*own.values()], request)) for key, own in studies.items()]
 
 
-def _studies(group: Sequence[Case]) -> list[Study]:
-    return list({id(c.study): c.study for c in group if isinstance(c.study, Study)}.values())
-
-
-def _aim(request: Request, group: Sequence[Case]) -> Aim:
-    studies = _studies(group)
-    prices = [engine.price for study in studies for engine in study.engines]
-    prices += [storage.module_price for study in studies for storage in study.storages]
-    if None in prices and (request.goal == "cost" or request.budget is not None):
+def _aim(studies: Sequence[Study], request: Request) -> Aim:
+    offers = (Offers.of(s, s.old_engine_with(s.locomotive.fuel_curve)) for s in studies)
+    are_priced = all(each.are_priced for each in offers)
+    if not are_priced and (request.goal == "cost" or request.budget is not None):
         raise InputError(
             message(
                 "budget_unpriced",
@@ -294,15 +158,13 @@ def _aim(request: Request, group: Sequence[Case]) -> Aim:
                 "every engine a price and every storage type a module_price.",
             )
         )
-    goal = request.goal or ("fuel" if None in prices else "cost")
-    time_limit_s = max(study.solver.time_limit_s for study in studies)
-    return Aim(goal, request.kits, request.budget, time_limit_s)
+    goal = request.goal or ("cost" if are_priced else "fuel")
+    return Aim(goal, request.kits, request.budget, max(s.solver.time_limit_s for s in studies))
 
 
-def _about_groups(request: Request, groups: list[list[Case]], aims: list[Aim]) -> list[str]:
-    warnings = []
-    if len(groups) > len({variant_label(group[0].variant) for group in groups}):
-        listed = ", ".join(sorted({_studies(group)[0].economics.currency for group in groups}))
+def _about_groups(groups: Sequence[_Group], request: Request) -> Iterator[str]:
+    if len(groups) > len({group.variant for group in groups}):
+        listed = ", ".join(sorted({group.currency for group in groups}))
         if request.budget is not None:
             raise InputError(
                 message(
@@ -312,45 +174,148 @@ def _about_groups(request: Request, groups: list[list[Case]], aims: list[Aim]) -
                     currencies=listed,
                 )
             )
-        warnings.append(
-            message(
-                "several_currencies",
-                "The depots' studies are in {currencies}, so kits are chosen for each currency "
-                "apart.",
-                currencies=listed,
-            )
-        )
-    if request.goal is None and any(aim.goal == "fuel" for aim in aims):
-        warnings.append(
-            message(
-                "kits_unpriced",
-                "Some catalog entries have no price, so kits are chosen for the least fuel.",
-            )
-        )
-    return warnings
-
-
-def _programme(
-    rounds: Rounds, cases: Sequence[Case], kits: tuple[Kit, ...], aim: Aim, out: Path
-) -> Programme:
-    path = out / _PROGRAMMES_FOLDER / digest(cases[0].variant, rounds.rows[cases[0]].currency)[:16]
-    inputs = digest([rounds.inputs[case] for case in cases], kits, aim)
-    if (programme := load_checkpoint(path, inputs, Programme)) is None:
-        fleet = [rounds.sized(case).derived(needs=(), picks=()) for case in cases]
-        programme = plan_programme(fleet, lambda n: rounds.proposals(cases[n], kits), kits, aim)
-        if _is_proven(programme):
-            store_checkpoint(path, inputs, programme)
-    return programme
-
-
-def _is_proven(programme: Programme) -> bool:
-    return all(plan.status == "optimal" for plan in (*programme.plans, programme.design_for_each))
-
-
-def _about_solver(programmes: Sequence[Programme]) -> Iterator[str]:
-    if not all(map(_is_proven, programmes)):
         yield message(
-            "plans_not_proven",
-            "The solver stopped early, so some plans are not proven to be the best; each gives its "
-            "gap. Raise solver.time_limit_s.",
+            "several_currencies",
+            "The depots' studies are in {currencies}, so kits are chosen for each currency apart.",
+            currencies=listed,
         )
+    if request.goal is None and any(group.aim.goal == "fuel" for group in groups):
+        yield message(
+            "kits_unpriced",
+            "Some catalog entries have no price, so kits are chosen for the least fuel.",
+        )
+
+
+class _Rounds:
+    """Runs a sweep's steps. It holds the rows; the rest stays on disk, to save memory."""
+
+    def __init__(
+        self, request: Request, workers: Workers, progress: Callable[[Step], None]
+    ) -> None:
+        self.rows: dict[Case, SweptDuty] = {}
+        self._inputs: dict[Case, str] = {}
+        """For each case, the digest of all that its result depends on."""
+        self._out, self._full, self._workers = request.out, request.full, workers
+        self._settings = (program_version(), request.full, request.lang, request.dispatch)
+        self._progress, self._step = progress, Step("sizing", 0, 0)
+
+    def size(self, cases: Sequence[Case], render: Render) -> None:
+        """Give every case its row, and its result's files."""
+        self._show(Step("sizing", 0, len(cases)))
+        jobs = ((case, job) for case in cases if (job := self._sizing_job(case, render)))
+        for case, answer in answers(self._workers, jobs):
+            if isinstance(answer, Lost):
+                self._fail(case, answer.reason)
+            else:
+                self._finish(case, self._store(case, *answer))
+
+    def try_kits(self, groups: Sequence[_Group]) -> None:
+        """Draw up each group's candidate kits, and have them tried on all its locomotives."""
+        for group in groups:
+            fleet = map(self._sized, self.sized_in(group))
+            group.candidates = candidate_kits(fleet, group.aim.goal, group.aim.budget is not None)
+        kits = {case: group.candidates for group in groups for case in self.sized_in(group)}
+        self._show(Step("kits", 0, len(kits)))
+        jobs = ((case, job) for case in kits if (job := self._kit_job(case, kits[case])))
+        for case, answer in answers(self._workers, jobs):
+            if isinstance(answer, Lost):
+                self._finish(case, case.row(answer.reason))
+            else:
+                store_checkpoint(self._out / case.folder / _TRIED, self._inputs[case], answer)
+                self._finish(case, self.rows[case])
+
+    def plan(self, group: _Group) -> Programme:
+        """Return a group's programme. One that is not proven the best is planned again."""
+        cases, kits = self.sized_in(group), group.candidates
+        path = self._out / _PROGRAMMES / digest(group.variant, group.currency)[:16]
+        inputs = digest([self._inputs[case] for case in cases], kits, group.aim)
+
+        def fleet() -> Iterator[tuple[Sized, list[FleetOption]]]:
+            for case in cases:
+                sized, able = self._sized(case), {o.kit: o for o in self._tried(case).options}
+                yield sized, [*(able[kit] for kit in kits if kit in able), *sized.options]
+
+        if (programme := load_checkpoint(path, inputs, Programme)) is None:
+            programme = plan_programme(fleet, kits, group.aim)
+            if programme.is_proven:
+                store_checkpoint(path, inputs, programme)
+        return programme
+
+    def sized_in(self, group: _Group) -> list[Case]:
+        return [case for case in group.cases if self.rows[case].status == "ok"]
+
+    def _sizing_job(self, case: Case, render: Render) -> Job | None:
+        """Return what a worker must do, or else finish the case here."""
+        try:
+            files = case.read()
+        except InputError as error:
+            self._fail(case, str(error))
+            return None
+        self._inputs[case] = digest(case.row(), files, self._settings)
+        sized = load_checkpoint(self._out / case.folder / _SIZED, self._inputs[case], Sized)
+        if sized and are_intact(self._out / case.folder, sized.files):
+            self._finish(case, sized.row, reused=True)
+            return None
+        return partial(size_duty, files, case.row().derived(folder=case.folder), self._full, render)
+
+    def _kit_job(self, case: Case, kits: Sequence[Kit]) -> Job | None:
+        sized, known = self._sized(case), self._tried(case)
+        if not (untried := sized.untried(kits, known)):
+            self._finish(case, self.rows[case], reused=True)
+            return None
+        with suppress(InputError):  # It could be read in the first round, so that is a change too.
+            if digest(case.row(), files := case.read(), self._settings) == self._inputs[case]:
+                return partial(try_kits, files, sized.job_share, untried, known)
+        self._finish(case, case.row(_CHANGED))
+        return None
+
+    def _store(self, case: Case, sized: Sized, files: Mapping[str, bytes]) -> SweptDuty:
+        """Write a case's files, and its checkpoint last, so that one means whole files."""
+        folder = self._out / case.folder
+        try:
+            write_together(folder, files, old=RESULT_FILES)
+            sized = sized.derived(files=digests_of(files))
+            store_checkpoint(folder / _SIZED, self._inputs[case], sized)
+        except InputError as error:
+            if getattr(error.__cause__, "errno", None) in (errno.ENOSPC, errno.EDQUOT):
+                raise InputError(
+                    message(
+                        "sweep_disk_full",
+                        "{error} Finished results are kept: the same command goes on from here.",
+                        error=error,
+                    )
+                ) from error
+            return case.row(str(error))
+        return sized.row
+
+    def _fail(self, case: Case, cause: str) -> None:
+        """Give a case its row, and remove the result that an earlier run may have left."""
+        with suppress(InputError):  # The row says what matters more.
+            write_together(self._out / case.folder, {}, old=RESULT_FILES)
+        self._finish(case, case.row(cause))
+
+    def _sized(self, case: Case) -> Sized:
+        path = self._out / case.folder / _SIZED
+        if (sized := load_checkpoint(path, self._inputs[case], Sized)) is None:
+            raise InputError(
+                message(
+                    "sweep_folder_changed",
+                    "{folder}: changed while the sweep ran. Run it again, and let only one sweep "
+                    "at a time write to a folder.",
+                    folder=path.parent,
+                )
+            )
+        return sized
+
+    def _tried(self, case: Case) -> Tried:
+        path = self._out / case.folder / _TRIED
+        return load_checkpoint(path, self._inputs[case], Tried) or Tried()
+
+    def _finish(self, case: Case, row: SweptDuty, reused: bool = False) -> None:
+        self.rows[case] = row
+        last = self._step
+        self._show(Step(last.round, last.done + 1, last.total, case.label, row.status, reused))
+
+    def _show(self, step: Step) -> None:
+        self._step = step
+        self._progress(step)

@@ -2,14 +2,11 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from shuntsize.errors import ShuntsizeError
-from shuntsize.messages import message
-from shuntsize.sizing.optimisation.highs import Solver, Status
-from shuntsize.sizing.optimisation.pyomo_names import (
+from pyomo.core import (
     Binary,
     ConcreteModel,
     Constraint,
@@ -20,13 +17,17 @@ from shuntsize.sizing.optimisation.pyomo_names import (
     Var,
 )
 
+from shuntsize.errors import ShuntsizeError
+from shuntsize.messages import message
+from shuntsize.sizing.optimisation.highs import Solver, Status
+
 Model = Any
 """A Pyomo model. Pyomo has no type annotations."""
 
 _WHOLE = 1e-4
 
 
-class Offer(NamedTuple):
+class Purchase(NamedTuple):
     """Something to do with a locomotive: its gain over keeping it as it is, and its cost."""
 
     locomotive: int
@@ -34,22 +35,24 @@ class Offer(NamedTuple):
     """None for stop-start and a new engine, which count as no kit."""
     gain: float
     outlay: float
+    option: int = 0
+    """Its place among the locomotive's options."""
 
 
-class Choice(NamedTuple):
-    taken: tuple[Offer, ...]
+class Selection(NamedTuple):
+    taken: tuple[Purchase, ...]
     status: Status
     most_gain: float | None
     """No choice gains more."""
 
 
 def choose_offers(
-    offers: Sequence[Offer], most_kits: int | None, budget: float | None, time_limit_s: float
-) -> Choice:
+    offers: Sequence[Purchase], most_kits: int | None, budget: float | None, time_limit_s: float
+) -> Selection:
     """Return the offers that gain the most together. Without ``most_kits``, any may be mixed."""
     offers = _worth_a_look(offers, most_kits, budget)
     if not offers:
-        return Choice((), "optimal", 0.0)
+        return Selection((), "optimal", 0.0)
     scale = max(offer.gain for offer in offers)
     model = ConcreteModel()
     # Given the kits and how many are bought, what remains is a transport problem. Its best vertex
@@ -77,12 +80,12 @@ def choose_offers(
             )
         )
     if not found:
-        return Choice(_best_returns_first(offers, most_kits, budget), status, most_gain)
+        return Selection(_best_returns_first(offers, most_kits, budget), status, most_gain)
     taken = (offer for n, offer in enumerate(offers) if model.takes[n].value > 0.5)
-    return Choice(tuple(taken), status, most_gain)
+    return Selection(tuple(taken), status, most_gain)
 
 
-def take_at_most_one_each(model: Model, offers: Sequence[Offer]) -> None:
+def take_at_most_one_each(model: Model, offers: Sequence[Purchase]) -> None:
     """A locomotive that takes no offer stays as it is."""
     by_locomotive = defaultdict(list)
     for n, offer in enumerate(offers):
@@ -92,7 +95,7 @@ def take_at_most_one_each(model: Model, offers: Sequence[Offer]) -> None:
         model.at_most_once.add(sum(takes) <= 1)
 
 
-def use_only_standard_kits(model: Model, offers: Sequence[Offer], most_kits: int) -> None:
+def use_only_standard_kits(model: Model, offers: Sequence[Purchase], most_kits: int) -> None:
     kits = dict.fromkeys(offer.kit for offer in offers if offer.kit is not None)
     numbers = {kit: n for n, kit in enumerate(kits)}
     model.is_standard = Var(range(len(numbers)), domain=Binary)
@@ -103,7 +106,7 @@ def use_only_standard_kits(model: Model, offers: Sequence[Offer], most_kits: int
             model.only_standard.add(model.takes[n] <= model.is_standard[numbers[offer.kit]])
 
 
-def stay_within_budget(model: Model, offers: Sequence[Offer], budget: float) -> None:
+def stay_within_budget(model: Model, offers: Sequence[Purchase], budget: float) -> None:
     """Count the conversions that cost at least each outlay, and pay for them step by step.
 
     Many offers cost the same. Branching on them one by one would try every way to swap them.
@@ -122,43 +125,26 @@ def stay_within_budget(model: Model, offers: Sequence[Offer], budget: float) -> 
     model.within_budget = Constraint(expr=spent <= budget)
 
 
-def minimise_what_is_left(model: Model, offers: Sequence[Offer], scale: float) -> None:
+def minimise_what_is_left(model: Model, offers: Sequence[Purchase], scale: float) -> None:
     """The fleet's fuel or lifetime cost is today's, a constant, less the gains."""
     gains = (offer.gain / scale * model.takes[n] for n, offer in enumerate(offers))
     model.objective = Objective(expr=-sum(gains))
 
 
 def _worth_a_look(
-    offers: Sequence[Offer], most_kits: int | None, budget: float | None
-) -> list[Offer]:
-    """Return the offers without those that some best choice is sure to do without."""
+    offers: Sequence[Purchase], most_kits: int | None, budget: float | None
+) -> list[Purchase]:
+    """Return the offers that gain, can be paid for, and lose to none that uses up no kit."""
     useful = [o for o in offers if o.gain > 0 and (budget is None or o.outlay <= budget)]
-    rivals: dict[Hashable, dict[int, Offer]] = defaultdict(dict)
+    free = defaultdict(list)
     for offer in useful:
-        # An offer that uses up none of the kits has only its own locomotive's others to beat.
-        uses_a_kit = most_kits and offer.kit is not None
-        rivals[offer.kit if uses_a_kit else offer][offer.locomotive] = offer
+        if offer.kit is None or most_kits is None:
+            free[offer.locomotive].append(offer)
 
-    def is_beaten(own: dict[int, Offer], other: dict[int, Offer]) -> bool:
-        return all(
-            n in other
-            and other[n].gain >= offer.gain
-            and (budget is None or other[n].outlay <= offer.outlay)
-            and (not most_kits or offer.kit is not None or other[n].kit is None)
-            for n, offer in own.items()
-        )
+    def beats(one: Purchase, other: Purchase) -> bool:
+        return one.gain > other.gain and (budget is None or one.outlay <= other.outlay)
 
-    def merit(own: dict[int, Offer]) -> tuple[float, float]:
-        return -sum(o.gain for o in own.values()), sum(o.outlay for o in own.values())
-
-    kept: list[Offer] = []
-    kept_for: dict[int, list[dict[int, Offer]]] = defaultdict(list)
-    for own in sorted(rivals.values(), key=merit):
-        if not any(is_beaten(own, other) for other in kept_for[next(iter(own))]):
-            kept += own.values()
-            for locomotive in own:
-                kept_for[locomotive].append(own)
-    return kept
+    return [o for o in useful if not any(beats(rival, o) for rival in free[o.locomotive])]
 
 
 def _settle_ties(model: Model, time_limit_s: float) -> bool:
@@ -171,10 +157,10 @@ def _settle_ties(model: Model, time_limit_s: float) -> bool:
 
 
 def _best_returns_first(
-    offers: Sequence[Offer], most_kits: int | None, budget: float | None
-) -> tuple[Offer, ...]:
+    offers: Sequence[Purchase], most_kits: int | None, budget: float | None
+) -> tuple[Purchase, ...]:
     """Return an allowed choice, for when the solver's time ends before it has found any."""
-    taken: dict[int, Offer] = {}
+    taken: dict[int, Purchase] = {}
     kits: set[int | None] = {None}
     left = math.inf if budget is None else budget
     for offer in sorted(offers, key=lambda o: -o.gain / (1 if budget is None else o.outlay or 1)):

@@ -4,7 +4,6 @@ import math
 import zlib
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,27 +11,27 @@ import numpy as np
 from shuntsize.messages import message
 from shuntsize.progress import step
 from shuntsize.records import Record, RecordT
+from shuntsize.sizing.economics.money import net_present_value
 from shuntsize.sizing.problem.plant import PlantName
 from shuntsize.sweeps.fleet import (
-    KEEP,
     Assignment,
     Certainty,
+    Gains,
     Goal,
     Kit,
     Plan,
     PlannedAction,
     Programme,
-    Proposal,
     SweptDuty,
     Terms,
     Totals,
 )
-from shuntsize.sweeps.jobs import Costed, Sized
-from shuntsize.sweeps.plan_model import Choice, Offer, choose_offers
+from shuntsize.sweeps.jobs import FleetOption, Sized
+from shuntsize.sweeps.plan_model import Purchase, Selection, choose_offers
 from shuntsize.units import FloatArray
 
 _ROUNDING = 1e-9
-_HEATERS = ("preheater", "heated_pack")
+_PARTS = {"kind", "engine", "engines", "storage", "modules", "charger", "braking"}
 
 
 class Aim(NamedTuple):
@@ -44,155 +43,180 @@ class Aim(NamedTuple):
     time_limit_s: float
 
 
+class _Part(NamedTuple):
+    """A locomotive's part in one plan."""
+
+    row: SweptDuty
+    action: PlannedAction
+    is_own_best: bool
+    values: FloatArray | None = None
+    """Its net present value in each case, like the next at fuel prices of 0 and 1."""
+    by_fuel_price: Sequence[float] = (0.0, 0.0)
+
+
 def plan_programme(
-    fleet: Sequence[Sized],
-    open_to: Callable[[int], Sequence[Costed]],
+    fleet: Callable[[], Iterable[tuple[Sized, Sequence[FleetOption]]]],
     candidates: Sequence[Kit],
     aim: Aim,
 ) -> Programme:
     """Return the best plan for each number of the candidate kits, and with a design for each.
 
-    ``open_to`` fetches a locomotive's proposals, so that those of a whole fleet are never held.
+    ``fleet`` goes through the locomotives with their options, so that all are never held at once.
     """
-    rows = [sized.row for sized in fleet]
-    places = _offers(map(open_to, range(len(rows))), candidates, aim.goal)
-    choices = _choices(list(places), len(candidates), aim)
+    numbers, offers, terms = {kit: n for n, kit in enumerate(candidates)}, [], []
+    for n, (sized, options) in enumerate(fleet()):
+        terms += [_fields_of(sized.economics, Terms)] if sized.economics else []
+        for place, one in enumerate(options):
+            kit = numbers.setdefault(one.kit, len(numbers)) if one.kit else None
+            offers.append(Purchase(n, kit, one.gains.gain(aim.goal), one.outlay or 0.0, place))
+    selections = _selections(offers, len(candidates), aim)
+    taken = {k: {o.locomotive: o.option for o in own.taken} for k, own in selections.items()}
+    parts: dict[int | None, list[_Part]] = defaultdict(list)
+    for n, (sized, options) in enumerate(fleet()):
+        places = {most_kits: own.get(n) for most_kits, own in taken.items()}
+        known = {p: _part(sized, None if p is None else options[p]) for p in set(places.values())}
+        for most_kits in places:
+            parts[most_kits].append(known[places[most_kits]])
 
-    @cache
-    def proposal(offer: Offer) -> Costed:
-        return open_to(offer.locomotive)[places[offer]]
-
-    def proposals(choice: Choice) -> list[Proposal]:
-        taken = {offer.locomotive: proposal(offer) for offer in choice.taken}
-        return [taken.get(n, KEEP) for n in range(len(rows))]
-
-    most_gain = _gain(choices[None].taken)
-    plans = [
-        _plan(k, choice, rows, proposals(choice), most_gain, aim.goal)
-        for k, choice in choices.items()
-    ]
-    chosen, unlimited = proposals(choices[aim.most_kits or None]), proposals(choices[None])
-    chances, certainty = certainties(fleet, chosen)
-    actions = [_action(*each, aim) for each in zip(fleet, chosen, unlimited, chances, strict=True)]
-    depots: dict[str, list[tuple[SweptDuty, Proposal]]] = defaultdict(list)
-    for row, one in zip(rows, chosen, strict=True):
-        depots[row.depot].append((row, one))
+    most_gain, chosen = _gain(selections[None].taken), parts[aim.most_kits or None]
+    *plans, for_each = (
+        _plan(k, own, parts[k], most_gain, aim.goal) for k, own in selections.items()
+    )
+    actions = [_explained(*each, aim) for each in zip(chosen, parts[None], strict=True)]
     actions.sort(key=lambda one: -one.return_on_outlay(aim.goal))
+    depots = defaultdict(list)
+    for part in chosen:
+        depots[part.row.depot].append(part)
+    at_0, at_1 = np.sum([part.by_fuel_price for part in chosen], axis=0)
+    certainty = (plans or [for_each])[-1].certainty
     return Programme(
-        variant=rows[0].variant,
-        currency=rows[0].currency or "",
+        variant=chosen[0].row.variant,
+        currency=chosen[0].row.currency or "",
         goal=aim.goal,
         budget=aim.budget,
         candidates=len(candidates),
-        plans=tuple(plans[:-1]),
-        design_for_each=plans[-1],
-        conversions=tuple(_fields_of(one, Assignment) for one in actions if one.kit),
+        plans=plans,
+        design_for_each=for_each,
+        conversions=[_fields_of(one, Assignment) for one in actions if one.kit],
         depots={depot: _totals(own, kits_only=True) for depot, own in depots.items()},
-        actions=tuple(actions),
+        actions=actions,
         depot_action_totals={depot: _totals(own) for depot, own in depots.items()},
-        least_useful_outlay=min((o.outlay for o in places if o.gain > 0), default=None),
-        terms=tuple(dict.fromkeys(_fields_of(s.economics, Terms) for s in fleet if s.economics)),
+        least_useful_outlay=min((o.outlay for o in offers if o.gain > 0), default=None),
+        terms=tuple(dict.fromkeys(terms)),
         certainty=certainty,
+        break_even_fuel_price_per_kg=max(0, at_0 / (at_0 - at_1))
+        if certainty and at_1 > at_0
+        else None,
     )
 
 
-def _offers(
-    fleet: Iterable[Sequence[Proposal]], candidates: Sequence[Kit], goal: Goal
-) -> dict[Offer, int]:
-    """Return each proposal as the model takes it, with its place among its locomotive's.
-
-    The candidates are the first kits to be numbered.
-    """
-    numbers = {kit: n for n, kit in enumerate(candidates)}
-    places = {}
-    for n, proposals in enumerate(fleet):
-        for place, one in enumerate(proposals):
-            kit = None if one.kit is None else numbers.setdefault(one.kit, len(numbers))
-            places[Offer(n, kit, one.gain(goal), one.outlay or 0.0)] = place
-    return places
-
-
-def _choices(offers: Sequence[Offer], candidates: int, aim: Aim) -> dict[int | None, Choice]:
+def _selections(
+    offers: Sequence[Purchase], candidates: int, aim: Aim
+) -> dict[int | None, Selection]:
     standard = [offer for offer in offers if offer.kit is None or offer.kit < candidates]
-    choices: dict[int | None, Choice] = {}
-    so_far: tuple[Offer, ...] = ()
+    selections: dict[int | None, Selection] = {}
+    so_far: tuple[Purchase, ...] = ()
     with step(message("step_planning", "Choosing the plan"), aim.most_kits + 1) as advance:
         for most_kits in (*range(1, aim.most_kits + 1), None):
             allowed = standard if most_kits else offers
-            choice = choose_offers(allowed, most_kits, aim.budget, aim.time_limit_s)
+            selection = choose_offers(allowed, most_kits, aim.budget, aim.time_limit_s)
             # A solver that runs out of time may do worse than it did with fewer kits.
-            so_far = max(so_far, choice.taken, key=_gain)
-            choices[most_kits] = choice._replace(taken=so_far)
+            so_far = max(so_far, selection.taken, key=_gain)
+            selections[most_kits] = selection._replace(taken=so_far)
             advance(1)
-    return choices
+    return selections
 
 
-def _gain(offers: Iterable[Offer]) -> float:
+def _gain(offers: Iterable[Purchase]) -> float:
     return math.fsum(offer.gain for offer in offers)
+
+
+def _part(sized: Sized, option: FleetOption | None) -> _Part:
+    """Return a locomotive with one of its options or, given None, kept as it is."""
+    row, best = sized.row, sized.row.options[0]
+    kept = PlannedAction(
+        name=row.name, depot=row.depot, warnings=sized.about_duty, **dict(Gains.total([]))
+    )
+    if option is None:
+        return _Part(row, kept, best.kind == "keep")
+    money, economics = option.money, sized.economics
+    action = kept.derived(
+        **dict(option.gains),
+        action=option.action,
+        kit=option.kit,
+        new_engine=_fields_of(option, PlantName, preheater=False)
+        if option.action == "new_engine"
+        else None,
+        preheater=option.preheater,
+        heated_pack=option.heated_pack,
+        payback_years=money and money.payback_years,
+        split=money and money.split,
+        warnings=tuple(dict.fromkeys((*option.warnings, *sized.about_duty))),
+    )
+    is_own_best = option.model_dump(include=_PARTS) == best.model_dump(include=_PARTS)
+    if not (money and economics and sized.chance):
+        return _Part(row, action, is_own_best)
+    chance = sized.chance.derived(responses={option.action: sized.responses.get(option.kind, ())})
+    values = chance.values(
+        option.action, money.investment, economics, zlib.crc32(row.name.encode())
+    )
+    prices = (economics.derived(fuel_price_per_kg=price) for price in (0.0, 1.0))
+    by_fuel_price = [net_present_value(money.investment, each) for each in prices]
+    return _Part(
+        row, action.derived(**dict(_certainty(values))), is_own_best, values, by_fuel_price
+    )
+
+
+def _explained(given: _Part, unlimited: _Part, aim: Aim) -> PlannedAction:
+    """Return an action with why it differs. ``unlimited`` is its part when kits are not counted."""
+    if given.is_own_best or not given.row.best_action:
+        return given.action
+    is_for_money = aim.budget is not None and not unlimited.is_own_best
+    why = "goal" if aim.goal == "fuel" else "budget" if is_for_money else "kits"
+    return given.action.derived(differs_for=why)
 
 
 def _plan(
     most_kits: int | None,
-    choice: Choice,
-    rows: Sequence[SweptDuty],
-    made: Sequence[Proposal],
-    gain_with_a_design_for_each: float,
+    selection: Selection,
+    parts: Sequence[_Part],
+    most_gain: float,
     goal: Goal,
 ) -> Plan:
-    gain, gap_percent = _gain(choice.taken), None
-    if choice.most_gain is not None and (gain or choice.most_gain < _ROUNDING):
-        gap_percent = max(0.0, 100 * (choice.most_gain / gain - 1)) if gain else 0.0
-    planned = list(zip(rows, made, strict=True))
-    in_order = sorted(made, key=lambda one: -one.return_on_outlay(goal))
+    """Return a plan. Its values are added case by case, so a shared error hits all at once."""
+    gain, gap_percent = _gain(selection.taken), None
+    if selection.most_gain is not None and (gain or selection.most_gain < _ROUNDING):
+        gap_percent = max(0.0, 100 * (selection.most_gain / gain - 1)) if gain else 0.0
+    in_order = sorted((part.action for part in parts), key=lambda one: -one.return_on_outlay(goal))
+    values = [part.values for part in parts if part.values is not None]
+    is_priced = 0 < len(values) == len(selection.taken)
     return Plan(
         most_kits=most_kits,
-        status=choice.status,
+        status=selection.status,
         gap_percent=gap_percent,
         kits=tuple(kit for kit, _ in Counter(one.kit for one in in_order if one.kit).most_common()),
-        totals=_totals(planned, kits_only=True),
-        standardising_costs=gain_with_a_design_for_each - gain,
-        action_totals=_totals(planned),
+        totals=_totals(parts, kits_only=True),
+        standardising_costs=most_gain - gain,
+        action_totals=_totals(parts),
+        certainty=_certainty(np.sum(values, axis=0)) if is_priced else None,
     )
 
 
-def _action(
-    sized: Sized, given: Proposal, unlimited: Proposal, chance: float | None, aim: Aim
-) -> PlannedAction:
-    """Return a locomotive's action. ``unlimited`` is what it gets when kits are not counted."""
-    row, differs_for = sized.row, None
-    if row.best_action and not _is_own_best(given, row):
-        is_for_money = aim.budget is not None and not _is_own_best(unlimited, row)
-        differs_for = "goal" if aim.goal == "fuel" else "budget" if is_for_money else "kits"
-    warnings = tuple(dict.fromkeys((*given.warnings, *sized.about_duty)))
-    own = {"name": row.name, "depot": row.depot, "differs_for": differs_for, "warnings": warnings}
-    return _fields_of(given, PlannedAction, **own, chance_it_pays=chance)
+def _certainty(values: FloatArray) -> Certainty:
+    low, high = np.percentile(values, (10, 90))
+    return Certainty(chance_it_pays=np.mean(values > 0), npv_p10=low, npv_p90=high)
 
 
-def _is_own_best(proposal: Proposal, row: SweptDuty) -> bool:
-    kit, own = proposal.kit, row.recommended
-    parts = [key for key in PlantName.model_fields if key not in _HEATERS]
-    is_own_plant = kit is None or all(getattr(kit, key) == getattr(own, key) for key in parts)
-    return proposal.action == row.best_action and is_own_plant
-
-
-def _totals(planned: Sequence[tuple[SweptDuty, Proposal]], kits_only: bool = False) -> Totals:
-    made = [one for _, one in planned if one.kit or not kits_only]
+def _totals(parts: Sequence[_Part], kits_only: bool = False) -> Totals:
+    made = [part.action for part in parts if part.action.kit or not kits_only]
     counts = Counter(one.action for one in made)
-
-    def total(values: list[float | None]) -> float | None:
-        return None if None in values else math.fsum(filter(None, values))
-
     return Totals(
-        locomotives=len(planned),
+        **dict(Gains.total(made)),
+        locomotives=len(parts),
         converted=counts["retrofit"],
         stop_start=counts["stop_start"],
         new_engines=counts["new_engine"],
-        old_fuel_kg_per_year=math.fsum(row.old_fuel_kg_per_year or 0.0 for row, _ in planned),
-        fuel_saved_kg_per_year=math.fsum(one.fuel_saved_kg_per_year for one in made),
-        co2_saved_kg_per_year=math.fsum(one.co2_saved_kg_per_year for one in made),
-        grid_kwh_per_year=math.fsum(one.grid_kwh_per_year for one in made),
-        outlay=total([one.outlay for one in made]),
-        net_present_value=total([one.net_present_value for one in made]),
+        old_fuel_kg_per_year=math.fsum(part.row.old_fuel_kg_per_year or 0.0 for part in parts),
     )
 
 
@@ -200,27 +224,3 @@ def _fields_of(source: Record, kind: type[RecordT], **others: object) -> RecordT
     """Return a record of another kind, with the fields that the two kinds share."""
     shared = {key: value for key, value in source if key in kind.model_fields}
     return kind.model_validate(shared | others)
-
-
-def certainties(
-    fleet: Sequence[Sized], given: Sequence[Proposal]
-) -> tuple[list[float | None], Certainty | None]:
-    """Return each action's chance of paying, and the whole plan's with its range.
-
-    The values are added case by case. A plan that does nothing, or lacks a price, has no certainty.
-    """
-    values = [_in_each_case(*each) for each in zip(fleet, given, strict=True)]
-    chances = [None if own is None else float(np.mean(own > 0)) for own in values]
-    known = [own for own in values if own is not None]
-    if not known or len(known) < sum(one.action != "keep" for one in given):
-        return chances, None
-    total = np.sum(known, axis=0)
-    low, high = np.percentile(total, (10, 90))
-    return chances, Certainty(chance_it_pays=np.mean(total > 0), npv_p10=low, npv_p90=high)
-
-
-def _in_each_case(sized: Sized, given: Proposal) -> FloatArray | None:
-    if not (isinstance(given, Costed) and given.investment and sized.chance and sized.economics):
-        return None
-    own_seed = zlib.crc32(sized.row.name.encode())
-    return sized.chance.values(given.action, given.investment, sized.economics, own_seed)

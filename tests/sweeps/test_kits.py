@@ -1,20 +1,20 @@
 from itertools import combinations
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-from shuntsize import load_result
+from shuntsize import appraise, load_fleet, load_result
 from shuntsize.duty_cycles.reading import read_duty
 from shuntsize.errors import InputError
 from shuntsize.fleet_sweep import sweep
-from shuntsize.sizing.dispatch.replay import try_plant
-from shuntsize.sizing.economics.option import year_of
-from shuntsize.sizing.optimisation.families import allowed_options
+from shuntsize.sizing.economics.option import evaluate
+from shuntsize.sizing.optimisation.families import allowed_families
 from shuntsize.sizing.pipeline import problem_of, simulate
-from shuntsize.study.loading import load_study
 from shuntsize.study.economics import Uncertainty
-from shuntsize.sweeps.fleet import Gains, Kit, SweptDuty, load_fleet
-from shuntsize.sweeps.jobs import Need, Sized
+from shuntsize.study.loading import load_study
+from shuntsize.sweeps.fleet import Gains, Kit
+from shuntsize.sweeps.jobs import Need
 from shuntsize.sweeps.kits import MOST_CANDIDATES, candidate_kits
 from tests.sweeps.fleets import STUDY, engine, write, write_duty
 
@@ -23,14 +23,18 @@ def kit(engine, modules):
     return Kit(engine=engine, storage="cell", modules=modules, storage_kwh=5 * modules, hardware="")
 
 
-def sized(pick, fewest_by_engine):
+def sized(pick, fewest_by_engine, step=1):
     needs = [
-        Need(pair=kit(e, 0).pair, module_kwh=5, fewest=n, most=500)
-        for e, n in fewest_by_engine.items()
+        Need(pair=kit(name, 0).pair, module_kwh=5, counts=range(fewest, 501, step))
+        for name, fewest in fewest_by_engine.items()
     ]
-    row = SweptDuty(name="a", depot=".", variant={}, status="ok")
-    figures = dict.fromkeys(Gains.model_fields, 1.0) | {"action": "retrofit"}
-    return Sized(row=row, picks=[figures | {"kit": pick}], needs=needs)
+    gains = Gains(**dict.fromkeys(Gains.model_fields, 1.0))
+    return SimpleNamespace(options=[SimpleNamespace(kit=pick, gains=gains)], needs=needs)
+
+
+def test_candidates_come_only_in_counts_that_can_be_built():
+    kits = candidate_kits([sized(kit("a", 36), {"a": 12}, step=12)], "cost", has_budget=False)
+    assert len(kits) > 3 and {one.modules % 12 for one in kits} == {0}
 
 
 def test_candidates_hold_the_size_that_serves_all_though_nobody_picked_it():
@@ -55,12 +59,13 @@ def test_plans_come_near_the_best_of_every_kit_that_there_is(inline, folder, out
     fleet, study = sweep(folder, out, goal="fuel"), load_study(folder / "study.toml")
     saved = {}
     for n, duty in enumerate(fleet.duties):
-        problem = problem_of(read_duty(folder / duty.name), study).on_standby()
-        for option in allowed_options(problem):
-            for modules in range(option.fewest, option.most + 1):
-                trial = try_plant(problem, option.largest.with_modules(modules))
-                fuel_kg = duty.old_fuel_kg_per_year - year_of(trial, 0).fuel_kg
-                saved.setdefault(str(trial.plant), np.zeros(3))[n] = max(0, fuel_kg)
+        problem = problem_of(read_duty(folder / duty.name), study).for_job()
+        for family in (family for family in allowed_families(problem) if family.most):
+            for plant in map(family.largest.with_modules, family.counts):
+                year = evaluate(problem, plant).year
+                saved.setdefault(str(plant), np.zeros(3))[n] = max(
+                    0, year.old_fuel_kg - year.fuel_kg
+                )
     for plan in fleet.programmes[0].plans:
         best = max(np.max(k, axis=0).sum() for k in combinations(saved.values(), plan.most_kits))
         assert 0.995 * best <= plan.totals.fuel_saved_kg_per_year <= best * (1 + 1e-9)
@@ -72,7 +77,7 @@ def test_every_conversion_is_what_simulate_gives_for_that_kit(reference, folder)
     for one in programme.conversions:
         ids = one.kit.model_dump(include={"engine", "storage", "modules"})
         design = simulate(
-            read_duty(folder / one.name), load_study(folder / "study.toml"), **ids
+            read_duty(folder / one.name), load_study(folder / "study.toml"), for_job=True, **ids
         ).design
         assert not design.shortfalls
         assert one.net_present_value == pytest.approx(design.money.net_present_value)

@@ -1,107 +1,103 @@
 """A fleet's report as one HTML page, and the note that ties a locomotive's page to it."""
 
 import re
-from collections import Counter, defaultdict
-from collections.abc import Iterator
-from pathlib import PurePosixPath
-from typing import NamedTuple
+from contextlib import suppress
+from itertools import accumulate
+from pathlib import Path, PurePosixPath
 from urllib.parse import quote
 
 from markupsafe import Markup
 
-from shuntsize.reports.charts.fleet import order_chart, standardising_chart
+from shuntsize.errors import InputError
+from shuntsize.reports.charts.theme import BLUE, ORANGE, Chart, axis, chart, label
 from shuntsize.reports.pages.page import render_page
-from shuntsize.reports.summary import fleet as words
-from shuntsize.reports.summary.figures import chance_percent
-from shuntsize.reports.summary.fleet_warnings import about_actions, about_fleet
-from shuntsize.reports.summary.names import plant_in_words, plant_name
+from shuntsize.reports.summary.fleet import FIGURES, FleetWords, PlanWords, grid
 from shuntsize.reports.translation.translator import Translator
 from shuntsize.sizing.result.stored import REPORT_FILE
-from shuntsize.sweeps.fleet import Fleet, PlannedAction, Programme, SweptDuty
+from shuntsize.sweeps.fleet import DUTIES_FOLDER, Fleet, SweptDuty, load_fleet
 
 PLACE_OF_NOTE = re.compile(r'<div id="in-fleet">.*?</div>', re.DOTALL)
-"""Where a locomotive's page takes `fleet_note`. The plan is made after that page is drawn."""
-
-
-class Part(NamedTuple):
-    """One programme, laid out for the page."""
-
-    programme: Programme
-    made: list[tuple[SweptDuty, PlannedAction]]
-    depots: dict[str, list[tuple[SweptDuty, PlannedAction]]]
-    kit_depots: list[Counter[str]]
+"""Where a locomotive's page takes its note. The plan is made after that page is drawn."""
 
 
 def fleet_page(fleet: Fleet, tr: Translator) -> str:
-    parts, charts = [_part(programme, fleet) for programme in fleet.programmes], {}
-    for n, part in enumerate(parts):
-        charts[f"order-{n}"] = order_chart(part.programme, [one for _, one in part.made], tr)
-        charts[f"kits-{n}"] = standardising_chart(part.programme, tr)
+    def link(duty: SweptDuty, name: str) -> str:
+        return Markup('<a href="{}">{}</a>').format(quote(f"{duty.folder}/{REPORT_FILE}"), name)
+
+    words = FleetWords(fleet, tr, link)
+    charts = {
+        f"order-{n}": order_chart(plan) for n, plan in enumerate(words.plans) if plan.made[1:]
+    }
     return render_page(
         "fleet.html",
         tr,
         charts,
-        fleet=fleet,
-        layouts=parts,
         words=words,
-        chance_percent=chance_percent,
-        plant_in_words=plant_in_words,
-        plant_name=plant_name,
-        page_of=lambda duty: quote(f"{duty.folder}/{REPORT_FILE}"),
-        warnings=[
-            *about_fleet(fleet, tr),
-            *about_actions(fleet, tr),
-            *map(tr.message, fleet.warnings),
-        ],
+        grid=grid,
+        warnings=[*map(tr.message, fleet.warnings)],
     )
 
 
-def way_up(duty: SweptDuty) -> str:
+def order_chart(plan: PlanWords) -> Chart:
+    """Return what has been gained against what has been spent, locomotive by locomotive."""
+    tr, goal, currency, made = plan.tr, plan.programme.goal, plan.programme.currency, plan.made
+    gain = FIGURES["fuel_saved_kg_per_year" if goal == "fuel" else "net_present_value"]
+    is_priced = plan.totals.outlay is not None
+    line = {
+        "x": [0, *accumulate((one.outlay or 0.0) if is_priced else 1 for one in made)],
+        "y": [0, *accumulate(one.gain(goal) / gain.unit.size for one in made)],
+        "text": ["", *(label(plan.whole.place(one.name)) for one in made)],
+        "mode": "lines+markers",
+        "line": {"color": BLUE},
+        "marker": {
+            "color": [BLUE, *(ORANGE if one.is_unlikely_to_pay else BLUE for one in made)],
+            "size": 8,
+        },
+        "hovertemplate": "%{text}<br>%{x:,.0f} → %{y:,.0f}<extra></extra>",
+    }
+    spent = tr("Outlay so far, {currency}", currency=currency) if is_priced else tr("Locomotives")
+    return chart(tr, [line], xaxis=axis(spent), yaxis=axis(gain.header(tr, currency)))
+
+
+def way_up(folder: str | None) -> str:
     """Return the relative URL from a locomotive's folder to the sweep's."""
-    return "../" * len(PurePosixPath(duty.folder or "").parts)
+    return "../" * len(PurePosixPath(folder or "").parts)
 
 
-def fleet_notes(fleet: Fleet, tr: Translator) -> Iterator[tuple[SweptDuty, str]]:
-    """Yield each locomotive that has a page, with a link back and its part in the plan as HTML."""
-    for programme in fleet.programmes:
-        for duty, action in fleet.planned(programme):
-            yield duty, _note(fleet, duty, " ".join(_in_plan(duty, action, programme, tr)), tr)
-    yield from ((duty, _note(fleet, duty, "", tr)) for duty in fleet.failed if duty.folder)
+class Notes:
+    """Each locomotive's part in the plan, for its own page."""
+
+    def __init__(self, fleet: Fleet, tr: Translator) -> None:
+        self._fleet, self._tr = fleet, tr
+        self.said = {duty.folder: Markup() for duty in fleet.failed}
+        """As HTML, by the folder of the page."""
+        for plan in FleetWords(fleet, tr).plans:
+            for duty, action in plan.planned:
+                said = tr("In the fleet’s plan: {action}.", action=plan.action_name(action))
+                _, *why = plan.own_best(duty, action)
+                if action.differs_for:
+                    why.append(tr("The rest of this page is about this locomotive on its own."))
+                html = Markup("<h1>{}</h1><p>{}</p>" if action.differs_for else "<p>{} {}</p>")
+                self.said[duty.folder] = html.format(said, " ".join([plan.name, *why]))
+
+    def put_into(self, page: str, folder: str) -> str:
+        """Return a page with its note. A plan that differs from its verdict takes the headline."""
+        gone = Markup("<p>{}</p>").format(self._tr("This result is no longer in the fleet’s plan."))
+        note = Markup(
+            '<div id="in-fleet"><a class="screen-only" href="{}">← {}</a>{}</div>'
+        ).format(
+            way_up(folder) + REPORT_FILE,
+            f"{self._fleet.name}: {self._tr('Fleet report')}",
+            self.said.get(folder, gone),
+        )
+        return PLACE_OF_NOTE.sub(lambda _: str(note), page, count=1)
 
 
-def _note(fleet: Fleet, duty: SweptDuty, plan: str, tr: Translator) -> str:
-    variant = words.variant_name(duty.variant, tr)
-    return Markup(
-        '<div id="in-fleet"><p class="note"><a href="{}">← {}</a>{}</p><p><b>{}</b></p></div>'
-    ).format(
-        way_up(duty) + REPORT_FILE,
-        f"{fleet.name}: {tr('Fleet report')}",
-        variant and f" · {variant}",
-        plan,
-    )
-
-
-def _in_plan(
-    duty: SweptDuty, action: PlannedAction, programme: Programme, tr: Translator
-) -> Iterator[str]:
-    name = words.action_name(action, programme, tr)
-    if action.kit:
-        name += f", {words.plant_with_ids(action.kit, tr)}"
-    yield tr("In the fleet’s plan: {action}.", action=name)
-    if action.action != "keep" and action.net_present_value is not None:
-        value, currency = tr.number(action.net_present_value), programme.currency
-        yield tr("Net present value: {value} {currency}.", value=value, currency=currency)
-    if action.differs_for:
-        yield tr("Its own best choice, below, is another: {best}.", best=words.own_best(duty, tr))
-        yield words.why_it_differs(action, tr)
-
-
-def _part(programme: Programme, fleet: Fleet) -> Part:
-    planned, depots = fleet.planned(programme), defaultdict(list)
-    for duty, action in planned:
-        depots[duty.depot].append((duty, action))
-    kit_depots: list[Counter[str]] = [Counter() for _ in programme.chosen.kits]
-    for one in programme.conversions:
-        kit_depots[programme.kit_number(one.kit) - 1][words.place_name(one.depot, fleet)] += 1
-    made = [(duty, action) for duty, action in planned if action.action != "keep"]
-    return Part(programme, made, dict(depots), kit_depots)
+def with_fleet_note(files: dict[str, bytes], folder: Path, tr: Translator) -> dict[str, bytes]:
+    """Return a locomotive's reports, with the plan's note if their folder belongs to a sweep."""
+    place = folder.resolve()
+    for out in (above.parent for above in (place, *place.parents) if above.name == DUTIES_FOLDER):
+        with suppress(InputError):  # Any folder may have that name.
+            notes, name = Notes(load_fleet(out), tr), place.relative_to(out).as_posix()
+            return files | {REPORT_FILE: notes.put_into(files[REPORT_FILE].decode(), name).encode()}
+    return files

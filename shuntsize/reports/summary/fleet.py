@@ -1,236 +1,463 @@
-"""The names and sentences that a fleet's page, workbook and terminal summary share."""
+"""What a fleet's report says: the sheet to sign, and the tables behind it.
 
-from collections.abc import Iterable, Iterator
+The page, the terminal and the workbook only lay these out.
+"""
 
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from shuntsize.messages import JOINED, Message
 from shuntsize.reports.summary import names
-from shuntsize.reports.summary.figures import chance_percent
-from shuntsize.reports.summary.findings import value_split
-from shuntsize.reports.summary.names import plant_in_words, plant_name
-from shuntsize.reports.translation.translator import Translator
-from shuntsize.sizing.decision.chance import Action
-from shuntsize.sizing.economics.money import ValueSplit
-from shuntsize.sizing.problem.plant import PlantName
-from shuntsize.sweeps.fleet import TOP, Fleet, Plan, PlannedAction, Programme, SweptDuty, Variant
+from shuntsize.reports.summary.figures import (
+    AS_TONNES,
+    BARE,
+    HOURS,
+    KW,
+    MONEY,
+    OPTION,
+    Figure,
+    Grid,
+    Section,
+    Tile,
+    chance_percent,
+)
+from shuntsize.reports.translation.translator import UNKNOWN, Translator, marked
+from shuntsize.sizing.problem.offers import KIND_NAMES
+from shuntsize.sweeps.cases import flags_as_keys
+from shuntsize.sweeps.fleet import TOP, Fleet, Gains, Plan, PlannedAction, Programme, SweptDuty
 
-KG_PER_T = 1000.0
+Row = dict[str, str]
+"""A table's cells by their headers."""
 
+FIGURES = {
+    **{key: figure._replace(path=key) for key, figure in OPTION.items()},
+    "changed": Figure("changed", marked("Locomotives changed"), BARE, 0),
+    "converted": Figure("converted", marked("Of them, hybrids"), BARE, 0),
+    "co2_saved": Figure("co2_saved_kg_per_year", marked("CO₂ saved a year"), AS_TONNES),
+    "old_fuel": Figure("old_fuel_kg_per_year", marked("Diesel a year today"), AS_TONNES, 1),
+    "duration_h": Figure("duration_h", marked("Length of the duty"), HOURS, 1),
+    "mean_kw": Figure("mean_kw", marked("Mean power"), KW, 1),
+    "count": Figure("", marked("How many"), BARE, 0),
+    "price": Figure("", marked("Price each"), MONEY),
+}
+_GAINS = ("fuel_saved_kg_per_year", "outlay", "net_present_value")
+_CERTAINTY = ("npv_p10", "npv_p90", "chance_it_pays")
+_FURTHER = ("grant", "money_saved_per_year", "co2_saved", "grid_kwh_per_year")
+_BASELINES = {"measured": marked("measured"), "calibrated": marked("calibrated")}
+STATUSES = {"ok": marked("sized"), "infeasible": marked("no design fits"), "error": marked("error")}
 
-def place_name(path: str, fleet: Fleet) -> str:
-    """Return the name of a depot or a locomotive. The fleet's own folder may be either."""
-    return fleet.name if path == TOP else path
-
-
-def varied_name(key: str, tr: Translator) -> str:
-    """Return a varied study key in words, with its table where the name alone would not tell."""
-    name = names.input_name(key, tr)
-    return f"{names.input_table(key, tr)}: {name}" if key.count(".") > 1 else name
-
-
-def variant_name(variant: Variant, tr: Translator) -> str:
-    def worded(value: float | str) -> str:
-        if isinstance(value, bool):
-            return tr("yes") if value else tr("no")
-        return value if isinstance(value, str) else tr.exact(value)
-
-    return "; ".join(f"{varied_name(key, tr)} = {worded(x)}" for key, x in variant.items())
-
-
-def programme_name(programme: Programme, fleet: Fleet, tr: Translator) -> str:
-    """Return what tells a programme from the fleet's others."""
-    is_mixed = len({other.currency for other in fleet.programmes}) > 1
-    parts = [variant_name(programme.variant, tr), programme.currency if is_mixed else ""]
-    return "; ".join(filter(None, parts))
-
-
-def plan_name(plan: Plan, tr: Translator) -> str:
-    if plan.most_kits is None:
-        return tr("A design for each")
-    return tr.plural("{count} kit", "{count} kits", plan.most_kits)
+_NAMED_CHARACTERS = 90
+_ROWS_ON_SHEET, _CAVEATS_ON_SHEET = 5, 3
+"""What leaves the sheet on one side of A4, in Ukrainian too."""
 
 
-def plans_compared(programme: Programme) -> list[Plan]:
-    """Return the plans until more kits add nothing, and then a design for each."""
-    gains = [plan.overall.gain(programme.goal) for plan in programme.plans]
-    useful = programme.plans[: gains.index(gains[-1]) + 1] if gains else ()
-    return [*useful, programme.design_for_each]
+class FleetWords:
+    """The names and sentences of a whole fleet. ``link`` may turn a locomotive's name into one."""
+
+    def __init__(
+        self, fleet: Fleet, tr: Translator, link: Callable[[SweptDuty, str], str] | None = None
+    ) -> None:
+        self.fleet, self.tr, self._link = fleet, tr, link
+        self.plans = [PlanWords(self, programme) for programme in fleet.programmes]
+
+    def place(self, path: str) -> str:
+        """Return the name of a depot or a locomotive. The fleet's own folder may be either."""
+        return self.fleet.name if path == TOP else path
+
+    def locomotive(self, duty: SweptDuty) -> str:
+        name = self.place(duty.name)
+        return self._link(duty, name) if self._link and duty.folder else name
+
+    def who(self, paths: Iterable[str]) -> str:
+        """Return some locomotives by name or, if that would not fit in a line, by their number."""
+        named = list(dict.fromkeys(map(self.place, paths)))
+        if len(named) == 1 or len(", ".join(named)) <= _NAMED_CHARACTERS:
+            return ", ".join(named)
+        return self.tr.plural("{count} locomotive", "{count} locomotives", len(named))
+
+    def worded(self, text: str) -> str:
+        """Return a duty's warning or failure in the report's language, and in a sweep's terms."""
+        return flags_as_keys(self.tr.message(text))
+
+    def variant(self, duty: SweptDuty | Programme) -> str:
+        tr, said = self.tr, []
+        for key, value in duty.variant.items():
+            table = f"{names.input_table(key, tr)}: " if key.count(".") > 1 else ""
+            value = (tr("yes") if value else tr("no")) if isinstance(value, bool) else value
+            shown = tr(value) if isinstance(value, str) else tr.exact(value)
+            said.append(f"{table}{names.input_name(key, tr)} = {shown}")
+        return "; ".join(said)
+
+    def by_cause(self, texts: Iterable[tuple[str, Sequence[str]]]) -> Iterator[str]:
+        """Yield each cause among the locomotives' warnings once, with those that it concerns."""
+        causes: dict[str, dict[str, str]] = defaultdict(dict)
+        for name, text in ((name, text) for name, own in texts for text in own):
+            causes[_cause(text)].setdefault(name, text)
+        for own in causes.values():
+            who, text = self.who(own), self.worded(next(iter(own.values())))
+            if len(set(own.values())) > 1:
+                yield self.tr("{who}, for instance: {warning}", who=who, warning=text)
+            else:
+                yield text if text.startswith(who) else f"{who}: {text}"
+
+    def about_failures(self) -> Iterator[str]:
+        if self.fleet.failed:
+            who = self.who(duty.name for duty in self.fleet.failed)
+            yield self.tr("Not sized, and in no total: {who}.", who=who)
+
+    def failures(self) -> Iterator[Row]:
+        tr = self.tr
+        for duty in self.fleet.failed:
+            yield {
+                tr("Locomotive"): self.locomotive(duty),
+                tr("Variant"): self.variant(duty),
+                tr("Status"): tr(STATUSES[duty.status]),
+                tr("Cause and remedy"): self.worded(duty.message or ""),
+            }
+
+    def side_by_side(self) -> Grid:
+        return grid(
+            {self.tr("Variant"): "\n".join([plan.name, plan.verdict])}
+            | plan.cells(plan.totals, "changed", *_GAINS)
+            | plan.cells(plan.programme.certainty, *_CERTAINTY)
+            for plan in self.plans
+        )
 
 
-def status_name(duty: SweptDuty, tr: Translator) -> str:
-    names = {"ok": tr("sized"), "infeasible": tr("no design fits"), "error": tr("error")}
-    return names[duty.status]
+class _Line(NamedTuple):
+    """A line of what to buy: the same thing, at the same price."""
+
+    name: str
+    price: float | None
+    actions: Sequence[PlannedAction]
 
 
-def baseline_name(duty: SweptDuty, tr: Translator) -> str:
-    names = {"measured": tr("measured"), "calibrated": tr("calibrated"), "model": tr("model")}
-    return names[duty.baseline_source] if duty.baseline_source else ""
+class PlanWords:
+    """One programme: what to do, for how much, how sure that is, and what would change it."""
 
+    def __init__(self, whole: FleetWords, programme: Programme) -> None:
+        self.whole, self.programme, self.tr = whole, programme, whole.tr
+        self.totals, self.planned = programme.chosen.overall, whole.fleet.planned(programme)
+        self.made = [action for _, action in self.planned if action.action != "keep"]
+        is_mixed = len({other.currency for other in whole.fleet.programmes}) > 1
+        parts = (whole.variant(programme), programme.currency if is_mixed else "")
+        self.name = "; ".join(filter(None, parts))
 
-def plant_with_ids(plant: PlantName, tr: Translator) -> str:
-    """Return a plant in words, and then by the ids with which it is ordered."""
-    words, ids = plant_in_words(plant, tr), plant_name(plant, tr)
-    return words if words == ids else f"{words} ({ids})"
+    def money(self, amount: float | None) -> str:
+        return f"{self.tr.rough(amount)}\N{NBSP}{self.programme.currency}"
 
+    def cells(self, record: object, *keys: str) -> Row:
+        figures = (FIGURES[key] for key in keys)
+        return {f.header(self.tr, self.programme.currency): f.of(record, self.tr) for f in figures}
 
-def action_name(action: PlannedAction, programme: Programme, tr: Translator) -> str:
-    """Return what the plan does with a locomotive, in a few words."""
-    name = _kind_of_action(action.action, tr)
-    if action.kit:
-        name = tr("kit {number}", number=programme.kit_number(action.kit))
-    elif action.new_engine:
-        name = tr("new engine ({engine})", engine=action.new_engine.engine)
-    heaters = [tr("preheater")] * action.preheater + [tr("heated pack")] * action.heated_pack
-    return " + ".join([name, *heaters])
+    @property
+    def verdict(self) -> str:
+        tr, totals = self.tr, self.totals
+        steps = {
+            marked("Convert {some} of {total} to hybrids."): totals.converted,
+            marked("Fit stop-start to {some} of {total}."): totals.stop_start,
+            marked("Fit a new engine to {some} of {total}."): totals.new_engines,
+        }
+        said = [tr(text, some=n, total=totals.locomotives) for text, n in steps.items() if n]
+        return " ".join(said) or tr("Keep the locomotives as they are.")
 
-
-def own_best(duty: SweptDuty, tr: Translator) -> str:
-    """Return the best choice of a locomotive's own report."""
-    if duty.best_action in (None, "retrofit") and (plant := duty.recommended or duty.design):
-        return plant_in_words(plant, tr)
-    return _kind_of_action(duty.best_action or "keep", tr)
-
-
-def why_it_differs(action: PlannedAction, tr: Translator) -> str:
-    reasons = {
-        None: "",
-        "goal": tr("The plan is chosen for fuel, and the locomotive’s own report for money."),
-        "budget": tr("The budget gains more if it is spent in this way."),
-        "kits": tr("The fleet shares a few standard kits, which cannot suit each one best."),
-    }
-    return reasons[action.differs_for]
-
-
-def verdict(programme: Programme, tr: Translator) -> str:
-    """Return what to do, in up to three short sentences. The last has no full stop."""
-    totals, said = programme.chosen.overall, []
-
-    def of_all(count: int) -> dict[str, str]:
-        return {"some": tr.number(count), "total": tr.number(totals.locomotives)}
-
-    if totals.converted and totals.locomotives == 1:
-        said.append(tr("Convert the locomotive"))
-    elif totals.converted:
-        said.append(
-            tr.plural(
-                "Convert {some} of {total} locomotives, with {count} kind of kit",
-                "Convert {some} of {total} locomotives, with {count} kinds of kit",
-                len(programme.chosen.kits),
-                **of_all(totals.converted),
+    def reasons(self) -> Iterator[str]:
+        """Yield what the plan was chosen for, and why it does nothing if it does not."""
+        tr, programme, totals = self.tr, self.programme, self.totals
+        budget, least = programme.budget, programme.least_useful_outlay
+        if programme.goal == "cost":
+            yield tr("The plan is chosen for the least lifetime cost.")
+        else:
+            yield tr("The plan is chosen for the least fuel.")
+        if budget is not None:
+            left = self.money(programme.unspent)
+            yield tr(
+                "Of a budget of {budget}, {left} is unspent.", budget=self.money(budget), left=left
             )
-        )
-    if totals.stop_start:
-        said.append(tr("Fit stop-start to {some} of {total}", **of_all(totals.stop_start)))
-    if totals.new_engines:
-        said.append(tr("Fit a new engine to {some} of {total}", **of_all(totals.new_engines)))
-    if not totals.converted:
-        said.append(tr("Convert no locomotive"))
-    return ". ".join(said)
+        if programme.chosen.status != "optimal":
+            yield tr("The solver stopped early, so a better plan may exist.")
+        elif budget is not None and least is not None and budget < least:
+            yield tr(
+                "The cheapest action that gains anything costs {price}.", price=self.money(least)
+            )
+        elif not self.made:
+            yield tr("Nothing that is on offer does better than the locomotives as they are.")
+        if (totals.net_present_value or 0.0) < 0:
+            yield tr("It saves fuel, but it does not pay.")
+        if len(self.made) > 1:
+            yield tr("Start with {name}.", name=self.whole.place(self.made[0].name))
 
+    def tiles(self) -> list[Tile]:
+        tr, totals, sure = self.tr, self.totals, self.programme.certainty
+        notes = dict.fromkeys(("outlay", "money_saved_per_year", *_GAINS[::-2]), "")
+        share = tr.percent(totals.saving_percent, 0)
+        notes["fuel_saved_kg_per_year"] = tr("{share} of the fleet’s diesel", share=share)
+        if totals.grant:
+            notes["outlay"] = tr("After a grant of {grant}", grant=tr.rough(totals.grant))
+        if totals.grid_kwh_per_year:
+            notes["grid_kwh_per_year"] = tr("In place of some of that fuel")
+        if sure:
+            span = {"low": tr.rough(sure.npv_p10), "high": tr.rough(sure.npv_p90)}
+            notes["net_present_value"] = tr("In eight cases of ten, from {low} to {high}", **span)
+        tiles = [FIGURES[k].tile(totals, tr, self.programme.currency, x) for k, x in notes.items()]
+        tiles.append(FIGURES["chance_it_pays"].tile(sure, tr))
+        return [tile for tile in tiles if self.made and tile.value.value is not None]
 
-def split(programme: Programme, tr: Translator) -> str:
-    """Return what the plan's value is made of, if all its actions tell."""
-    splits = [one.split for one in programme.actions if one.action != "keep"]
-    if not splits or None in splits:
-        return ""
-    sums = {part: sum(getattr(one, part) for one in splits) for part in ValueSplit.model_fields}
-    return value_split(ValueSplit(**sums), tr)
+    def action_name(self, action: PlannedAction, *, with_ids: bool = False) -> str:
+        """Return what a locomotive gets in words, and in small print the ids to order it by."""
+        tr, plant = self.tr, action.kit or action.new_engine
+        name = names.plant_in_words(plant, tr) if plant else tr.message(KIND_NAMES[action.action])
+        if action.kit:
+            name = f"{tr('Kit {number}', number=self.programme.kit_number(action.kit))}: {name}"
+        heaters = [tr("preheater")] * action.preheater + [tr("heated pack")] * action.heated_pack
+        ids = f"\n{names.plant_name(plant, tr)}" if plant and with_ids else ""
+        return " + ".join([name, *heaters]) + ids
 
+    def to_buy(self, most_rows: int | None = None) -> Iterator[Row]:
+        """Yield a row for each thing and price, the largest outlay first, and their total."""
+        tr, groups = self.tr, defaultdict(list)
+        for one in self.made:
+            price = one.outlay and round(one.outlay + (one.grant or 0.0), 2)
+            groups[self.action_name(one, with_ids=True), price].append(one)
+        lines = [_Line(*key, own) for key, own in groups.items()]
+        lines.sort(key=lambda line: -(line.price or 0.0) * len(line.actions))
+        if most_rows and len(lines) > most_rows:
+            rest = [one for line in lines[most_rows - 1 :] for one in line.actions]
+            lines[most_rows - 1 :] = [_Line(tr("The rest, in the full list"), None, rest)]
+        for line in [*lines, _Line(tr("Total"), None, self.made)] if lines[1:] else lines:
+            who = "" if line.actions is self.made else self.whole.who(a.name for a in line.actions)
+            row = {tr("What to buy"): line.name, tr("For"): who}
+            for key, value in (("count", len(line.actions)), ("price", line.price)):
+                row[FIGURES[key].header(tr, self.programme.currency)] = FIGURES[key].shown(
+                    value, tr
+                )
+            yield row | self.cells(Gains.total(line.actions), "outlay", "net_present_value")
 
-def worth(programme: Programme, tr: Translator) -> Iterator[str]:
-    """Yield what the plan costs and gains, and how sure that is."""
-    totals, currency = programme.chosen.overall, programme.currency
-    if not totals.changed or totals.outlay is None:
-        return
-    yield tr(
-        "The plan costs {outlay} {currency}, and its net present value is {value} {currency}.",
-        outlay=tr.number(totals.outlay),
-        value=tr.number(totals.net_present_value),
-        currency=currency,
-    )
-    yield from filter(None, [split(programme, tr)])
-    if sure := programme.certainty:
+    def doubts(self) -> Iterator[str]:
+        """Yield the actions that are less likely than not to pay, and what the plan rests on."""
+        tr, duties = self.tr, [duty for duty, _ in self.planned]
+        if unlikely := [one for one in self.made if one.is_unlikely_to_pay]:
+            together = Gains.total(unlikely)
+            yield tr(
+                "Less likely than not to pay: {who}. That is {outlay} of the outlay for {value} of "
+                "the value, with a chance of {chance} at best. Think of leaving it out.",
+                who=self.whole.who(one.name for one in unlikely),
+                outlay=self.money(together.outlay),
+                value=self.money(together.net_present_value),
+                chance=chance_percent(max(one.chance_it_pays or 0.0 for one in unlikely), tr),
+            )
         yield tr(
-            "It pays in {chance} of the cases tried, and in eight of ten its value is from {low} "
-            "to {high} {currency}.",
-            chance=chance_percent(sure.chance_it_pays, tr),
-            low=tr.rough(sure.npv_p10),
-            high=tr.rough(sure.npv_p90),
-            currency=currency,
+            "Of {total} locomotives, today’s fuel was measured on {measured}. The duty is "
+            "synthetic on {synthetic}, and prices are assumed on {assumed}.",
+            total=len(duties),
+            measured=sum(duty.baseline_source == "measured" for duty in duties),
+            synthetic=sum(bool(duty.synthetic) for duty in duties),
+            assumed=sum(bool(duty.assumed_prices) for duty in duties),
         )
+        yield from list(self.whole.by_cause((d.name, d.caveats) for d in duties))[
+            :_CAVEATS_ON_SHEET
+        ]
 
+    def turning_points(self) -> Iterator[str]:
+        """Yield what would change the plan, and what to find out first."""
+        tr, programme, totals = self.tr, self.programme, self.totals
+        if (price := programme.break_even_fuel_price_per_kg) is not None:
+            yield tr(
+                "Against keeping the locomotives, the plan breaks even with diesel at {price} "
+                "{currency} a kg.",
+                price=tr.number(price, 2),
+                currency=programme.currency,
+            )
+        yield from self._closest_hybrids()
+        best = [duty.options[0] for duty, _ in self.planned if duty.options]
+        if any(one.differs_for == "budget" for _, one in self.planned):
+            yield tr(
+                "Without a budget, each one’s own best choice would cost {outlay} in all, and be "
+                "worth {value}.",
+                outlay=self.money(sum(one.outlay or 0.0 for one in best)),
+                value=self.money(sum(one.net_present_value or 0.0 for one in best)),
+            )
+        if totals.converted and programme.chosen.standardising_costs > 0:
+            cost = self._standardising(programme.chosen)
+            yield tr("Against a design for each locomotive, standardising costs {cost}.", cost=cost)
+        for advice, _ in Counter(d.advice for d, _ in self.planned if d.advice).most_common(1):
+            yield from self.whole.by_cause(
+                (d.name, [advice]) for d, _ in self.planned if d.advice == advice
+            )
 
-def reasoning(programme: Programme, tr: Translator) -> Iterator[str]:
-    """Yield what the plan was chosen for, and why it does nothing if it does not."""
-    plan, currency, budget = programme.chosen, programme.currency, programme.budget
-    if programme.goal == "cost":
-        yield tr("The plan is chosen for the least lifetime cost.")
-    else:
-        yield tr("The plan is chosen for the least fuel.")
-    if budget is not None:
-        yield tr("The budget is {budget} {currency}.", budget=tr.number(budget), currency=currency)
-    least = programme.least_useful_outlay
-    if plan.status != "optimal":
-        yield tr("The solver stopped early, so a better plan may exist.")
-    elif budget is not None and least is not None and budget < least:
-        yield tr(
-            "That buys nothing: the cheapest action that gains anything costs {price} {currency}.",
-            price=tr.number(least),
-            currency=currency,
+    def _closest_hybrids(self) -> Iterator[str]:
+        """Yield the hybrid that wins by the least share of its outlay, and that which loses so."""
+        hybrids = []
+        for duty, _ in self.planned:
+            own = next((one for one in duty.options if one.storage), None)
+            if own and own.outlay and own.wins_if and (level := own.wins_if.outlay) is not None:
+                hybrids.append((abs(level / own.outlay - 1), own.outlay, level, duty.name))
+        for wins, text in (
+            (
+                True,
+                marked(
+                    "The hybrid for {name} stays its best choice up to {level}. It costs {outlay}."
+                ),
+            ),
+            (
+                False,
+                marked(
+                    "A hybrid for {name} would be its best choice below {level}. It costs {outlay}."
+                ),
+            ),
+        ):
+            for _, outlay, level, name in sorted(h for h in hybrids if (h[2] >= h[1]) == wins)[:1]:
+                amounts = {"level": self.money(level), "outlay": self.money(outlay)}
+                yield self.tr(text, name=self.whole.place(name), **amounts)
+
+    def terms(self) -> Iterator[str]:
+        """Yield the period and the prices behind the money."""
+
+        def span(key: str, times: float = 1) -> str:
+            values = [times * getattr(one, key) for one in self.programme.terms]
+            return "–".join(map(self.tr.exact, sorted({min(values), max(values)})))
+
+        if self.programme.terms and self.totals.outlay is not None:
+            yield self.tr(
+                "Period, years: {years}. Discount rate: {rate}%. Fuel: {price} {currency} a kg. "
+                "Service: {hours} h a year.",
+                years=span("years"),
+                rate=span("discount_rate", 100),
+                price=span("fuel_price_per_kg"),
+                hours=span("service_hours_per_year"),
+                currency=self.programme.currency,
+            )
+
+    def sheet(self) -> list[Section]:
+        """Return what stands under the verdict and its figures."""
+        tr = self.tr
+        return [
+            Section("", grid=grid(self.to_buy(_ROWS_ON_SHEET))),
+            Section(tr("How sure it is"), list(self.doubts())),
+            Section(tr("What would change it"), list(self.turning_points())),
+        ]
+
+    def details(self, chart: str = "") -> list[Section]:
+        """Return what is folded away under the sheet."""
+        tr, programme = self.tr, self.programme
+        order = tr("The locomotives that gain the most for the money come first.")
+        replayed = tr(
+            "Each kit was replayed on the duty of every locomotive that gets it, within that "
+            "depot's limits and requirements."
         )
-    elif not plan.overall.changed:
-        yield tr("Nothing that is on offer does better than the locomotives as they are.")
-    if (plan.overall.net_present_value or 0.0) < 0:
-        yield tr("It saves fuel, but it does not pay.")
-    if plan.standardising_costs > 0:
-        cost = standardising_cost(programme, plan, tr)
-        yield tr("Against a design for each locomotive, standardising costs {cost}.", cost=cost)
-
-
-def basis(programme: Programme, fleet: Fleet, tr: Translator) -> Iterator[str]:
-    """Yield the period and the prices behind the money, and how much rests on measured fuel."""
-
-    def span(values: Iterable[float]) -> str:
-        return "–".join(map(tr.exact, sorted({min(found := list(values)), max(found)})))
-
-    if (terms := programme.terms) and programme.chosen.overall.outlay is not None:
-        yield tr(
-            "Period, years: {years}. Discount rate: {rate}%. Fuel: {price} {currency} a kg. "
-            "Service: {hours} h a year.",
-            years=span(one.years for one in terms),
-            rate=span(100 * one.discount_rate for one in terms),
-            price=span(one.fuel_price_per_kg for one in terms),
-            hours=span(one.service_hours_per_year for one in terms),
-            currency=programme.currency,
+        candidates = tr(
+            "Candidate kits that were compared: {count}. No discount for buying many alike is "
+            "counted.",
+            count=programme.candidates,
         )
-    planned = fleet.planned(programme)
-    measured = [action for duty, action in planned if duty.baseline_source == "measured"]
-    yield tr(
-        "Today’s fuel was measured on {some} of {total} locomotives.",
-        some=tr.number(len(measured)),
-        total=tr.number(len(planned)),
-    )
-    gain = programme.chosen.overall.gain(programme.goal)
-    if gain and 0 < len(measured) < len(planned):
-        share = sum(action.gain(programme.goal) for action in measured) / gain
-        yield tr("They give {share} of the plan’s gain.", share=tr.percent(100 * share, 0))
+        has_kits = programme.plans and programme.design_for_each.totals.converted
+        sections = [
+            Section(tr("What to do, in order"), [order], grid(self.in_order()), chart),
+            Section(
+                tr("What to buy"), [replayed] * bool(self.totals.converted), grid(self.to_buy())
+            ),
+            Section(
+                tr("What standardising costs"),
+                [candidates],
+                grid(self.compared() if has_kits else ()),
+            ),
+            Section(tr("By depot"), grid=grid(self.depots())),
+            Section(tr("Every locomotive"), grid=grid(self.locomotives())),
+        ]
+        return [section for section in sections if section.grid and section.grid.rows]
+
+    def warnings(self) -> Iterator[str]:
+        return self.whole.by_cause((d.name, (*d.caveats, *one.warnings)) for d, one in self.planned)
+
+    def in_order(self, *, wide: bool = False) -> Iterator[Row]:
+        """Yield the actions, the best use of money first. A workbook has room to be ``wide``."""
+        tr = self.tr
+        for order, (duty, one) in enumerate(self.planned[: len(self.made)], start=1):
+            flag = f"\n{tr('less likely than not to pay')}" if one.is_unlikely_to_pay else ""
+            row = {tr("Locomotive"): self.whole.locomotive(duty)}
+            row[tr("Order")] = FIGURES["count"].shown(order, tr)
+            row[tr("Action")] = self.action_name(one) + flag
+            row |= self.cells(one, *_GAINS, "payback_years", "chance_it_pays")
+            yield row | self.cells(one, *_CERTAINTY, *_FURTHER, *_SPLIT) if wide else row
+
+    def compared(self, *, wide: bool = False) -> Iterator[Row]:
+        """Yield the plans until more kits add nothing, and then a design for each."""
+        tr, programme = self.tr, self.programme
+        gains = [plan.overall.gain(programme.goal) for plan in programme.plans]
+        useful = programme.plans[: gains.index(gains[-1]) + 1] if gains else ()
+        for plan in (*useful, programme.design_for_each):
+            name = tr("A design for each")
+            if plan.most_kits:
+                name = tr.plural("{count} kit", "{count} kits", plan.most_kits)
+            if plan.status != "optimal":
+                name += "\n" + tr("gap {gap}", gap=tr.percent(plan.gap_percent))
+            row = {tr("At most"): name} | self.cells(plan.overall, "converted", *_GAINS)
+            yield (
+                row
+                | self.cells(plan.certainty, *_CERTAINTY)
+                | self.cells(plan.overall, *_FURTHER * wide)
+            )
+
+    def depots(self, *, wide: bool = False) -> Iterator[Row]:
+        keys = ("changed", "converted", "old_fuel", *_GAINS, *_FURTHER * wide)
+        for depot, totals in (self.programme.depot_action_totals or self.programme.depots).items():
+            yield {self.tr("Depot"): self.whole.place(depot)} | self.cells(totals, *keys)
+
+    def locomotives(self) -> Iterator[Row]:
+        tr = self.tr
+        for duty, action in sorted(self.planned, key=lambda pair: pair[0].name):
+            source = tr(_BASELINES.get(duty.baseline_source or "", marked("model")))
+            yield {
+                tr("Locomotive"): self.whole.locomotive(duty),
+                tr("In the plan"): self.action_name(action),
+                tr("Its own best choice"): "\n".join(self.own_best(duty, action)),
+                **self.cells(duty, "duration_h", "mean_kw", "old_fuel"),
+                tr("Source of the old fuel"): source
+                + f"\n{tr('synthetic')}" * bool(duty.synthetic),
+            }
+
+    def own_best(self, duty: SweptDuty, action: PlannedAction) -> Iterator[str]:
+        """Yield the best choice of a locomotive's own report, and why the plan gives it another."""
+        tr, budget = self.tr, self.programme.budget
+        if duty.best_action in (None, "retrofit", "new_engine") and duty.recommended:
+            yield names.plant_in_words(duty.recommended, tr)
+        else:
+            yield tr.message(KIND_NAMES.get(duty.best_action or "", UNKNOWN))
+        price = duty.options[0].outlay if duty.options else None
+        if action.differs_for == "goal":
+            yield tr("The plan is chosen for fuel, and the locomotive’s own report for money.")
+        elif action.differs_for == "kits":
+            yield tr("The fleet shares a few standard kits, which cannot suit each one best.")
+        elif action.differs_for and budget is not None:
+            text = marked("The budget does not reach to it: only {left} is unspent.")
+            if price is not None and price > budget:
+                text = marked("At {price} it costs more than the whole budget. {left} is unspent.")
+            elif price is not None:
+                text = marked(
+                    "It costs {price}, and only {left} is unspent. The rest gains more elsewhere."
+                )
+            yield tr(text, price=self.money(price), left=self.money(self.programme.unspent))
+
+    def _standardising(self, plan: Plan) -> str:
+        if self.programme.goal == "cost":
+            return self.money(plan.standardising_costs)
+        fuel_t = FIGURES["old_fuel"].shown(plan.standardising_costs, self.tr)
+        return self.tr("{fuel} t of fuel a year", fuel=fuel_t)
 
 
-def standardising_cost(programme: Programme, plan: Plan, tr: Translator) -> str:
-    if programme.goal == "cost":
-        return f"{tr.number(plan.standardising_costs)} {programme.currency}"
-    return tr("{fuel} t of fuel a year", fuel=tr.number(plan.standardising_costs / KG_PER_T, 1))
+_SPLIT = tuple(key for key in OPTION if key.startswith("split."))
 
 
-def payback(action: PlannedAction, tr: Translator) -> str:
-    if action.outlay and action.payback_years is None:
-        return tr("never")
-    return tr.number(action.payback_years, 1)
+def grid(rows: Iterable[Row]) -> Grid:
+    """Return rows as a table, without the columns in which no row has anything."""
+    listed = list(rows)
+    every = dict.fromkeys(header for row in listed for header in row)
+    headers = [h for h in every if any(row.get(h, "") not in ("", UNKNOWN) for row in listed)]
+    return Grid(headers, [[row.get(header, "") for header in headers] for row in listed])
 
 
-def _kind_of_action(action: Action, tr: Translator) -> str:
-    kinds = {
-        "retrofit": tr("hybrid retrofit"),
-        "stop_start": tr("stop-start"),
-        "new_engine": tr("new engine"),
-        "keep": tr("stays as it is"),
-    }
-    return kinds[action]
+def _cause(text: str) -> str:
+    if not isinstance(text, Message):
+        return text
+    return _cause(text.values["parts"][0]) if text.code == JOINED else text.code
