@@ -151,7 +151,7 @@ def frontier(
     as_json: AsJson = False,
 ) -> None:
     """Give the published curve of storage against engine power."""
-    from shuntsize.reports.terminal.frontier import print_frontier
+    from shuntsize.reports.terminal.catalog import print_frontier
     from shuntsize.sizing.decision.frontier import frontier
 
     duty, assumptions = load_inputs(paths, study, reading)

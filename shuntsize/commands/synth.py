@@ -52,7 +52,7 @@ def synth(
     from shuntsize.duty_cycles.summary import summarise
     from shuntsize.duty_cycles.synthesis.shifts import as_trace, synthetic_duty
     from shuntsize.duty_cycles.synthesis.writing import write_synthetic_trace
-    from shuntsize.reports.terminal.synth import print_synthetic
+    from shuntsize.reports.terminal.inspect import print_synthetic
     from shuntsize.study.loading import load_study
     from shuntsize.study.loading import study_files
 

@@ -6,9 +6,9 @@ from shuntsize.files import Content
 from shuntsize.messages import message
 from shuntsize.progress import step
 from shuntsize.reports.out_folder import write_reports, write_run
-from shuntsize.reports.pages.no_fit import no_fit_page
-from shuntsize.reports.pages.result import result_page
-from shuntsize.reports.summary.result import Summary
+from shuntsize.reports.pages.fleet import with_fleet_note
+from shuntsize.reports.pages.result import no_fit_page, result_page
+from shuntsize.reports.summary.sheet import Sheet
 from shuntsize.reports.translation.translator import translator
 from shuntsize.reports.workbooks.result import result_workbook
 from shuntsize.sizing.result.result import NoFit, Result
@@ -50,7 +50,8 @@ def write_report(
 
     Without ``force``, a file that this program did not make raises `InputError`.
     """
-    write_reports(Path(folder), report_files(result, lang, None), force)
+    files = with_fleet_note(report_files(result, lang, None), Path(folder), translator(lang))
+    write_reports(Path(folder), files, force)
     return Path(folder) / REPORT_FILE
 
 
@@ -72,9 +73,9 @@ def run_files(
 def report_files(result: Result | NoFit, lang: str, plotly_src: str | None) -> dict[str, bytes]:
     if isinstance(result, NoFit):
         return {REPORT_FILE: no_fit_page(result, translator(lang)).encode()}
-    summary = Summary(result, translator(lang))
+    sheet = Sheet(result, translator(lang))
     with step(message("step_drawing", "Drawing the report")):
         return {
-            REPORT_FILE: result_page(summary, plotly_src).encode(),
-            WORKBOOK_FILE: result_workbook(summary),
+            REPORT_FILE: result_page(sheet, plotly_src).encode(),
+            WORKBOOK_FILE: result_workbook(sheet),
         }

@@ -1,13 +1,17 @@
+import html
 import os
+import re
 import shutil
 from dataclasses import dataclass, field
 from datetime import datetime
 
 import numpy as np
+import openpyxl
 import pytest
 from playwright.sync_api import Page, sync_playwright
 
-from shuntsize import DutyCycle, ShiftReport, Study, size
+from shuntsize import DutyCycle, ShiftReport, Study, size, write_report
+from shuntsize.reports.terminal.result import print_result
 
 QUIET = [
     "--disable-background-networking",
@@ -15,8 +19,6 @@ QUIET = [
     "--disable-quic",
     "--disable-gpu",
 ]
-HIDE_CHARTS = """addEventListener("DOMContentLoaded", () =>
-    document.querySelectorAll(".chart").forEach((box) => (box.style.display = "none")))"""
 
 
 @dataclass
@@ -50,16 +52,12 @@ def browser(program):
 
 @pytest.fixture
 def visit(browser):
-    """Open a local file, offline. The charts are drawn by the time that it returns.
+    """Open a local file, offline. The charts in view are drawn by the time that it returns."""
+    contexts = []
 
-    Drawing them takes seconds, so a test that reads none passes ``charts=False``.
-    """
-    context = browser.new_context(offline=True)
-
-    def open_file(path, width=1280, charts=True):
-        seen = Visit(context.new_page())
-        if not charts:
-            seen.page.add_init_script(HIDE_CHARTS)
+    def open_file(path, width=1280, **device):
+        contexts.append(browser.new_context(offline=True, **device))
+        seen = Visit(contexts[-1].new_page())
         seen.page.set_viewport_size({"width": width, "height": 800})
         seen.page.on("pageerror", lambda error: seen.errors.append(str(error)))
         seen.page.on("console", lambda line: line.type == "error" and seen.errors.append(line.text))
@@ -68,7 +66,8 @@ def visit(browser):
         return seen
 
     yield open_file
-    context.close()
+    for context in contexts:
+        context.close()
 
 
 @pytest.fixture(scope="session")
@@ -158,3 +157,39 @@ def marked_up_result(small_study):
         engine=name, storage=name, economics={"currency": name, "currency_per_usd": 1.0}
     )
     return size(report, study, full=True)
+
+
+@pytest.fixture(scope="session")
+def dated_result(light_duty, small_study):
+    """A hybrid that wins by a grant, dear exhaust and a worn engine, beside three quotes."""
+    economics = {
+        "fuel_price_rise": 0.02,
+        "carbon_price_per_t": 50,
+        "nox_price_per_t": 12_000,
+        "pm_price_per_t": 45_000,
+        "old_overhaul_due_years": 2,
+        "old_engine_years_left": 8,
+    }
+    plant = {"engine": "diesel-150", "storage": "cells"}
+    quotes = [
+        {"name": "Alfa", "modules": 20, "price": 900_000, **plant},
+        {"name": "Beta", "modules": 24, "price": 950_000, **plant},
+        {"name": "Gamma", "modules": 1, "price": 100_000, **plant},
+    ]
+    tables = {"economics": economics, "grants": {"hybrid": 0.6}, "quote": quotes}
+    return size(light_duty, small_study(requirements={"peak_kw": 450}, **tables))
+
+
+@pytest.fixture
+def renderings(capsys, tmp_path):
+    """Return a result's terminal text, its page's text, and its workbook's rows by sheet."""
+
+    def render(result, lang="en"):
+        print_result(result, lang=lang)
+        page = write_report(result, tmp_path, lang=lang).read_text(encoding="utf-8")
+        main = page.partition("<main>")[2].partition("</main>")[0]
+        texts = (capsys.readouterr().out, html.unescape(re.sub("<[^>]*>", " ", main)))
+        book = openpyxl.load_workbook(tmp_path / "result.xlsx")
+        return *(" ".join(text.split()) for text in texts), {s.title: list(s.values) for s in book}
+
+    return render

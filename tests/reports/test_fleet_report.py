@@ -6,12 +6,12 @@ from urllib.request import url2pathname
 import plotly.graph_objects as go
 import pytest
 from openpyxl import load_workbook
+from shuntsize.reports.charts.fleet import order_chart, standardising_chart
+from shuntsize.reports.summary.fleet_warnings import about_fleet
 
 from shuntsize import InputError, fleet_sweep, write_fleet_report
-from shuntsize.reports.charts.fleet import order_chart, standardising_chart
 from shuntsize.reports.summary.figures import chance_percent
 from shuntsize.reports.summary.fleet import split
-from shuntsize.reports.summary.fleet_warnings import about_fleet
 from shuntsize.reports.terminal.fleet import print_fleet
 from shuntsize.reports.translation.translator import translator
 from shuntsize.sweeps.fleet import load_fleet

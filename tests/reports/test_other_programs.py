@@ -24,12 +24,14 @@ PROBE = """<script>
 const errors = [];
 addEventListener("error", (event) => errors.push(event.message));
 addEventListener("load", () => {
-  const field = document.querySelector("[name=fuel_price]");
+  const field = document.querySelector("[name=fuel_price_per_kg]");
   if (field) {
     field.value = "2,5";
     field.dispatchEvent(new Event("input", { bubbles: true }));
   }
-  const value = document.querySelector('[data-figure="stop_start.expected.net_present_value"]');
+  const value = document.querySelector('#options [data-figure="net_present_value"]');
+  for (const fold of document.querySelectorAll("details")) fold.open = true;
+  drawCharts();
   dump("PROBE" + JSON.stringify({
     errors,
     drawn: shownCharts().map((box) => box.querySelectorAll(".point, .js-line, .hm image").length),
@@ -97,7 +99,7 @@ def test_firefox_draws_the_page_and_reads_a_decimal_comma(in_firefox, full_resul
     assert (seen["errors"], len(seen["drawn"]) > 10, all(seen["drawn"])) == ([], True, True)
     assert seen["overflow"] <= 0
     dearer = full_result.economics.model_copy(update={"fuel_price_per_kg": 2.5})
-    money = appraise(full_result.alternatives[0].money.investment, dearer)
+    money = appraise(full_result.table[0].money.investment, dearer)
     assert seen["value"] == translator("uk").rough(money.net_present_value)
 
 
@@ -108,7 +110,8 @@ def test_libreoffice_shows_numbers_as_numbers_and_names_as_text(
     rows = in_libreoffice(tmp_path / "out" / "result.xlsx")
     cells = {item: value for item, value, *_ in rows}
     assert cells["Режим роботи"] == marked_up_result.duty.name
-    assert cells["Нинішня витрата палива за період, кг"] == "190,0"
+    outlay = cells["Вкладення, " + marked_up_result.economics.currency]
+    assert re.sub(r"\s", "", outlay) == f"{marked_up_result.table[0].outlay:.0f}"
 
 
 def test_a_fleets_page_workbook_and_table_open_in_ukrainian(in_firefox, in_libreoffice, tmp_path):

@@ -1,4 +1,5 @@
 import json
+from typing import get_args
 
 import numpy as np
 import openpyxl
@@ -9,6 +10,8 @@ from shuntsize.reports import outputs
 from shuntsize.reports.charts.result import report_figures
 from shuntsize.reports.summary import names
 from shuntsize.reports.workbooks import workbook
+from shuntsize.sizing.decision.chance import UncertainInput
+from shuntsize.sizing.dispatch.shortfalls import Rule
 
 
 @pytest.fixture
@@ -25,16 +28,16 @@ def test_report_redraws_in_another_language_and_leaves_the_result_alone(cli, sto
     before = (stored / "result.json").read_bytes()
     run = cli("report", stored, "--lang", "uk")
     assert (run.status, run.out) == (0, f"Звіт: {stored / 'report.html'}\n")
-    assert "Економія палива за рік" in (stored / "report.html").read_text(encoding="utf-8")
+    assert "Економія за рік" in (stored / "report.html").read_text(encoding="utf-8")
     assert sheet(stored, "Підсумок")[1][0] == "Рекомендація"
     assert (stored / "result.json").read_bytes() == before
 
 
 def test_a_stored_result_gives_the_same_workbook(cli, stored):
-    before = sheet(stored, "Designs")
+    before = sheet(stored, "Options")
     (stored / "result.xlsx").unlink()
     cli("report", stored)
-    assert sheet(stored, "Designs") == before
+    assert sheet(stored, "Options") == before
 
 
 @pytest.mark.parametrize(
@@ -78,11 +81,12 @@ def test_a_report_without_a_stored_result_can_be_written_again(full_result, tmp_
 
 def test_the_workbook_holds_the_unrounded_numbers(full_result, stored):
     book = openpyxl.load_workbook(stored / "result.xlsx")
-    assert book.sheetnames == ["Summary", "Designs", "Shifts", "Cash flow", "Assumptions"]
-    money = full_result.picks.recommended.money
-    headers, first, *_ = book["Designs"].values
+    names = "Summary, Options, Designs, Specification, Shifts, Cash flow, Details, Assumptions"
+    assert book.sheetnames == names.split(", ")
+    place, option = next((n, row) for n, row in enumerate(full_result.table, 1) if row.modules)
+    headers, first, money = *list(book["Options"].values)[: place + 1 : place], option.money
     assert first[headers.index("Net present value, USD")] == pytest.approx(money.net_present_value)
-    flows = [row for row in book["Cash flow"].values if row[0] == first[0]]
+    flows = [row for row in book["Cash flow"].values if row[0] == first[0].partition("\n")[0]]
     net = next(n for n, name in enumerate(next(book["Cash flow"].values)) if name.startswith("Net"))
     assert sum(row[net] / 1.08 ** row[1] for row in flows) == pytest.approx(money.net_present_value)
     headers, *shifts = book["Shifts"].values
@@ -116,7 +120,9 @@ def test_a_year_gives_a_report_under_8_mb_with_its_peak_and_deciding_shift(small
 
 def test_figures_are_valid_plotly_figures_of_the_pick_asked_for(full_result):
     figures = report_figures(full_result, pick="least_fuel", lang="uk")
-    assert len(figures) == 15
+    released = "saving cash_flow sensitivity room capability choices demand load_duration dispatch"
+    released += " shifts frontier state_matrix design_map engine_power trade_off"
+    assert set(released.split()) <= set(figures)
     money = full_result.picks.least_fuel.money
     assert figures["cash_flow"].data[1].y[-1] == money.net_present_value
     assert figures["capability"].layout.yaxis.title.text == "Тягова потужність, кВт"
@@ -125,8 +131,7 @@ def test_figures_are_valid_plotly_figures_of_the_pick_asked_for(full_result):
 def test_the_steps_of_the_saving_lead_from_the_baseline_to_the_design(full_result):
     steps = report_figures(full_result, pick="least_fuel")["saving"].data[0]
     assert steps.base[1] + steps.x[1] == pytest.approx(full_result.baseline.fuel_kg)
-    last_step = (steps.base[4], steps.base[4] + steps.x[4])
-    assert pytest.approx(full_result.design.fuel_kg) in last_step
+    assert steps.base[-2] + steps.x[-2] == pytest.approx(full_result.design.fuel_kg)
 
 
 def test_the_lower_bound_is_drawn_against_the_power_of_one_engine(plug_in_result):
@@ -139,18 +144,21 @@ def test_an_unknown_pick_is_refused(full_result):
         report_figures(full_result, pick="best")
 
 
-def test_every_input_has_a_plain_name(plug_in_result, marked_up_result):
-    keys = {item.key for result in (plug_in_result, marked_up_result) for item in result.inputs}
+def test_every_input_has_a_plain_name(plug_in_result, marked_up_result, dated_result):
+    results = (plug_in_result, marked_up_result, dated_result)
+    keys = {item.key for result in results for item in result.inputs}
     assert {key for key in keys if key.rpartition(".")[2] not in names.KEYS} == set()
     assert {key.partition(".")[0] for key in keys} <= set(names.TABLES)
-    assert set(plug_in_result.audit.checks) <= set(names.AUDIT)
+    assert set(get_args(UncertainInput)) <= set(names.ASSUMPTIONS)
+    assert {*get_args(Rule), "room", "start_delay", "cost", "fuel"} <= set(names.RULES)
 
 
 def test_the_workbook_sets_electricity_beside_the_diesel(plug_in_result, tmp_path):
     write_result(plug_in_result, tmp_path)
-    headers, first, *others = sheet(tmp_path, "Designs")
-    design, cells = plug_in_result.picks.recommended, dict(zip(headers, first, strict=True))
-    assert cells["Electricity on this duty, kWh"] == pytest.approx(design.grid_kwh)
-    parts = [value for header, value in cells.items() if ": present value" in header]
-    assert (len(parts), sum(parts)) == (4, pytest.approx(design.money.net_present_value))
-    assert any("Hybrid with several gensets" in row[0] for row in others)
+    headers, *rows = sheet(tmp_path, "Options")
+    for option, row in zip(plug_in_result.table, rows, strict=True):
+        cells = {header: value or 0 for header, value in zip(headers, row, strict=True)}
+        grid_kwh = 1000 * cells["Electricity a year, MWh"]
+        assert grid_kwh == pytest.approx(option.money.grid_kwh_per_year)
+        parts = [value for header, value in cells.items() if header.startswith("Value from")]
+        assert (len(parts), sum(parts)) == (4, pytest.approx(option.net_present_value))

@@ -1,250 +1,203 @@
-"""Charts of many designs: the frontier, the map of fuel, and fuel against power and price."""
+"""Charts for the designer: what one plant can do, and how it stands among all the designs."""
 
-from collections import Counter
-from collections.abc import Callable, Sequence
-from itertools import chain, cycle
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import cycle
 
 from shuntsize.reports.charts import theme
-from shuntsize.reports.charts.theme import Chart, axis, chart, label
-from shuntsize.reports.summary.findings import why_ruled_out
-from shuntsize.reports.summary.names import STORAGE_TYPES, named, plant_name
+from shuntsize.reports.charts.duty import time_axis
+from shuntsize.reports.charts.theme import Chart, Trace, axis, chart, label, line, markers
+from shuntsize.reports.summary.engineering import why_ruled_out
+from shuntsize.reports.summary.names import input_name, plant_in_words, storage_type
 from shuntsize.reports.translation.translator import Translator
-from shuntsize.sizing.decision.frontier import Frontier, StorageLimit
+from shuntsize.sizing.decision.capability import Capability
+from shuntsize.sizing.decision.findings import BrakingUse
+from shuntsize.sizing.decision.frontier import Frontier, StateMatrix
 from shuntsize.sizing.decision.neighbours import Point
-from shuntsize.sizing.result.design import Design
-from shuntsize.sizing.result.result import Result
-
-Styles = dict[str | None, dict[str, Any]]
+from shuntsize.sizing.result.design import Design, Room
+from shuntsize.units import SECONDS_PER_HOUR
 
 _HOVER_WIDTH = 44
 _PALEST = 1.2
 """Times the least. One poor design would otherwise leave all the good ones the same blue."""
+_LONGEST_BAR = 2.0
+"""As a share of the limit, which may be 0."""
+_STAR = {"symbol": "star", "size": 16, "color": "white", "line": {"color": theme.INK, "width": 2}}
 
 
-def storage_styles(result: Result) -> Styles:
-    """Return a colour and a symbol for each storage type, the same in every chart."""
-    limits = result.frontier.limits if result.frontier else ()
-    names = (
-        [limit.storage for limit in limits],
-        [p.storage for p in result.pairs + result.trade_off],
+def room_chart(room: Room, tr: Translator) -> Chart:
+    percents = [100 * min(use.share, _LONGEST_BAR) for use in room.uses]
+    colours = [theme.ORANGE if use.exceeded else theme.BLUE for use in room.uses]
+    return theme.bar_chart(
+        tr,
+        [theme.bars(percents, marker={"color": colours})],
+        [input_name(use.limit, tr) for use in room.uses],
+        [f"{tr.rough(use.used)} / {tr.exact(use.allowed)}" for use in room.uses],
+        height=280,
+        xaxis=axis(tr("Share of the limit, %"), range=[0, max(100, *percents)]),
     )
-    looks = cycle(zip(theme.SERIES, theme.SYMBOLS, strict=True))
-    return {
-        name: {
-            "line": {"color": colour, "width": 1},
-            "marker": {"color": colour, "symbol": symbol, "size": 8},
-        }
-        for name, (colour, symbol) in zip(dict.fromkeys(chain(*names)), looks, strict=False)
-    }
 
 
-def frontier_chart(frontier: Frontier, styles: Styles, tr: Translator) -> Chart:
-    """Return the published curve, with a line at the most of each storage type that fits."""
-    powers_kw = [point.engine_kw for point in frontier.points]
-    curve = {
-        "type": "scatter",
-        "mode": "lines+markers",
-        "showlegend": False,
-        "x": powers_kw,
-        "y": [round(point.storage_kwh, 2) for point in frontier.points],
-        "line": {"color": theme.INK, "width": 3},
-        "marker": {"size": 4},
-        "hovertemplate": f"%{{x:,.0f}} {tr('kW')}: %{{y:,.1f}} {tr('kWh')}<extra></extra>",
-    }
-    limits = sorted(frontier.limits, key=lambda limit: limit.allowed_kwh, reverse=True)
-    lines = [_limit_line(limit, powers_kw, tr) | styles[limit.storage] for limit in limits]
-    shown_kwh = [kwh for trace in (curve, *lines) for kwh in trace["y"] if kwh > 0]
+def capability_chart(power: Capability, has_storage: bool, tr: Translator) -> Chart:
+    minutes = [seconds / 60 for seconds in power.duration_s]
+    full = tr("From full storage") if has_storage else tr("After the change")
+    traces = [
+        line(full, theme.BLUE, y=list(power.from_full_kw)),
+        *[line(tr("From the reserve"), theme.BLUE, "dot", y=list(power.from_reserve_kw))]
+        * has_storage,
+        line(tr("Old locomotive"), theme.MUTED, "dash", y=[power.old_kw] * len(minutes)),
+    ]
     return chart(
         tr,
-        [curve, *lines],
+        [trace | {"x": minutes} for trace in traces],
+        hovermode="x unified",
+        xaxis=theme.log_axis(tr("Duration, min"), minutes, hoverformat=",.1f", tickangle=0),
+        yaxis=axis(tr("Traction power, kW"), rangemode="tozero", hoverformat=",.0f"),
+    )
+
+
+def braking_chart(use: BrakingUse, tr: Translator) -> Chart:
+    parts_kwh = {
+        tr("Taken"): use.taken_kwh,
+        tr("Too slow"): use.too_slow_kwh,
+        tr("Lost in conversion"): use.conversion_loss_kwh,
+        tr("Above the converter’s power"): use.above_converter_kwh,
+        tr("Above the storage’s power"): use.above_storage_power_kwh,
+        tr("Storage was full"): use.storage_full_kwh,
+    }
+    colours = [theme.OCHRE, *[theme.LIGHT_GREY] * (len(parts_kwh) - 1)]
+    return theme.bar_chart(
+        tr,
+        [theme.bars(parts_kwh.values(), marker={"color": colours})],
+        list(parts_kwh),
+        [tr.number(kwh, 1) for kwh in parts_kwh.values()],
+        height=300,
+        xaxis=axis(tr("kWh"), rangemode="tozero", tickangle=0),
+    )
+
+
+def frontier_chart(frontier: Frontier, design: Design, tr: Translator) -> Chart:
+    """Return the published curve, the most of each storage type that fits, and the design."""
+    powers_kw = [point.engine_kw for point in frontier.points]
+    storage_kwh = [round(point.storage_kwh, 2) for point in frontier.points]
+    traces = [line(tr("Least storage"), theme.INK, x=powers_kw, y=storage_kwh)]
+    is_on_the_axes = design.engine_kw > 0 and design.storage_kwh > 0
+    reach_kw = [*powers_kw, *[design.engine_kw] * is_on_the_axes]
+    for limit, look in zip(frontier.limits, _looks(), strict=False):
+        level = {"x": [min(reach_kw), max(reach_kw)], "y": [limit.allowed_kwh] * 2}
+        joined = {"mode": "lines+markers", "line": {"color": look["color"], "width": 1}}
+        traces.append(markers(storage_type(limit.storage, tr), look, **level, **joined))
+    if is_on_the_axes:
+        own = {"x": [design.engine_kw], "y": [design.storage_kwh]}
+        traces.append(markers(tr("This design"), _STAR, **own))
+    shown_kwh = [kwh for trace in traces for kwh in trace["y"] if kwh > 0]
+    return chart(
+        tr,
+        traces,
         height=420,
-        xaxis=theme.log_axis(tr("Engine power, kW"), powers_kw, showgrid=False),
+        xaxis=theme.log_axis(tr("Engine power, kW"), reach_kw, showgrid=False),
         yaxis=theme.log_axis(tr("Storage, kWh"), shown_kwh or [0], showgrid=False),
     )
 
 
-def design_map_chart(
-    points: Sequence[Point], design: Design, currency: str, tr: Translator
-) -> Chart:
-    """Return cost, or else fuel, over engines and storage sizes. Ruled-out designs are grey."""
-    is_priced = any(point.lifetime_cost for point in points)
-    engines = {point.engine: point.engine_kw for point in points}
-    sizes = dict(sorted({point.modules: point.storage_kwh for point in points}.items()))
-    columns = {engine: n for n, engine in enumerate(engines)}
-    rows = {modules: n for n, modules in enumerate(sizes)}
+def state_matrix_chart(matrix: StateMatrix, tr: Translator) -> Chart:
+    heat = {
+        "type": "heatmap",
+        "x": [round(time_s / SECONDS_PER_HOUR, 4) for time_s in matrix.time_s],
+        "y": [round(kw, 3) for kw in matrix.engine_kw],
+        "z": [list(row) for row in matrix.state_kwh],
+        "colorscale": theme.BLUES,
+        "reversescale": True,
+        "colorbar": theme.colour_bar(tr("Below full, kWh")),
+        "hovertemplate": f"%{{y:,.0f}} {tr('kW')}: %{{z:,.1f}} {tr('kWh')}<extra></extra>",
+    }
+    power = theme.log_axis(tr("Engine power, kW"), matrix.engine_kw, showgrid=False)
+    return chart(tr, [heat], xaxis=time_axis(tr), yaxis=power)
 
-    def cells(chosen: Sequence[Point], values: list[float | None]) -> dict[str, Any]:
-        z: list[list[Any]] = [[None] * len(columns) for _ in rows]
-        hover = [[""] * len(columns) for _ in rows]
-        for point, value in zip(chosen, values, strict=True):
-            z[rows[point.modules]][columns[point.engine]] = value
-            hover[rows[point.modules]][columns[point.engine]] = _hover(point, tr)
-        look = {"xgap": 2, "ygap": 2, "hoverinfo": "text", "hoverongaps": False}
-        return {"type": "heatmap", "z": z, "hovertext": hover, **look}
 
-    def marks(name: str, chosen: Sequence[Point], **marker: object) -> dict[str, Any]:
-        return {"type": "scatter", "mode": "markers", "name": name, "hoverinfo": "skip"} | {
-            "x": [columns[point.engine] for point in chosen],
-            "y": [rows[point.modules] for point in chosen],
-            "marker": {"size": 8, "color": theme.MUTED, "line": {"color": theme.MUTED, "width": 1}}
-            | marker,
-        }
+def design_map_chart(points: Sequence[Point], design: Design, tr: Translator) -> Chart:
+    """Return cost, or else fuel, over engines and storage sizes, and the designs ruled out."""
+
+    def marks(name: str, chosen: Sequence[Point | Design], look: Trace) -> Trace:
+        where = {"x": [p.engine_kw for p in chosen], "y": [p.storage_kwh for p in chosen]}
+        return markers(name, look, **where, **_hovers(chosen, tr))
 
     allowed = [point for point in points if not point.ruled_out]
-    out = [point for point in points if point.ruled_out]
-    too_big = [point for point in out if point.ruled_out == "does_not_fit"]
-    too_weak = [point for point in out if point.ruled_out != "does_not_fit"]
-    own = [p for p in allowed if (p.engine, p.modules) == (design.engine, design.modules)]
-    grey = {"colorscale": [[0, theme.GRID], [1, theme.GRID]], "showscale": False}
-    values = [point.lifetime_cost if is_priced else point.fuel_kg for point in allowed]
-    least = min((value for value in values if value is not None), default=0.0)
-    ends = [least, least * _PALEST or 1.0]
-    title = tr("Lifetime cost, {currency}", currency=currency) if is_priced else tr("Fuel, kg")
-    ticks = {"tickvals": ends, "ticktext": [tr.rough(ends[0]), f"≥{tr.rough(ends[1])}"]}
-    blue = {
-        "colorscale": [[0, "#123f6b"], [0.3, "#4c88bf"], [1, "#b9d5ee"]],
-        "zmin": ends[0],
-        "zmax": ends[1],
-        "colorbar": theme.colour_bar(title) | ticks,
-    }
+    values = [point.lifetime_cost or point.fuel_kg or 0.0 for point in allowed]
+    least = min(values, default=0.0)
+    title = tr("Lifetime cost") if design.lifetime_cost else tr("Fuel, kg")
+    blue = {"symbol": "square", "size": 14, "colorbar": theme.colour_bar(title), "color": values}
+    blue |= {"colorscale": [[0, "#123f6b"], [1, "#b9d5ee"]], "cmin": least, "cmax": least * _PALEST}
+    grey = {"line": {"color": theme.MUTED, "width": 1}}
+    traces = [marks(tr("Allowed"), allowed, blue) | {"showlegend": False}]
+    for why, name, symbol in (
+        ("does_not_fit", tr("Does not fit"), "x-thin"),
+        ("cannot_do_the_job", tr("Cannot do the job"), "line-ew"),
+    ):
+        out = [point for point in points if point.ruled_out == why]
+        traces.append(marks(name, out, grey | {"symbol": symbol}))
+    return chart(
+        tr,
+        [*traces, marks(tr("This design"), [design], _STAR)],
+        height=400,
+        xaxis=theme.log_axis(tr("Engine power, kW"), [p.engine_kw for p in points], showgrid=False),
+        yaxis=axis(tr("Storage, kWh"), showgrid=False),
+    )
+
+
+def engine_power_chart(pairs: Sequence[Point], old_kg: float, tr: Translator) -> Chart:
+    """Return fuel against the power of one engine: a pair's bound holds for any number of them."""
+
+    def each_kw(point: Point) -> float:
+        return round(point.engine_kw / max(point.engines, 1), 6)
+
+    powers_kw = sorted(set(map(each_kw, pairs)))
+    bounds_kg = [min(p.lower_bound_kg or 0 for p in pairs if each_kw(p) == kw) for kw in powers_kw]
+    traces = [
+        line(tr("Today"), theme.MUTED, "dash", x=powers_kw, y=[old_kg] * len(powers_kw)),
+        line(tr("Lower bound"), theme.MUTED, x=powers_kw, y=bounds_kg),
+        *_fuel_by_storage([pair for pair in pairs if pair.fuel_kg is not None], each_kw, tr),
+    ]
+    power = theme.log_axis(tr("Power of each engine, kW"), powers_kw)
+    return chart(tr, traces, height=400, xaxis=power, yaxis=axis(tr("Fuel on this duty, kg")))
+
+
+def trade_off_chart(points: Sequence[Point], currency: str, tr: Translator) -> Chart:
+    stairs: Trace = {"x": [p.price for p in points], "y": [p.fuel_kg for p in points]}
     return chart(
         tr,
         [
-            cells(out, [0.0] * len(out)) | grey,
-            cells(allowed, values) | blue,
-            marks(label(plant_name(design, tr)), own, symbol="star", size=15, color="white"),
-            marks(tr("Does not fit"), too_big, symbol="x-thin"),
-            marks(tr("Cannot do the job"), too_weak, symbol="line-ew"),
+            theme.steps("", theme.LIGHT_GREY, showlegend=False, hoverinfo="skip", **stairs),
+            *_fuel_by_storage(points, lambda point: point.price, tr),
         ],
-        height=400,
-        xaxis=_grid_axis(tr("Engine power, kW"), _engine_ticks(engines, tr)),
-        yaxis=_grid_axis(tr("Storage, kWh"), [tr.exact(round(kwh, 1)) for kwh in sizes.values()]),
-    )
-
-
-def engine_power_chart(
-    pairs: Sequence[Point], old_kg: float, styles: Styles, tr: Translator
-) -> Chart:
-    """Return fuel against the power of one engine: a pair's bound holds for any number of them."""
-    powers_kw = sorted(set(map(_each_kw, pairs)))
-    bounds_kg = [
-        min(pair.lower_bound_kg or 0.0 for pair in pairs if _each_kw(pair) == kw)
-        for kw in powers_kw
-    ]
-    has_several = any(pair.engines > 1 for pair in pairs)
-    title = tr("Power of each engine, kW") if has_several else tr("Engine power, kW")
-    lines = [
-        {
-            "type": "scatter",
-            "mode": "lines" if len(powers_kw) > 1 else "lines+markers",
-            "name": name,
-            "x": powers_kw,
-            "y": fuel_kg,
-            "line": {"color": theme.MUTED, "dash": dash, "width": 1.5},
-            "hovertemplate": "%{y:,.0f} " + tr("kg"),
-        }
-        for name, fuel_kg, dash in (
-            (tr("Today"), [old_kg] * len(powers_kw), "dash"),
-            (tr("Lower bound"), bounds_kg, "solid"),
-        )
-    ]
-    replayed = [pair for pair in pairs if pair.fuel_kg is not None]
-    return chart(
-        tr,
-        [*lines, *_by_storage(replayed, _each_kw, styles, tr)],
-        height=400,
-        xaxis=theme.log_axis(title, powers_kw),
-        yaxis=axis(tr("Fuel on this duty, kg")),
-    )
-
-
-def trade_off_chart(
-    points: Sequence[Point], currency: str, styles: Styles, tr: Translator
-) -> Chart:
-    steps = {
-        "type": "scatter",
-        "mode": "lines",
-        "x": [point.price for point in points],
-        "y": [point.fuel_kg for point in points],
-        "line": {"color": theme.LIGHT_GREY, "shape": "hv"},
-        "showlegend": False,
-        "hoverinfo": "skip",
-    }
-    return chart(
-        tr,
-        [steps, *_by_storage(points, lambda point: point.price, styles, tr)],
-        height=300,
         xaxis=axis(tr("Price before conversion, {currency}", currency=currency), tickangle=0),
         yaxis=axis(tr("Fuel on this duty, kg")),
     )
 
 
-def _each_kw(point: Point) -> float:
-    return round(point.engine_kw / max(point.engines, 1), 6)
+def _looks() -> Iterator[Trace]:
+    for colour, symbol in cycle(zip(theme.SERIES, theme.SYMBOLS, strict=True)):
+        yield {"color": colour, "symbol": symbol, "size": 8}
 
 
-def _by_storage(
-    points: Sequence[Point], x: Callable[[Point], float | None], styles: Styles, tr: Translator
-) -> list[dict[str, Any]]:
-    groups: dict[str | None, list[Point]] = {}
-    for point in points:
-        groups.setdefault(point.storage, []).append(point)
-    return [
-        {
-            "type": "scatter",
-            "mode": "markers",
-            "name": label(named(STORAGE_TYPES, storage, tr) if storage else tr("no storage")),
-            "x": list(map(x, group)),
-            "y": [point.fuel_kg for point in group],
-            "hovertext": [_hover(point, tr) for point in group],
-            "hoverinfo": "text",
-        }
-        | styles[storage]
-        for storage, group in groups.items()
-    ]
+def _fuel_by_storage(
+    points: Sequence[Point], x: Callable[[Point], float | None], tr: Translator
+) -> Iterator[Trace]:
+    for storage, look in zip(dict.fromkeys(p.storage for p in points), _looks(), strict=False):
+        its = [point for point in points if point.storage == storage]
+        where = {"x": list(map(x, its)), "y": [point.fuel_kg for point in its]}
+        yield markers(storage_type(storage, tr), look, **where, **_hovers(its, tr))
 
 
-def _hover(point: Point, tr: Translator) -> str:
-    lines = why_ruled_out(point, tr) or [tr("{fuel} kg", fuel=tr.number(point.fuel_kg, 1))]
-    if point.grid_kwh:
-        lines.append(tr("{energy} kWh from the grid", energy=tr.rough(point.grid_kwh)))
-    if point.lifetime_cost:
-        lines.append(tr("Lifetime cost: {cost}", cost=tr.rough(point.lifetime_cost)))
-    name = f"<b>{label(plant_name(point, tr), _HOVER_WIDTH)}</b>"
-    return "<br>".join([name, *(label(line, _HOVER_WIDTH) for line in lines)])
+def _hovers(points: Iterable[Point | Design], tr: Translator) -> Trace:
+    def hover(point: Point | Design) -> str:
+        lines = [
+            plant_in_words(point, tr),
+            why_ruled_out(point, tr) if type(point) is Point else "",
+        ]
+        if point.fuel_kg is not None:
+            lines.append(tr("{fuel} kg", fuel=tr.number(point.fuel_kg, 1)))
+        if point.lifetime_cost:
+            lines.append(tr("Lifetime cost: {cost}", cost=tr.rough(point.lifetime_cost)))
+        return label("\n".join(lines), _HOVER_WIDTH)
 
-
-def _limit_line(limit: StorageLimit, powers_kw: list[float], tr: Translator) -> dict[str, Any]:
-    both = tr(
-        "{storage}: {mass} kWh by mass, {volume} kWh by volume",
-        storage=named(STORAGE_TYPES, limit.storage, tr),
-        mass=tr.number(limit.by_mass_kwh),
-        volume=tr.number(limit.by_volume_kwh),
-    )
-    return {
-        "type": "scatter",
-        "mode": "lines+markers",
-        "name": label(named(STORAGE_TYPES, limit.storage, tr)),
-        "x": [powers_kw[0], powers_kw[-1]],
-        "y": [limit.allowed_kwh] * 2,
-        "hovertext": label(both, _HOVER_WIDTH),
-        "hoverinfo": "text",
-    }
-
-
-def _engine_ticks(engines: dict[str | None, float], tr: Translator) -> list[str]:
-    """Return each engine's power, or its id where another engine has the same power."""
-    counts = Counter(engines.values())
-    return [tr.number(kw) if counts[kw] == 1 else label(name or "") for name, kw in engines.items()]
-
-
-def _grid_axis(title: str, ticks: list[str]) -> dict[str, Any]:
-    return axis(
-        title,
-        tickvals=list(range(len(ticks))),
-        ticktext=ticks,
-        range=[-0.5, len(ticks) - 0.5],
-        showgrid=False,
-        zeroline=False,
-    )
+    return {"hovertext": list(map(hover, points)), "hoverinfo": "text"}

@@ -1,23 +1,24 @@
-"""Every chart of a result: for the report, and as Plotly figures for a notebook."""
+"""Every chart of a result: for the page, and as Plotly figures for a notebook."""
 
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Callable, Iterator
+from datetime import UTC
 from typing import TYPE_CHECKING
 
 from shuntsize.errors import InputError
 from shuntsize.messages import message
-from shuntsize.reports.charts import decision, designs, duty, plant, recording
-from shuntsize.reports.charts.theme import Chart
-from shuntsize.reports.summary.choices import PICK_NAMES, Pick
-from shuntsize.reports.summary.headline_figures import widest_first
-from shuntsize.reports.summary.result import Summary
+from shuntsize.reports.charts import designs, duty, money
+from shuntsize.reports.charts.theme import Chart, label
+from shuntsize.reports.summary.engineering import replayed
+from shuntsize.reports.summary.sheet import Sheet, has_date
 from shuntsize.reports.translation.translator import translator
+from shuntsize.sizing.result.design import Design
 from shuntsize.sizing.result.result import Result
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
-Charts = Iterator[tuple[str, Chart]]
+Drawers = Iterator[tuple[str, Callable[[], Chart]]]
+"""By name, what draws each chart that a result can give. The page needs only some."""
 
 
 def report_figures(
@@ -26,77 +27,91 @@ def report_figures(
     """Return the report's charts by name. One whose analysis was not made is left out.
 
     ``pick`` is a key of ``result.picks``, for the charts of one design. The default is the design
-    that the decision is about. docs/reports.md lists the names.
+    to buy. docs/reports.md lists the names.
     """
     from plotly.graph_objects import Figure
 
-    summary = Summary(result, translator(lang))
-    shown = summary.retrofit
-    if pick is not None:
-        known = [key for key in PICK_NAMES if getattr(result.picks, key, None)]
-        if pick not in known:
-            raise InputError(
-                message(
-                    "pick_unknown",
-                    'This result has no pick "{pick}". It has: {names}.',
-                    pick=pick,
-                    names=", ".join(known) or "-",
-                )
+    picks = {key: design for key, design in result.picks or () if design}
+    if pick is not None and pick not in picks:
+        raise InputError(
+            message(
+                "pick_unknown",
+                'This result has no pick "{pick}". It has: {names}.',
+                pick=pick,
+                names=", ".join(picks) or "-",
             )
-        shown = next(each for each in summary.picks if each.figures == getattr(result.picks, pick))
-    charts = (*pick_charts(summary, shown), *shared_charts(summary))
-    return {name: Figure(chart).update_layout(template="none") for name, chart in charts}
+        )
+    charts = drawers(Sheet(result, translator(lang)), picks[pick] if pick else result.recommended)
+    return {name: Figure(draw()).update_layout(template="none") for name, draw in charts}
 
 
-def pick_charts(summary: Summary, pick: Pick) -> Charts:
-    result, tr, design = summary.result, summary.tr, pick.figures
-    currency = summary.currency if pick.money else None
-    if not design.shortfalls:
-        if split := design.saving_split:
-            yield "saving", decision.saving_chart(split, result, design.fuel_kg, tr)
-        if pick.money and currency:
-            rival = next((each for each in summary.alternatives if each.key == "stop_start"), None)
-            yield "cash_flow", decision.cash_flow_chart(pick.money, rival, currency, tr)
-        if widest_first(design, bool(currency)):
-            yield "sensitivity", decision.sensitivity_chart(pick, currency, tr)
-    if design.room:
-        yield "room", plant.room_chart(design.room, tr)
-    if design.capability:
-        yield "capability", plant.capability_chart(design.capability, design.modules > 0, tr)
-    if design.braking_use:
-        yield "braking", plant.braking_chart(design.braking_use, tr)
+def drawers(sheet: Sheet, design: Design) -> Drawers:
+    if sheet.options:
+        yield from _of_money(sheet, design)
+    yield from _of_designs(sheet, design)
+    yield from _of_duty(sheet)
 
 
-def shared_charts(summary: Summary) -> Charts:
-    result, tr = summary.result, summary.tr
-    currency = summary.currency if summary.economics else None
-    if len(summary.choices) > 1 and not summary.retrofit.figures.shortfalls:
-        yield "choices", decision.choices_chart(summary.choices, currency, tr)
-    timed = partial(recording.on_the_clock, recording=result.recording, tr=tr)
-    styles, replayed = designs.storage_styles(result), summary.replayed
-    stops_s = result.old_engine.stops_s if result.old_engine else ()
-    if (dispatch := replayed.dispatch) is not None:
-        yield "demand", timed(duty.demand_chart(dispatch, tr, stops_s))
-        yield "load_duration", duty.load_duration_chart(dispatch, tr)
-        yield "dispatch", timed(duty.dispatch_chart(replayed, dispatch, stops_s, tr))
-    if result.recording and (tank := result.recording.tank):
-        yield "tank", timed(recording.tank_chart(tank, stops_s, dispatch, tr))
-    if len(replayed.shifts) > 1 and not replayed.design.shortfalls:
-        yield "shifts", duty.shifts_chart(replayed.shifts, tr)
+def _of_money(sheet: Sheet, design: Design) -> Drawers:
+    result, tr = sheet.result, sheet.tr
+    yield "choices", lambda: money.choices_chart(sheet)
+    if winners := result.winner_map:
+        yield "winner_map", lambda: money.winner_map_chart(winners, sheet)
+    if split := design.saving_split:
+        yield "saving", lambda: money.saving_chart(split, design.fuel_kg, tr)
+    if (decided := result.decided_design) and (its_split := decided.saving_split):
+        yield "decided_saving", lambda: money.saving_chart(its_split, decided.fuel_kg, tr)
+    if flows := design.money:
+        others = [each for each in sheet.options if each.outlay and each.money != flows]
+        yield "cash_flow", lambda: money.cash_flow_chart(flows, others[:1], sheet)
+    if design.sensitivity:
+        yield "sensitivity", lambda: money.sensitivity_chart(design, sheet.currency, tr)
+
+
+def _of_designs(sheet: Sheet, design: Design) -> Drawers:
+    result, tr, old_kg = sheet.result, sheet.tr, sheet.result.baseline.fuel_kg
+    if room := design.room:
+        yield "room", lambda: designs.room_chart(room, tr)
+    if power := design.capability:
+        yield "capability", lambda: designs.capability_chart(power, design.modules > 0, tr)
+    if braking := design.braking_use:
+        yield "braking", lambda: designs.braking_chart(braking, tr)
     # A steady duty has one engine power to try, and so no curve.
-    if result.frontier and len(result.frontier.points) > 1:
-        yield "frontier", designs.frontier_chart(result.frontier, styles, tr)
-    if result.state_matrix and len(result.state_matrix.engine_kw) > 1:
-        yield "state_matrix", timed(duty.state_matrix_chart(result.state_matrix, tr))
-    if result.design_map:
-        yield (
-            "design_map",
-            designs.design_map_chart(result.design_map, replayed.design, summary.currency, tr),
-        )
+    if (frontier := result.frontier) and len(frontier.points) > 1:
+        yield "frontier", lambda: designs.frontier_chart(frontier, design, tr)
+    if (matrix := result.state_matrix) and len(matrix.engine_kw) > 1:
+        yield "state_matrix", lambda: _by_clock(designs.state_matrix_chart(matrix, tr), sheet)
+    if around := result.design_map:
+        yield "design_map", lambda: designs.design_map_chart(around, replayed(result).design, tr)
     if result.pairs:
+        yield "engine_power", lambda: designs.engine_power_chart(result.pairs, old_kg, tr)
+    if len(result.trade_off) > 1 and sheet.economics:
+        yield "trade_off", lambda: designs.trade_off_chart(result.trade_off, sheet.currency, tr)
+
+
+def _of_duty(sheet: Sheet) -> Drawers:
+    result, tr = sheet.result, sheet.tr
+    design, rows, shifts, shift = replayed(result)
+    stops = result.old_engine.stops_s if result.old_engine else ()
+    if rows is not None:
+        yield "demand", lambda: _by_clock(duty.demand_chart(rows, stops, tr), sheet)
+        yield "load_duration", lambda: duty.load_duration_chart(rows, tr)
         yield (
-            "engine_power",
-            designs.engine_power_chart(result.pairs, result.baseline.fuel_kg, styles, tr),
+            "dispatch",
+            lambda: _by_clock(duty.dispatch_chart(design, rows, shift, stops, tr), sheet),
         )
-    if len(result.trade_off) > 1 and currency:
-        yield "trade_off", designs.trade_off_chart(result.trade_off, currency, styles, tr)
+    if result.recording and (tank := result.recording.tank):
+        yield "tank", lambda: _by_clock(duty.tank_chart(tank, rows, stops, tr), sheet)
+    if len(shifts) > 1 and sheet.copes:
+        yield "shifts", lambda: duty.shifts_chart(shifts, tr)
+
+
+def _by_clock(drawn: Chart, sheet: Sheet) -> Chart:
+    """Return a chart over hours from the start, with what ``clock.js`` needs to show clock time."""
+    if (recording := sheet.result.recording) and recording.started_at:
+        drawn["layout"].setdefault("meta", {})["clock"] = {
+            "start_ms": 1000 * recording.started_at.replace(tzinfo=UTC).timestamp(),
+            "has_date": has_date(recording.started_at),
+            "title": label(sheet.tr("Time by the recorder’s clock")),
+        }
+    return drawn

@@ -13,6 +13,8 @@ from shuntsize.reports.translation.translator import Translator
 
 Chart = dict[str, Any]
 """``data`` and ``layout``, holding only what JSON can: lists, not arrays."""
+Trace = dict[str, Any]
+"""A trace, or any other part of a chart."""
 
 INK, MUTED, GRID, PALE, LIGHT_GREY = "#1b2733", "#566472", "#e6eaee", "#eef1f4", "#c9d1d9"
 BLUE, LIGHT_BLUE, GREY, ORANGE, GREEN = "#1d5c96", "#9dbfdf", "#98a4b0", "#c2601a", "#17735a"
@@ -27,9 +29,7 @@ BLUES = [[0, "#eef4fa"], [0.5, "#7aa9d3"], [1, "#123f6b"]]
 FONT = '"Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif'
 
 
-def chart(
-    tr: Translator, traces: Iterable[dict[str, Any]], height: int = 320, **layout: Any
-) -> Chart:
+def chart(tr: Translator, traces: Iterable[Trace], height: int = 320, **layout: Any) -> Chart:
     """Return a chart in the house style. ``layout`` adds to its layout, or replaces keys of it."""
     house = {
         "height": height,
@@ -59,7 +59,7 @@ def chart(
     return {"data": list(traces), "layout": house | layout}
 
 
-def axis(title: str = "", **settings: Any) -> dict[str, Any]:
+def axis(title: str = "", **settings: Any) -> Trace:
     """Return an axis of numbers. Its title names the unit."""
     return {
         "title": {"text": label(title), "font": {"size": 13, "color": MUTED}, "standoff": 8},
@@ -75,7 +75,7 @@ def axis(title: str = "", **settings: Any) -> dict[str, Any]:
     }
 
 
-def log_axis(title: str, values: Sequence[float], **settings: Any) -> dict[str, Any]:
+def log_axis(title: str, values: Sequence[float], **settings: Any) -> Trace:
     """Return a logarithmic axis with round ticks, or a plain one if the values span too little."""
     if min(values) <= 0 or max(values) < 5 * min(values):
         return axis(title, **settings)
@@ -85,12 +85,12 @@ def log_axis(title: str, values: Sequence[float], **settings: Any) -> dict[str, 
     return axis(title, type="log", tickvals=ticks, tickformat=",~g", **settings)
 
 
-def whole_ticks(most: int) -> dict[str, Any]:
+def whole_ticks(most: int) -> Trace:
     """Return the settings of an axis that counts, so that it never shows a half."""
     return {"showgrid": False} | ({"dtick": 1} if most < 10 else {})
 
 
-def colour_bar(title: str) -> dict[str, Any]:
+def colour_bar(title: str) -> Trace:
     return {
         "title": {"text": label(title), "side": "right", "font": {"size": 13, "color": MUTED}},
         "tickfont": {"size": 12, "color": MUTED},
@@ -101,7 +101,7 @@ def colour_bar(title: str) -> dict[str, Any]:
     }
 
 
-def category_axis(names: Iterable[str], width: int = 18) -> dict[str, Any]:
+def category_axis(names: Iterable[str], width: int = 18) -> Trace:
     """Return the axis of horizontal bars at 0, 1, 2..., from the top. Names may repeat."""
     texts = [label(name, width) for name in names]
     return axis(
@@ -117,7 +117,7 @@ def category_axis(names: Iterable[str], width: int = 18) -> dict[str, Any]:
 
 def bar_chart(
     tr: Translator,
-    traces: Iterable[dict[str, Any]],
+    traces: Iterable[Trace],
     names: Sequence[str],
     figures: Sequence[str],
     height: int,
@@ -134,7 +134,7 @@ def bar_chart(
     return chart(tr, [*traces, anchor], height, **house | layout)
 
 
-def bars(lengths: Iterable[float], **settings: Any) -> dict[str, Any]:
+def bars(lengths: Iterable[float], **settings: Any) -> Trace:
     """Return horizontal bars, one for each row of a `category_axis`."""
     x = list(lengths)
     rows = list(range(len(x)))
@@ -142,10 +142,18 @@ def bars(lengths: Iterable[float], **settings: Any) -> dict[str, Any]:
     return plain | {"x": x, "y": rows, **settings}
 
 
-def steps(name: str, colour: str, width: float = 1.2, **line: Any) -> dict[str, Any]:
+def line(name: str, colour: str, dash: str = "solid", **settings: Any) -> Trace:
+    look = {"color": colour, "width": 2, "dash": dash}
+    return {"type": "scatter", "mode": "lines", "name": label(name), "line": look, **settings}
+
+
+def steps(name: str, colour: str, width: float = 1.2, **settings: Any) -> Trace:
     """Return a line whose value holds until its next point."""
-    look = {"color": colour, "width": width, "shape": "hv"}
-    return {"type": "scatter", "mode": "lines", "name": name, "line": look, **line}
+    return line(name, colour, **settings, line={"color": colour, "width": width, "shape": "hv"})
+
+
+def markers(name: str, look: Trace, **settings: Any) -> Trace:
+    return {"type": "scatter", "mode": "markers", "name": label(name), "marker": look, **settings}
 
 
 def label(text: str, width: int | None = None) -> str:

@@ -1,91 +1,94 @@
-"""``report.html``: the decision, the savings that support it, and the engineering behind it."""
+"""``report.html``: the sheet to sign, with the rest folded below it; or why no design fits."""
 
 from itertools import groupby
-from typing import Any
 
-from shuntsize.reports.charts.result import pick_charts, shared_charts
+from shuntsize.reports.charts.result import drawers
 from shuntsize.reports.pages.page import render_page
-from shuntsize.reports.summary import duty, findings, names, reasons
-from shuntsize.reports.summary.choices import Pick
-from shuntsize.reports.summary.evidence import fuel_range
-from shuntsize.reports.summary.headline_figures import RANGE_ASSUMPTIONS, widest_first
-from shuntsize.reports.summary.names import STORAGE_TYPES, plant_in_words, plant_name
-from shuntsize.reports.summary.result import Summary
-from shuntsize.reports.summary.verdict import VERDICTS
-from shuntsize.sizing.decision.further_studies import FEWEST_SHIFTS
-from shuntsize.sizing.problem.limits import LIMIT_NAMES
-from shuntsize.study.economics import Economics
+from shuntsize.reports.summary import engineering, names
+from shuntsize.reports.summary.figures import OPTION, ROOM, Section, by_subject
+from shuntsize.reports.summary.sheet import Sheet, period
+from shuntsize.reports.translation.translator import Translator
+from shuntsize.sizing.result.result import NoFit
+
+_FOLDS = {
+    "money": engineering.money,
+    "design": engineering.design,
+    "specification": engineering.specification,
+    "evidence": engineering.evidence,
+}
+_IN_PROPORTION_TO_HOURS = {"co2_kg_per_year", "nox_kg_per_year", "pm_kg_per_year"}
 
 
-def result_page(summary: Summary, plotly_src: str | None = None) -> str:
-    result, tr = summary.result, summary.tr
-    charts = dict(shared_charts(summary))
-    for pick in summary.picks:
-        charts |= {f"{pick.key}.{name}": chart for name, chart in pick_charts(summary, pick)}
-    tables = groupby(result.inputs, lambda item: names.input_table(item.key, tr))
+def result_page(sheet: Sheet, plotly_src: str | None = None) -> str:
+    result, tr = sheet.result, sheet.tr
+    can_draw = dict(drawers(sheet, sheet.design))
+    folds = {
+        name: [part for part in sections(sheet) if part.has_facts or part.chart in can_draw]
+        for name, sections in _FOLDS.items()
+    }
+    shown = {"choices", *(part.chart for parts in folds.values() for part in parts)}
+    inputs = groupby(engineering.inputs_grid(result, tr).rows, lambda row: row[0])
     return render_page(
         "report.html",
         tr,
-        charts,
+        {name: draw() for name, draw in can_draw.items() if name in shown},
         plotly_src=plotly_src,
-        summary=summary,
+        sheet=sheet,
         result=result,
-        picks=summary.picks,
-        economics=summary.economics,
-        what_if=summary.economics and _what_if_data(summary, summary.economics),
-        input_tables=[(table, list(items)) for table, items in tables],
-        verdicts={case: tr(sentence) for case, sentence in VERDICTS.items()},
-        fewest_shifts=FEWEST_SHIFTS,
-        duty_figures=duty,
-        fuel_range=fuel_range,
-        names=names,
-        plant_name=plant_name,
-        plant_in_words=plant_in_words,
-        limit_names=LIMIT_NAMES,
-        storage_types=STORAGE_TYPES,
-        findings=findings,
-        reasons=reasons,
+        period=period(result.duty, result.recording, tr),
+        folds=folds,
+        inputs=[(table, list(rows)) for table, rows in inputs],
+        option_with_plant=names.option_with_plant,
+        what_if=_what_if(sheet),
     )
 
 
-def _what_if_data(summary: Summary, economics: Economics) -> dict[str, Any]:
-    """Return what the page's script needs to redo the headline figures at other prices."""
-    variations = {
-        pick.key: [each.model_dump() for each in widest_first(pick.figures, priced=True)]
-        for pick in summary.picks
-    }
-    tr = summary.tr
-    offers = {
-        "recommended": [
-            {
-                "equipment": plant_name(each, tr),
-                "in_words": plant_in_words(each, tr),
-                "investment": each.investment.model_dump(),
-            }
-            for each in summary.result.candidates
-        ]
-    }
-    for other in summary.result.alternatives:
-        offers[other.kind] = [
-            {
-                "equipment": each.engine or tr("the old engine"),
-                "investment": each.investment.model_dump(),
-            }
-            for each in other.other_offers
-        ]
+def no_fit_page(no_fit: NoFit, tr: Translator) -> str:
+    """Return what binds, by how much, and what would fit."""
+    misfit, nearest = no_fit.misfit, tr("Not even an engine without storage fits")
+    lacks = list(map(tr.message, misfit.shortfalls))
+    if misfit.nearest:
+        nearest = tr("The nearest design that fits, and what it lacks")
+        lacks.insert(0, names.plant_with_ids(misfit.nearest, tr) + ".")
+    sections = [Section(nearest, lacks)]
+    if misfit.would_fit:
+        remedy = tr("If the locomotive has that room, raise [limits] in the study and size again.")
+        limits = [(names.input_name(use.limit, tr), use) for use in misfit.limits]
+        grid = by_subject(tr("Limit that binds"), limits, ROOM, tr)
+        title = tr("What would do the job with the least extra room")
+        sections.append(
+            Section(title, [f"{names.plant_with_ids(misfit.would_fit, tr)}.", remedy], grid)
+        )
+    # The first piece of advice says in study keys what the table of limits says.
+    advice = misfit.advice[bool(misfit.limits) :]
+    sections.append(Section(tr("What to change"), list(map(tr.message, advice))))
+    return render_page(
+        "no_fit.html",
+        tr,
+        {},
+        no_fit=no_fit,
+        period=period(no_fit.duty, no_fit.recording, tr),
+        sections=[part for part in sections if part.has_facts],
+    )
+
+
+def _what_if(sheet: Sheet) -> dict[str, object] | None:
+    """Return what ``what-if.js`` needs to price the same options again."""
+    if sheet.economics is None:
+        return None
     return {
-        "economics": economics.model_dump(),
-        "rangeAssumptions": RANGE_ASSUMPTIONS,
-        "choices": [
+        "economics": sheet.economics.model_dump(),
+        "figures": {
+            each.path: [each.rounding, each.unit.size, sheet.tr(each.lacking)]
+            for each in OPTION.values()
+        },
+        "options": [
             {
-                "key": choice.key,
-                "investment": choice.money.investment.model_dump(),
-                "equipment": choice.equipment,
-                "in_words": choice.in_words if isinstance(choice, Pick) else "",
-                "offers": offers.get(choice.key, []),
-                "variations": variations.get(choice.key),
+                "investment": option.money and option.money.investment.model_dump(),
+                "a_year": option.model_dump(include=_IN_PROPORTION_TO_HOURS),
+                "saving_percent": option.saving_percent,
+                "verdict": option.kind != "quote" and sheet.verdict(option),
             }
-            for choice in summary.choices
-            if choice.money
+            for option in sheet.options
         ],
     }

@@ -2,9 +2,12 @@
 
 from collections.abc import Mapping
 
+from shuntsize.reports.summary.figures import Figure
 from shuntsize.reports.translation.translator import Translator, marked
+from shuntsize.sizing.decision.ranking import RankedOption
+from shuntsize.sizing.problem.offers import KIND_NAMES
 from shuntsize.sizing.problem.plant import PlantName
-from shuntsize.sizing.result.inputs import Input
+from shuntsize.sizing.result.inputs import Input, RealPrice
 
 ASSUMPTIONS = {
     "auxiliaries": marked("Auxiliary load"),
@@ -17,6 +20,11 @@ ASSUMPTIONS = {
     "electricity_price": marked("Electricity price"),
     "engine_price": marked("Engine price"),
     "other_prices": marked("Other prices"),
+    "conversion_price": marked("Price of the conversion work"),
+    "start_price": marked("Price of a start"),
+    "wait_price": marked("Price of an hour’s wait"),
+    "stops_kept": marked("Stops that crews leave alone"),
+    "recording": marked("A year against this recording"),
 }
 BASES = {
     "baseline": marked("its own range"),
@@ -24,11 +32,46 @@ BASES = {
     "published": marked("published"),
     "assumed": marked("assumed"),
 }
-VALUE_PARTS = {
-    "fuel": marked("Fuel"),
-    "electricity": marked("Electricity"),
-    "maintenance": marked("Maintenance"),
-    "equipment": marked("Equipment"),
+BASELINES = {
+    "measured": marked("measured"),
+    "calibrated": marked("calibrated"),
+    "model": marked("modelled"),
+}
+MODELS = {model: model for model in (marked("ChME3"), marked("TEM2"), marked("TEM18DM"))}
+PICKS = {
+    "least_fuel": marked("Least fuel"),
+    "cheapest_near_best": marked("Cheapest within 1% on fuel"),
+    "least_lifetime_cost": marked("Least lifetime cost"),
+    "recommended": marked("The retrofit"),
+}
+RULES = {
+    "duty_peak": marked("the duty’s peak power"),
+    "duty_energy": marked("the energy of the duty’s heaviest stretch"),
+    "repeatable": marked("the duty’s mean power"),
+    "not_refilled": marked("how little the stands let it charge"),
+    "required_peak": marked("the required peak power"),
+    "required_sustained": marked("the required sustained power"),
+    "required_train": marked("the required train"),
+    "standby_job": marked("the reserve for the job that it must do whenever it comes"),
+    "unserved": marked("demand that it would leave unserved"),
+    "mean_load": marked("the engine’s limit on its mean load"),
+    "room": marked("the room in the locomotive"),
+    "start_delay": marked("the power that storage must give while the engine starts"),
+    "cost": marked("lifetime cost"),
+    "fuel": marked("its fuel"),
+}
+ROLES = {
+    "nearest": marked("The next best"),
+    "less_storage": marked("Less storage"),
+    "more_storage": marked("More storage"),
+    "smaller_engine": marked("A smaller engine"),
+    "larger_engine": marked("A larger engine"),
+    "other_storage": marked("Another type of storage"),
+}
+OPPORTUNITIES = {
+    "charging": marked("Charging from the grid"),
+    "braking": marked("Braking recovery"),
+    "second_engine": marked("A second genset"),
 }
 BRAKING_LIMITS = {
     "min_speed": marked("braking at too low a speed"),
@@ -41,29 +84,6 @@ SOLVER = {
     "time_limit": marked("time limit reached"),
     "infeasible": marked("no solution found"),
     "failed": marked("no solution found"),
-}
-AUDIT = {
-    check: check
-    for check in (
-        marked("all of the duty"),
-        marked("power balance"),
-        marked("unserved energy"),
-        marked("engine power"),
-        marked("storage power"),
-        marked("stored energy"),
-        marked("storage losses"),
-        marked("least run time"),
-        marked("start delay"),
-        marked("starts an hour"),
-        marked("fuel of each row"),
-        marked("total fuel"),
-        marked("count of starts"),
-        marked("grid power"),
-        marked("braking power"),
-        marked("count of engines"),
-        marked("engine on"),
-        marked("refill"),
-    )
 }
 TABLES = {
     "locomotive": marked("Locomotive"),
@@ -79,6 +99,10 @@ TABLES = {
     "control": marked("Controller"),
     "stop_start": marked("Automatic stop and start"),
     "synthesis": marked("Synthetic shape"),
+    "operation": marked("Operation"),
+    "old_engine": marked("Old engine"),
+    "grants": marked("Grants, as shares of the outlay"),
+    "quote": marked("Quote"),
 }
 KEYS = {
     "engine_kw": marked("Old engine's rating, kW"),
@@ -180,46 +204,32 @@ KEYS = {
     "shape": marked("Kind of work"),
     "seed": marked("Random seed"),
     "step_s": marked("Time step, s"),
+    "cool_down_s": marked("Cooling down before a stop, s"),
+    "max_mean_load": marked("Most mean load allowed"),
+    "start_price": marked("Price of a start"),
+    "nox_g_per_kg": marked("NOx per kg of fuel, g"),
+    "pm_g_per_kg": marked("Soot per kg of fuel, g"),
+    "module_v": marked("Nominal module voltage, V"),
+    "max_wait_s": marked("Longest wait for a start, s"),
+    "wait_price_per_hour": marked("Price of an hour’s wait"),
+    "longest_stop_s": marked("Longest stop, s"),
+    "old_keep_running_below_c": marked("Old engine keeps running below, °C"),
+    "old_preheater_fuel_kg_per_h": marked("Fuel of the old engine’s preheater, kg/h"),
+    "old_preheater_price": marked("Price of the old engine’s preheater"),
+    "old_overhaul_due_years": marked("Next overhaul due in, years"),
+    "old_engine_years_left": marked("Old engine’s life left, years"),
+    "old_engine_price": marked("Price of a like engine"),
+    "fuel_price_rise": marked("Real rise of the fuel price a year"),
+    "carbon_price_per_t": marked("Price of a tonne of CO₂"),
+    "nox_price_per_t": marked("Price of a tonne of NOx"),
+    "pm_price_per_t": marked("Price of a tonne of soot"),
+    **KIND_NAMES,
 }
 """The last part of an input's key."""
-
-
-def named(names: Mapping[str, str], key: str, tr: Translator) -> str:
-    return tr(names[key]) if key in names else key
-
-
-def input_table(key: str, tr: Translator) -> str:
-    """Return the table of an input, such as "Storage lto" for ``storage.lto.soc_min``."""
-    table, _, entry = key.rpartition(".")[0].partition(".")
-    if table == "requirements" and entry:
-        return tr("Required train {number}", number=entry.rpartition(".")[2])
-    return f"{named(TABLES, table, tr)} {entry}".strip()
-
-
-def input_name(key: str, tr: Translator) -> str:
-    return named(KEYS, key.rpartition(".")[2], tr)
-
-
-def source(text: str, tr: Translator) -> str:
-    """Return where a catalog entry's figures are from. A user's own words stay as they are."""
-    return tr.message(text.partition(" From the study:")[0])
-
-
-def is_switch(item: Input) -> bool:
-    """Whether an input is true or false, which a result stores as 1 or 0."""
-    return item.key.endswith((".wear_adds", ".in_gaps", ".preheater", ".heated_pack"))
-
-
-def input_value(item: Input, tr: Translator) -> str:
-    value = item.value
-    if is_switch(item):
-        return tr("yes") if value else tr("no")
-    if isinstance(value, str):
-        return value
-    numbers = value if isinstance(value, tuple) else (value,)
-    return "; ".join(tr.exact(round(x, 2) if abs(x) >= 10 else float(f"{x:.4g}")) for x in numbers)
-
-
+_OLD_ENGINE = "old"
+_SWITCHES = (".wear_adds", ".in_gaps", ".preheater", ".heated_pack")
+"""True or false, which a result stores as 1 or 0."""
+_AS_GIVEN = Figure("value", "", rounding="exact")
 _STORAGE_KINDS = {
     "lto": marked("{energy} kWh lithium-titanate battery"),
     "lfp": marked("{energy} kWh lithium-iron-phosphate battery"),
@@ -239,20 +249,56 @@ STORAGE_TYPES = {
     "flywheel": marked("flywheel"),
 }
 _OTHER_STORAGE = marked("{energy} kWh of storage")
-KIND_NAMES = {
-    "engine_alone": marked("New engine alone"),
-    "hybrid": marked("Hybrid"),
-    "several_engines": marked("Hybrid with several gensets"),
-    "plug_in": marked("Plug-in hybrid"),
-    "battery": marked("Battery locomotive"),
-}
+
+
+def named(names: Mapping[str, str], key: str, tr: Translator) -> str:
+    return tr.message(names[key]) if key in names else key
+
+
+def input_table(key: str, tr: Translator) -> str:
+    """Return the table of an input, such as "Storage lto" for ``storage.lto.soc_min``."""
+    table, _, entry = key.rpartition(".")[0].partition(".")
+    if table == "requirements" and entry:
+        return tr("Required train {number}", number=entry.rpartition(".")[2])
+    return f"{named(TABLES, table, tr)} {entry}".strip()
+
+
+def input_name(key: str, tr: Translator) -> str:
+    return named(KEYS, key.rpartition(".")[2], tr)
+
+
+def input_value(item: Input, tr: Translator) -> str:
+    if item.key.endswith(_SWITCHES):
+        return tr("yes") if item.value else tr("no")
+    if isinstance(item.value, tuple):
+        return "; ".join(_AS_GIVEN.shown(value, tr) for value in item.value)
+    return item.value if isinstance(item.value, str) else _AS_GIVEN.shown(item.value, tr)
+
+
+def real_price(real: RealPrice, tr: Translator) -> str:
+    low, high = tr.rough(real.low), tr.rough(real.high)
+    return low if low == high else f"{low}–{high}"
+
+
+def option_name(option: RankedOption, tr: Translator) -> str:
+    if option.name is not None:
+        return tr("Quote: {name}", name=option.name)
+    return named(KIND_NAMES, option.kind, tr)
+
+
+def option_with_plant(option: RankedOption, tr: Translator) -> str:
+    """Return an option's name, and on a second line what is bought, where the name does not say."""
+    is_plain = option.engine in (_OLD_ENGINE, None) and not option.modules
+    return option_name(option, tr) + ("" if is_plain else f"\n{plant_in_words(option, tr)}")
+
+
+def storage_type(storage: str | None, tr: Translator) -> str:
+    return named(STORAGE_TYPES, storage, tr) if storage else tr("no storage")
 
 
 def plant_name(plant: PlantName, tr: Translator) -> str:
     """Return a plant by its catalog ids, as `shuntsize simulate` takes them."""
-    engines = plant.engine and (
-        _times(plant.engines, plant.engine) if plant.engines > 1 else plant.engine
-    )
+    engines = _times(plant.engines, plant.engine) if plant.engines > 1 else plant.engine
     if plant.storage is None:
         return tr("{engine}, no storage", engine=engines)
     parts = [engines, _times(plant.modules, plant.storage)]
@@ -262,19 +308,17 @@ def plant_name(plant: PlantName, tr: Translator) -> str:
 
 def plant_in_words(plant: PlantName, tr: Translator) -> str:
     """Return a plant as "240 kW diesel and 105 kWh lithium-titanate battery"."""
-    if plant.engine_kw is None or plant.storage_kwh is None:
+    is_old = plant.engine == _OLD_ENGINE
+    if (plant.engine_kw is None and not is_old) or (plant.modules and plant.storage_kwh is None):
         return plant_name(plant, tr)
-    power = tr.number(plant.engine_kw / max(plant.engines, 1))
+    power = tr.number((plant.engine_kw or 0) / max(plant.engines, 1))
     engine = tr("{power} kW diesel", power=power)
-    if plant.engines > 1:
-        engine = tr.plural(
-            "{count} diesel of {power} kW",
-            "{count} diesels of {power} kW",
-            plant.engines,
-            power=power,
-        )
-    kind = _STORAGE_KINDS.get(plant.storage or "", _OTHER_STORAGE)
-    storage = tr(kind, energy=tr.exact(round(plant.storage_kwh, 2)))
+    if is_old:
+        engine = tr("the old engine")
+    elif plant.engines > 1:
+        engine = tr("{count} × {engine}", count=plant.engines, engine=engine)
+    energy = tr.exact(round(plant.storage_kwh or 0, 2))
+    storage = tr(_STORAGE_KINDS.get(plant.storage or "", _OTHER_STORAGE), energy=energy)
     if plant.storage is None:
         main = tr("{engine} without storage", engine=engine)
     elif plant.engine is None:
@@ -291,5 +335,9 @@ def plant_in_words(plant: PlantName, tr: Translator) -> str:
     return tr("{plant}, with {parts}", plant=main, parts=parts) if parts else main
 
 
-def _times(count: int, name: str) -> str:
+def plant_with_ids(plant: PlantName, tr: Translator) -> str:
+    return f"{plant_in_words(plant, tr)} ({plant_name(plant, tr)})"
+
+
+def _times(count: int, name: str | None) -> str:
     return f"{count}\N{NBSP}×\N{NBSP}{name}"

@@ -11,6 +11,7 @@ from shuntsize.reports.summary.figures import Grid, Section
 Facts = Iterator[tuple[str, str]]
 
 _WIDTH_WHEN_PIPED = 100
+_HEADER_LINES = 3
 _ASCII_SIGNS = str.maketrans("−–×’₂³\N{NBSP}", "--x'23 ")
 
 
@@ -29,7 +30,7 @@ def plain(text: str) -> str:
 
 def table(headers: Sequence[str], rows: Iterable[Sequence[str]], align: str = "") -> Table:
     """Return a plain table. ``align`` has an l or an r for each column; the default is lrr..."""
-    result = Table(box=SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    result = Table(box=SIMPLE_HEAD, pad_edge=False, collapse_padding=True, show_edge=False)
     for header, side in zip(headers, (align or "l").ljust(len(headers), "r"), strict=True):
         justify: JustifyMethod = "left" if side == "l" else "right"
         result.add_column(plain(header), justify=justify, overflow="fold")
@@ -41,7 +42,12 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[str]], align: str = ""
 def grid_table(grid: Grid) -> Table:
     """Return a grid with its numbers on the right, and without its small print."""
     rows = ([cell.partition("\n")[0] for cell in row] for row in grid.rows)
-    return table(grid.headers, rows, "".join("lr"[numeric] for numeric in grid.numeric))
+    result = table(grid.headers, rows, "".join("lr"[numeric] for numeric in grid.numeric))
+    # A long header breaks before a name does.
+    for column in (each for each in result.columns if each.justify == "right"):
+        words = [*str(column.header).split(), *map(str, column.cells)]
+        column.max_width = max([len(str(column.header)) // _HEADER_LINES + 2, *map(len, words)])
+    return result
 
 
 def print_section(screen: Console, section: Section) -> None:

@@ -4,9 +4,9 @@ import io
 import re
 import zipfile
 import zlib
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
 from functools import cache
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -21,42 +21,6 @@ _NARROWEST, _WIDEST = 11, 64
 """Column widths, in characters."""
 _LINE_POINTS = 15
 _HEADER_LOOK = {"bold": True, "text_wrap": True, "bottom": 1, "bg_color": "#EEF1F4"}
-
-
-@dataclass(frozen=True)
-class Figure:
-    """A number with its own decimals, for a column that holds several quantities."""
-
-    value: float | None
-    digits: int
-
-
-Cell = str | float | Figure | None
-
-
-@dataclass(frozen=True)
-class Column:
-    header: str
-    """With the unit."""
-    digits: int | None = None
-    """The decimals to show; the cell keeps them all. None for text, or numbers as they are."""
-
-
-@dataclass(frozen=True)
-class Sheet:
-    name: str
-    columns: Sequence[Column]
-    rows: Sequence[Sequence[Cell]]
-
-
-def workbook_bytes(sheets: Iterable[Sheet]) -> bytes:
-    """Return the content of an ``.xlsx`` file."""
-    content = io.BytesIO()
-    with Workbook(content, {"in_memory": True}) as book:
-        book.set_properties({"author": AUTHOR})
-        for sheet in sheets:
-            _add_sheet(book, sheet)
-    return content.getvalue()
 
 
 def grids_workbook(sheets: Mapping[str, Grid]) -> bytes:
@@ -74,14 +38,13 @@ def _add_grid(book: Any, name: str, grid: Grid) -> None:
     page = book.add_worksheet(name)
     style = cache(lambda **look: book.add_format({"valign": "top", **look}))
     header_lines = 1
-    for x, header in enumerate(grid.headers):
-        cells = [row[x] for row in grid.rows]
+    for x, (header, *cells) in enumerate(zip_longest(grid.headers, *grid.rows, fillvalue="")):
         for y, cell in enumerate(cells, start=1):
             if isinstance(cell, Shown) and cell.value is not None:
                 page.write_number(y, x, cell.value, style(num_format=_pattern(cell)))
             elif cell not in ("", UNKNOWN):  # Never as a formula or a link.
                 page.write_string(y, x, cell, style(text_wrap=True))
-        lengths = map(len, (*header.split(), *cells))
+        lengths = map(len, (*header.split(), *"\n".join(cells).splitlines()))
         width = min(max(_NARROWEST, len(header) // 2 + 3, *lengths), _WIDEST)
         page.set_column(x, x, width + 2)
         page.write_string(0, x, header, style(**_HEADER_LOOK))
@@ -98,6 +61,8 @@ def _pattern(cell: Shown) -> str:
     rounding = cell.figure.rounding
     if rounding == "chance":
         return '[>0.99]">99%";[<0.01]"<1%";0%'
+    if rounding == "exact":
+        return "General"
     if rounding == "rough":
         return "#,##0" if abs(cell.value or 0) >= 100 or not cell.value else "0.00"
     return f"#,##0.{'0' * rounding}".rstrip(".")
@@ -112,50 +77,3 @@ def author_of(path: Path) -> str | None:
         return None
     found = re.search(r"<dc:creator>([^<]*)</dc:creator><cp:lastModifiedBy>\1<", text)
     return found[1] if found else None
-
-
-def _add_sheet(book: Any, sheet: Sheet) -> None:
-    page = book.add_worksheet(sheet.name)
-    text = book.add_format({"text_wrap": True, "valign": "top"})
-    numbers: dict[int | None, Any] = {}
-    header_lines = 1
-    for x, column in enumerate(sheet.columns):
-        width = max(_NARROWEST, len(column.header) // 2 + 3, *map(len, column.header.split()))
-        for y, row in enumerate(sheet.rows, start=1):
-            cell = row[x]
-            value, digits = (
-                (cell.value, cell.digits) if isinstance(cell, Figure) else (cell, column.digits)
-            )
-            if isinstance(value, str):
-                page.write_string(y, x, value, text)  # Never as a formula or a link.
-                width = max(width, len(value))
-            elif value is not None:
-                if digits not in numbers:
-                    numbers[digits] = book.add_format(_number_format(digits))
-                page.write_number(y, x, value, numbers[digits])
-                width = max(width, len(f"{value:,.{digits or 0}f}"))
-        width = min(width, _WIDEST)
-        page.set_column(x, x, width + 2)
-        page.write_string(0, x, column.header, book.add_format(_header_format(column)))
-        header_lines = max(header_lines, len(column.header) // width + 1)
-    page.set_row(0, _LINE_POINTS * (header_lines + 1))
-    page.freeze_panes(1, 1)
-    page.repeat_rows(0)
-    page.set_landscape()
-    page.fit_to_pages(1, 0)
-
-
-def _number_format(digits: int | None) -> dict[str, str]:
-    pattern = "General" if digits is None else f"#,##0.{'0' * digits}".rstrip(".")
-    return {"num_format": pattern, "valign": "top"}
-
-
-def _header_format(column: Column) -> dict[str, object]:
-    return {
-        "bold": True,
-        "text_wrap": True,
-        "bottom": 1,
-        "bg_color": "#EEF1F4",
-        "valign": "vcenter",
-        "align": "left" if column.digits is None else "right",
-    }

@@ -3,7 +3,7 @@ import re
 import pytest
 
 from shuntsize import DutyCycle, InfeasibleError, Study, size
-from shuntsize.reports.pages.no_fit import no_fit_page
+from shuntsize.reports.pages.result import no_fit_page
 from shuntsize.reports.translation.translator import translator
 from shuntsize.sizing.result.assembly import no_fit_result
 
@@ -16,10 +16,10 @@ def test_the_page_says_what_binds_by_how_much_and_what_would_fit(small_study):
         size(duty, Study.model_validate(tables))
     page = no_fit_page(no_fit_result(refusal.value), translator())
     text = " ".join(
-        re.sub("<[^>]*>", " ", page.partition("<main>")[2].partition("<footer>")[0]).split()
+        re.sub("<[^>]*>", " ", page.partition("<main>")[2].partition("</main>")[0]).split()
     )
     assert "kW too little" in text
     assert "diesel-400 + 10 × cells" in text
-    assert "Storage mass, kg 300 1,000 700" in text
+    assert "Storage mass, kg 1,000 300" in text
     assert "storage_mass_kg" not in text
     assert len(page) < 50_000

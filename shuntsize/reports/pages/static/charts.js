@@ -1,25 +1,26 @@
-// Mounts the page's charts. `charts` holds each figure by name; other scripts may change one.
+// Draws the page's charts, and prints its parts. `charts` holds each figure by name.
 "use strict";
 
-const charts = JSON.parse(document.getElementById("chart-data").textContent);
+const writtenCharts = () => JSON.parse(document.getElementById("chart-data").textContent);
+let charts = writtenCharts();
 const NARROW_PX = 460; // Below this, the numbers of an axis would run into each other.
 const TICK_GAP_PX = 3;
-const PRINT_WIDTH_PX = 850; // A4, less the margins and before the zoom in page.css.
+const PRINT_WIDTH_PX = 920; // A4, less the margins and before the zoom in page.css.
+// On a touch screen Plotly takes a single tap for a double click, which would undo the zoom.
+const CONFIG = { displayModeBar: false, showTips: false, doubleClick: false };
 
 const shownCharts = () => [...document.querySelectorAll(".chart")].filter((box) => box.offsetParent && !box.closest("details:not([open])"));
 
 function drawChart(box, width = box.clientWidth) {
   const { data, layout } = charts[box.dataset.chart];
-  // At another width the legend wraps anew, and an update would keep the margin of the old one.
-  const draw = layout.width === width ? Plotly.react : Plotly.newPlot;
-  layout.width = width;
   const [isNarrow, hasNamedBars] = [width < NARROW_PX, layout.yaxis2?.overlaying];
-  if (layout.xaxis) layout.xaxis.nticks = isNarrow ? (hasNamedBars ? 3 : 4) : 0;
+  if (layout.xaxis) layout.xaxis.nticks = isNarrow ? 4 : 0;
   // The names and figures must leave room for the bars between them, in a wide font too.
   if (hasNamedBars) layout.yaxis.tickfont.size = layout.yaxis2.tickfont.size = isNarrow ? 11 : 13;
-  draw(box, data, { ...layout }, { displayModeBar: false, showTips: false });
+  // Plotly shows only the points near the pointer, so dispatch.js reads the values out instead.
+  const own = layout.meta?.exact && { hovermode: false, dragmode: !matchMedia("(pointer: coarse)").matches && "zoom" };
+  Plotly.newPlot(box, data, { ...layout, ...own, width }, CONFIG);
   hideCrowdedTicks(box);
-  if (draw !== Plotly.newPlot) return;
   box.on("plotly_afterplot", () => hideCrowdedTicks(box));
   box.dispatchEvent(new Event("chartdrawn", { bubbles: true }));
 }
@@ -36,24 +37,29 @@ function hideCrowdedTicks(box) {
 }
 
 // Draws the charts that are in view and are new, or were drawn at another width.
-function drawCharts(width) {
-  for (const box of shownCharts()) {
-    if (box.layout?.width !== (width ?? box.clientWidth)) drawChart(box, width);
-  }
+function drawCharts(widthOf = (box) => box.clientWidth) {
+  for (const box of shownCharts()) if (box.layout?.width !== widthOf(box)) drawChart(box, widthOf(box));
 }
 
+addEventListener("load", () => drawCharts());
+addEventListener("toggle", () => drawCharts(), true);
+addEventListener("resize", () => matchMedia("print").matches || drawCharts());
+// Plotly keeps a zoom and a hidden line in the figure itself, so start from the figures as written.
+addEventListener("reset", () => {
+  charts = writtenCharts();
+  for (const box of document.querySelectorAll(".chart")) Plotly.purge(box);
+  drawCharts();
+});
+
 // Browsers lay a page out for paper after this event, so the width cannot be measured.
-addEventListener("beforeprint", () => drawCharts(PRINT_WIDTH_PX));
+addEventListener("beforeprint", () => drawCharts((box) => PRINT_WIDTH_PX / (box.closest(".pair") ? 2 : 1)));
 addEventListener("afterprint", () => {
   document.querySelector(".alone")?.classList.remove("alone");
   drawCharts();
 });
-addEventListener("toggle", () => drawCharts(), true);
 addEventListener("click", ({ target: { dataset } }) => {
   if ("open" in dataset) for (const fold of document.querySelectorAll("details")) fold.open = true;
   if (!dataset.print) return;
-  document.getElementById(dataset.print).classList.add("alone");
+  Object.assign(document.getElementById(dataset.print), { open: true }).classList.add("alone");
   print();
 });
-addEventListener("resize", () => matchMedia("print").matches || drawCharts());
-addEventListener("load", () => drawCharts());

@@ -2,10 +2,7 @@
 "use strict";
 {
   const box = document.querySelector('[data-chart="dispatch"]');
-  const { data, layout } = charts.dispatch;
-  const { opening, whole, clock } = layout.meta;
-  if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false;
-  layout.hovermode = false; // Plotly shows only the points near the pointer, and a steady power has none.
+  const { opening, whole, exact, clock } = charts.dispatch.layout.meta;
 
   const views = {
     opening: () => opening,
@@ -24,12 +21,11 @@
     Plotly.relayout(box, { "xaxis.range": [start, start + span] });
   });
 
-  document.addEventListener("reset", () => Plotly.relayout(box, { "xaxis.range": [...opening] }));
-
   const readout = document.getElementById("readout");
-  const cursor = document.getElementById("cursor");
+  const cursor = Object.assign(document.createElement("div"), { id: "cursor", className: "screen-only" });
   const KEY_STEPS = { ArrowLeft: -1 / 200, ArrowRight: 1 / 200 }; // Shares of the time in view.
-  const decimals = new Intl.NumberFormat(document.documentElement.lang, { maximumFractionDigits: 1 });
+  const decimals = new Intl.NumberFormat(document.documentElement.lang, { maximumFractionDigits: 1, signDisplay: "negative" });
+  const hoursIn = new Intl.NumberFormat(document.documentElement.lang, { minimumFractionDigits: 2, maximumFractionDigits: 2 });
   let moment = opening[0];
 
   // A power holds from its point to the next, and stored energy runs straight. A gap has no value.
@@ -43,8 +39,10 @@
   function read(hours) {
     const [from, to] = box.layout.xaxis.range;
     moment = Math.min(Math.max(hours, from), to - (to - from) / 1e4);
-    const time = clock ? Object.values(clockTime(clock, moment)).join(" ") : `${moment.toFixed(2).replace(".", layout.separators[0])} ${readout.dataset.hours}`;
-    const parts = data.map((trace) => {
+    const time = clock ? Object.values(clockTime(clock, moment)).join(" ") : `${hoursIn.format(moment)} ${readout.dataset.hours}`;
+    // Elsewhere each line is a mean, and the value at the moment is not on the page.
+    const isExact = exact[0] <= moment && moment < exact[1];
+    const parts = !isExact ? [readout.dataset.averaged] : box.data.map((trace) => {
       const value = valueAt(trace, moment);
       return trace.line ? `${trace.name}: ${value === null ? "–" : decimals.format(value)}` : value ? trace.name : "";
     });
@@ -66,6 +64,7 @@
     if (key in KEY_STEPS) read(moment + KEY_STEPS[key] * (to - from));
   });
   box.addEventListener("chartdrawn", () => {
+    box.append(cursor);
     box.on("plotly_relayout", () => read(moment));
     read(moment);
   });

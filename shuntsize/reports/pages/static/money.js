@@ -1,85 +1,82 @@
-// The twins of `appraise` in sizing/economics/cash_flow.py and `decide` in sizing/analyses/decision.py.
-// The browser tests hold them to the library's figures.
+// The twin of `appraise` in sizing/economics/money.py, as far as the sheet shows its figures.
+// A browser test holds the two equal.
 "use strict";
 
 const ROUNDING = 1e-9;
 
-function storageLifeYears({ calendar_life_years, cycle_life_h, wear_adds }, hours) {
-  const lives = [calendar_life_years, cycle_life_h / hours].filter(Boolean);
-  if (!lives.length) return null;
-  return wear_adds ? 1 / lives.reduce((wear, life) => wear + 1 / life, 0) : Math.min(...lives);
+// Each part's price, the lives that it has worn by a year's end, and whether unused life counts.
+function wearingParts(use, economics) {
+  const { years, service_hours_per_year: hours, old_overhaul_due_years: due, old_overhaul_price: overhaul } = economics;
+  const [byAge, byCycling] = [use.calendar_life_years ? 1 / use.calendar_life_years : 0, use.cycle_life_h ? hours / use.cycle_life_h : 0];
+  const packs = use.wear_adds ? byAge + byCycling : Math.max(byAge, byCycling);
+  const parts = [[use.storage_price, (year) => packs * year, packs > 0]];
+  if (use.charger_life_years) parts.push([use.charger_price, (year) => year / use.charger_life_years, true]);
+  if (use.old_engine_share === null) return parts;
+  const ends = economics.old_engine_years_left ?? years;
+  const isReplaced = ends < years;
+  if (isReplaced) parts.push([economics.old_engine_price, (year) => 1 + (year - ends) / years, true]);
+  if (due === null) return parts;
+  const perShare = hours / economics.old_overhaul_interval_h;
+  const [wornToday, perYear] = [1 - due * perShare * (use.old_running_share ?? 0), perShare * use.old_engine_share];
+  parts.push([overhaul, (year) => wornToday + perYear * Math.min(year, ends), !isReplaced]);
+  parts.push([overhaul, (year) => perYear * Math.max(year - ends, 0), isReplaced]);
+  return parts;
 }
 
-// Returns what replacements cost in each year, and the worth of what is left at the end.
-function renewals(investment, { service_hours_per_year: hours, years }) {
-  const paid = Array(years).fill(0);
-  let leftOver = 0;
-  for (const [price, life] of [
-    [investment.storage_price, storageLifeYears(investment, hours)],
-    [investment.charger_price, investment.charger_life_years],
-  ]) {
-    if (!price || !life) continue;
-    const inAll = Math.max(1, Math.ceil(years / life - ROUNDING)) - 1;
-    const soFar = (year) => Math.min(Math.floor(year / life + ROUNDING), inAll);
-    for (let year = 0; year < years; year++) paid[year] += price * (soFar(year + 1) - soFar(year));
-    leftOver += price * Math.max(0, inAll + 1 - years / life);
+// What is paid to run it, and for equipment, in each year from 0; and the worth of the life left.
+function payments(use, economics) {
+  const { years, service_hours_per_year: hours } = economics;
+  const [fuelKg, gridKwh] = [use.fuel_kg_per_h * hours, use.grid_kwh_per_h * hours];
+  const tonnes = (own, old) => (own === null ? use.old_fuel_kg_per_h * hours * old : fuelKg * own) / 1e6;
+  const exhaust = ((fuelKg * economics.co2_kg_per_kg_fuel + gridKwh * use.grid_co2_kg_per_kwh) / 1000) * economics.carbon_price_per_t
+    + tonnes(use.nox_g_per_kg, use.old_nox_g_per_kg) * economics.nox_price_per_t
+    + tonnes(use.pm_g_per_kg, use.old_pm_g_per_kg) * economics.pm_price_per_t;
+  const dated = economics.old_overhaul_due_years === null ? 0 : use.overhauls_per_engine_hour * (use.old_engine_share ?? 0);
+  const maintenance = (use.maintenance_per_h + use.start_cost_per_h + use.wait_cost_per_h - dated) * hours
+    + use.storage_price * use.storage_upkeep_share_per_year + use.converter_upkeep_per_year;
+  const steady = exhaust + gridKwh * use.electricity_price_per_kwh + maintenance;
+  const running = Array.from({ length: years + 1 }, (_, year) =>
+    year && steady + fuelKg * economics.fuel_price_per_kg * (1 + economics.fuel_price_rise) ** (year - 1));
+
+  const equipment = running.map((_, year) => (year ? 0 : use.purchase_price * (1 - use.grant_share)));
+  let lifeLeft = 0;
+  for (const [price, worn, counts] of wearingParts(use, economics)) {
+    const inAll = Math.max(Math.ceil(worn(years) - ROUNDING), 1) - 1;
+    const soFar = (year) => (year < 0 ? 0 : Math.min(Math.max(Math.floor(worn(year) + ROUNDING), 0), inAll));
+    for (const year of running.keys()) equipment[year] += price * (soFar(year) - soFar(year - 1));
+    if (counts) lifeLeft += price * Math.max(inAll + 1 - worn(years), 0);
   }
-  return { paid, leftOver };
+  return { running, equipment, lifeLeft };
 }
 
-function paybackYears(outlay, yearly) {
-  let balance = outlay;
+// The locomotive as it is: it buys nothing, and uses what it uses today.
+function kept(use) {
+  const nothing = Object.entries(use).map(([key, value]) => [key, /^(old|overhauls)_/.test(key) ? value : 0]);
+  const asToday = ["fuel_kg_per_h", "maintenance_per_h", "nox_g_per_kg", "pm_g_per_kg"].map((key) => [key, use[`old_${key}`]]);
+  return { ...Object.fromEntries([...nothing, ...asToday]), old_engine_share: use.old_running_share };
+}
+
+function paybackYears([balance, ...yearly]) {
   let payback = balance >= 0 ? 0 : null;
   yearly.forEach((net, year) => {
-    if (balance + net < 0) payback = null;
-    else payback ??= year - balance / net;
+    payback = balance + net < 0 ? null : payback ?? year - balance / net;
     balance += net;
   });
   return payback;
 }
 
 function appraise(investment, economics) {
-  const { service_hours_per_year: hours, discount_rate: rate, fuel_price_per_kg: price, years } = economics;
-  const fuelKg = (investment.old_fuel_kg_per_h - investment.fuel_kg_per_h) * hours;
-  const gridKwh = investment.grid_kwh_per_h * hours;
-  const upkeep = investment.storage_price * investment.storage_upkeep_share_per_year + investment.converter_upkeep_per_year;
-  const fuel = fuelKg * price;
-  const electricity = 0 - gridKwh * investment.electricity_price_per_kwh;
-  const maintenance = (investment.old_maintenance_per_h - investment.maintenance_per_h) * hours - upkeep;
-  const saved = fuel + electricity + maintenance;
-  const { paid, leftOver } = renewals(investment, economics);
-
-  const outlay = -investment.purchase_price;
-  const flows = [{ net: outlay, cumulative_present_value: outlay }];
-  let value = outlay;
-  paid.forEach((replaced, index) => {
-    const net = saved - replaced + (index + 1 === years ? leftOver : 0);
-    value += net / (1 + rate) ** (index + 1);
-    flows.push({ net, cumulative_present_value: value });
-  });
-
-  const annuity = rate < ROUNDING ? years : (1 - (1 + rate) ** -years) / rate;
-  const oldCost = (investment.old_fuel_kg_per_h * price + investment.old_maintenance_per_h) * hours * annuity;
+  const [own, old] = [investment, kept(investment)].map((use) => payments(use, economics));
+  const net = own.running.map((paid, year) => old.running[year] + old.equipment[year] - paid - own.equipment[year]);
+  const present = (amount, year) => amount / (1 + economics.discount_rate) ** year;
+  const value = net.map(present).reduce((sum, next) => sum + next) + present(own.lifeLeft - old.lifeLeft, economics.years);
+  const grant = investment.purchase_price * investment.grant_share;
   return {
+    outlay: investment.purchase_price - grant,
     net_present_value: value,
-    lifetime_cost: oldCost - value,
-    payback_years: paybackYears(outlay, paid.map((replaced) => saved - replaced)),
-    break_even_fuel_price_per_kg: fuelKg > 0 ? Math.max(0, price - value / (fuelKg * annuity)) : null,
-    fuel_saved_kg_per_year: fuelKg,
-    grid_kwh_per_year: gridKwh,
-    money_saved_per_year: saved,
-    co2_saved_kg_per_year: fuelKg * economics.co2_kg_per_kg_fuel - gridKwh * investment.grid_co2_kg_per_kwh,
-    split: {
-      fuel: fuel * annuity,
-      electricity: electricity * annuity,
-      maintenance: maintenance * annuity,
-      equipment: value - saved * annuity,
-    },
-    cash_flow: flows,
+    net_present_value_without_grant: value - grant,
+    money_saved_per_year: old.running[1] - own.running[1],
+    payback_years: paybackYears(net),
+    grid_kwh_per_year: investment.grid_kwh_per_h * economics.service_hours_per_year,
   };
-}
-
-// Of [key, net present value] pairs, returns the key of the first highest above 0, or "keep".
-function decide(values) {
-  return values.reduce((best, next) => (next[1] > best[1] ? next : best), ["keep", 0])[0];
 }

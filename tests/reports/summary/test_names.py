@@ -11,11 +11,16 @@ HYBRID = PlantName(engine="d", engine_kw=240, storage="lto", modules=21, storage
     ("change", "ids", "words"),
     [
         ({}, "d + 21 × lto", "240 kW diesel and 105 kWh lithium-titanate battery"),
+        (
+            {"engine": "old"},
+            "old + 21 × lto",
+            "the old engine and 105 kWh lithium-titanate battery",
+        ),
         ({"storage": None, "modules": 0}, "d, no storage", "240 kW diesel without storage"),
         (
             {"engines": 2, "storage": "own", "braking": True},
             "2 × d + 21 × own + braking",
-            "2 diesels of 120 kW and 105 kWh of storage, with braking recovery",
+            "2 × 120 kW diesel and 105 kWh of storage, with braking recovery",
         ),
         (
             {"engine": None, "engines": 0, "engine_kw": 0, "charger": True},

@@ -1,0 +1,372 @@
+"""The sheet to sign: what to do, for how much, how sure that is, and what would change it."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from functools import cached_property
+from typing import NamedTuple
+
+from babel.lists import format_list
+
+from shuntsize.duty_cycles.duty import SHIFT_H
+from shuntsize.duty_cycles.summary import DutySummary
+from shuntsize.reports.summary import names
+from shuntsize.reports.summary.figures import OPTION, Grid, Tile, by_subject
+from shuntsize.reports.translation.translator import UNKNOWN, Translator, marked
+from shuntsize.sizing.decision.ranking import RankedOption
+from shuntsize.sizing.result.design import Design
+from shuntsize.sizing.result.inputs import Recording
+from shuntsize.sizing.result.result import Result
+from shuntsize.study.economics import Economics
+
+SHORT = (
+    "saving_percent",
+    "grid_kwh_per_year",
+    "outlay",
+    "net_present_value",
+    "net_present_value_without_grant",
+    "payback_years",
+    "chance_it_pays",
+)
+_EXHAUST = ("co2_kg_per_year", "nox_kg_per_year", "pm_kg_per_year")
+_VERDICTS = {
+    "keep": marked("Keep the locomotive as it is: no change pays."),
+    "stop_start": marked("Fit automatic stop and start to the old engine."),
+    "old_engine_hybrid": marked("Retrofit this locomotive as a hybrid, with its old engine."),
+    "new_engine": marked("Fit a new engine without storage."),
+    "hybrid": marked("Retrofit this locomotive as a hybrid."),
+}
+_WHOLE_SHIFT_H = 0.9 * SHIFT_H
+"""A recorded shift lacks the minutes of the handover."""
+_FIRM_FUEL_PERCENT = 15
+"""Either way. A wider doubt about today's fuel is as large as many a saving."""
+
+
+class Trust(NamedTuple):
+    """One thing that the answer rests on."""
+
+    subject: str
+    is_firm: bool
+    status: str
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """The first page of a result, worded once. The renderings only lay it out."""
+
+    result: Result
+    tr: Translator
+
+    @cached_property
+    def design(self) -> Design:
+        """The plant that the engineering is about."""
+        return self.result.recommended
+
+    @cached_property
+    def copes(self) -> bool:
+        """Whether it fits and does the job. If not, no saving and no money is shown anywhere."""
+        room = self.design.room
+        return not (self.design.shortfalls or (room and any(use.exceeded for use in room.uses)))
+
+    @cached_property
+    def options(self) -> tuple[RankedOption, ...]:
+        return self.result.table if self.copes else ()
+
+    @property
+    def decided(self) -> RankedOption | None:
+        return next((option for option in self.options if option.kind != "quote"), None)
+
+    @property
+    def economics(self) -> Economics | None:
+        """None if no money is shown."""
+        return self.result.economics if self.decided and self.decided.money else None
+
+    @property
+    def currency(self) -> str:
+        return self.result.economics.currency if self.result.economics else ""
+
+    @property
+    def headline(self) -> str:
+        if self.decided:
+            return self.verdict(self.decided)
+        if self.design.shortfalls:
+            return self.tr("Do not build this design: it cannot do the job.")
+        return self.tr("Do not build this design: it does not fit in the locomotive.")
+
+    def verdict(self, option: RankedOption) -> str:
+        """Return the headline for the case that this option is the best."""
+        tr, name = self.tr, names.option_name(option, self.tr)
+        if self.economics is None:
+            verdict = tr("Least fuel: {option}. Add prices to see what pays.", option=name)
+        elif option.kind in _VERDICTS:
+            verdict = tr(_VERDICTS[option.kind])
+        else:
+            verdict = tr("Retrofit this locomotive: {option}.", option=name[:1].lower() + name[1:])
+        if self.result.picks is None:
+            return f"{tr('The simulated design fits and does the job.')} {verdict}"
+        return verdict
+
+    @property
+    def doubt(self) -> str:
+        """What must stand beside a verdict that is less likely than not to pay."""
+        best = self.decided
+        if not (best and best.outlay) or best.chance_it_pays is None or best.chance_it_pays >= 0.5:
+            return ""
+        return self.tr(
+            "It pays at the study’s figures, but only in {share} of the cases drawn around them. "
+            "Take the next step before you buy.",
+            share=OPTION["chance_it_pays"].of(best, self.tr),
+        )
+
+    def failure(self) -> Iterator[str]:
+        """Yield where a design that does not cope falls short, and the remedy."""
+        tr, design = self.tr, self.design
+        yield names.plant_with_ids(design, tr)
+        if stall := design.stall:
+            yield tr(
+                "It first falls short {when}, and for {minutes} min in all. At worst it gives "
+                "{given} kW of the {asked} kW asked for.",
+                when=moment(stall.first_s, self.result.recording, tr),
+                minutes=tr.rough(stall.duration_s / 60),
+                given=tr.number(stall.given_kw),
+                asked=tr.number(stall.asked_kw),
+            )
+        yield from map(tr.message, design.shortfalls)
+        for use in design.room.uses if design.room else ():
+            if use.exceeded:
+                used = {"used": tr.rough(use.used), "allowed": tr.exact(use.allowed)}
+                limit = names.input_name(use.limit, tr)
+                yield tr("{limit}: {used}, where {allowed} is allowed.", limit=limit, **used)
+        if design.shortfalls:
+            yield tr("Try a larger engine or more modules, or let “shuntsize size” choose.")
+        else:
+            yield tr("Try fewer modules or a smaller engine, or raise [limits] if there is room.")
+
+    def tiles(self, option: RankedOption) -> list[Tile]:
+        """Return the headline figures of an option."""
+        tr = self.tr
+
+        def text(key: str) -> str:
+            return OPTION[key].of(option, tr)
+
+        if not (option.money and self.economics):
+            notes = {"saving_percent": "", "fuel_kg_per_year": "", "co2_kg_per_year": ""}
+        elif option.kind == "keep":
+            notes = {"outlay": "", "chance_it_is_best": ""}
+        else:
+            span = tr.plural("over {count} year", "over {count} years", self.economics.years)
+            ends = {"low": text("npv_p10"), "high": text("npv_p90"), "span": span}
+            grant = tr("after a grant of {grant}", grant=text("grant"))
+            best = tr("the best choice in {share} of cases", share=text("chance_it_is_best"))
+            notes = {
+                "outlay": grant if option.money.grant else "",
+                "money_saved_per_year": tr("diesel saved: {share}%", share=text("saving_percent")),
+                "net_present_value": span
+                if option.npv_p10 is None
+                else tr("{span}; {low} to {high} in 8 of 10 cases", **ends),
+                "payback_years": tr("not discounted"),
+                "chance_it_pays": "" if option.chance_it_is_best is None else best,
+            }
+        tiles = (OPTION[key].tile(option, tr, self.currency, note) for key, note in notes.items())
+        return [tile for tile in tiles if tile.value != UNKNOWN]
+
+    def table(self, keys: Iterable[str] = (*SHORT, *_EXHAUST)) -> Grid:
+        """Return the options' figures, less those of a grant or a charger that none has."""
+        tr, absent = self.tr, set()
+        if not any(option.money and option.money.grant for option in self.options):
+            absent |= {"grant", "net_present_value_without_grant"}
+        if not any(option.charger for option in self.options):
+            absent |= {"grid_kwh_per_year", "split.electricity"}
+        # Against itself, keeping the locomotive has no payback and no chance to pay.
+        idle = dict.fromkeys(("money", "chance_it_pays", "npv_p10", "npv_p90"))
+        named = (
+            (names.option_with_plant(each, tr), each.derived(**idle if each.kind == "keep" else {}))
+            for each in self.options
+        )
+        figures = [OPTION[key] for key in keys if key not in absent]
+        return by_subject(tr("Option"), named, figures, tr, self.currency)
+
+    @property
+    def basis(self) -> Iterator[str]:
+        """What the table's figures take for granted, unless a caveat says it."""
+        tr, economics = self.tr, self.economics
+        if any(option.nox_kg_per_year for option in self.options):
+            yield tr(
+                "NOx and soot are not measured: they follow the study, or else US limits on a test "
+                "cycle (40 CFR 1033.101; Tier 0 for the old engine, Tier 3 for a built-in one)."
+            )
+        codes = {getattr(text, "code", "") for text in self.result.caveats}
+        is_said = "caveat_old_engine_lasts" in codes
+        if economics and economics.old_engine_years_left is None and not is_said:
+            yield tr("Where it is kept, the old engine is taken to last all the years.")
+
+    def turning_points(self) -> Iterator[str]:
+        """Yield what would change the verdict, the best hybrid's chances, and each quotation's."""
+        tr = self.tr
+        own = [option for option in self.options if option.kind != "quote"]
+        hybrid = next((option for option in own if option.modules), None)
+        if own and own[0] is not hybrid and (levels := self._levels(own[0])):
+            yield f"{names.option_name(own[0], tr)}. {levels}"
+        if hybrid:
+            plant = names.plant_with_ids(hybrid, tr)
+            intro = tr("The simulated design: {plant}.", plant=plant)
+            if not hybrid.is_simulated:
+                intro = tr("The best hybrid retrofit: {plant}.", plant=plant)
+            yield f"{intro} {self._levels(hybrid)}".strip()
+        for quote in self.options:
+            if quote.kind == "quote" and quote.wins_if:
+                yield f"{names.option_name(quote, tr)}. {self._levels(quote)}"
+        for rejected in self.result.rejected_quotes:
+            # Its warning gives all the reasons.
+            why = tr.message(getattr(rejected.why, "values", {}).get("parts", [rejected.why])[0])
+            yield tr("The quote {name} is rejected. {why}", name=rejected.name, why=why)
+
+    def _levels(self, option: RankedOption) -> str:
+        """Return, in one sentence, the prices at which an option draws level with the best."""
+        tr, level, money, today = self.tr, option.wins_if, option.money, self.economics
+        if not (level and money and today):
+            return ""
+        price = money.investment.purchase_price
+        cases = [
+            (marked("an outlay {side} {value} {currency}"), "outlay", option.outlay or 0.0),
+            (marked("a grant {side} {value}%"), "grant_share", money.investment.grant_share),
+            (
+                marked("fuel {side} {value} {currency}/kg"),
+                "fuel_price_per_kg",
+                today.fuel_price_per_kg,
+            ),
+            (
+                marked("a CO₂ price {side} {value} {currency}/t"),
+                "carbon_price_per_t",
+                today.carbon_price_per_t,
+            ),
+        ]
+        if option.kind == "keep":
+            cases = cases[2:]
+        elif option.kind == "quote":
+            cases = [(marked("a price {side} {value} {currency}"), "price", price)]
+        conditions = [
+            tr(
+                words,
+                side=tr("above") if value > now else tr("below"),
+                value=OPTION[f"wins_if.{key}"].of(option, tr),
+                currency=self.currency,
+            )
+            for words, key, now in cases
+            if (value := getattr(level, key)) is not None
+        ]
+        either = format_list(conditions, "or", tr.lang)
+        if option is self.options[0]:
+            return either and tr("It is the best choice, but not with {either}.", either=either)
+        if conditions:
+            return tr("It would be the best choice with {either}.", either=either)
+        return tr("No price alone would make it the best choice.")
+
+    @property
+    def caveats(self) -> list[str]:
+        """What could change the verdict, most important first."""
+        result, tr = self.result, self.tr
+        if not (result.options or result.compared):
+            return [tr("An earlier version made this result, by other rules. Size it again.")]
+        return list(map(tr.message, result.caveats)) if self.copes else []
+
+    @property
+    def trust(self) -> list[Trust]:
+        tr = self.tr
+        return [
+            Trust(tr("Duty"), *self._duty()),
+            Trust(tr("Fuel today"), *self._fuel_today()),
+            Trust(tr("Prices"), *self._prices()),
+            Trust(tr("Winter"), *self._winter()),
+        ]
+
+    @property
+    def next_step(self) -> str:
+        decision = self.result.decision
+        return self.tr.message(decision.chance.advice) if decision and decision.chance else ""
+
+    def _duty(self) -> tuple[bool, str, str]:
+        duty, tr = self.result.duty, self.tr
+        hours = {"hours": tr.number(duty.duration_h, 1 if duty.duration_h >= 1 else 2)}
+        if duty.synthetic_totals:
+            made_up = tr("{hours} h of made-up work, not a recording.", **hours)
+            return False, tr("synthetic"), made_up
+        if duty.kind == "shift_report":
+            reason = tr.plural(
+                "The totals of {count} shift are recorded; the power over time is made up.",
+                "The totals of {count} shifts are recorded; the power over time is made up.",
+                duty.samples,
+            )
+            return False, tr("partly synthetic"), reason
+        if duty.power_estimated:
+            reason = tr("{hours} h of power estimated from the notch, not measured.", **hours)
+            return False, tr("estimated"), reason
+        is_whole = duty.duration_h >= _WHOLE_SHIFT_H
+        status = tr("recorded") if is_whole else tr("under one shift")
+        return is_whole, status, tr("{hours} h of logged power.", **hours)
+
+    def _fuel_today(self) -> tuple[bool, str, str]:
+        old, tr = self.result.baseline, self.tr
+        if old.source == "measured" and self.result.duty.synthetic_totals:
+            return False, tr("synthetic"), tr("It comes with the made-up duty.")
+        is_narrow = 100 * (old.high_kg - old.low_kg) / 2 <= _FIRM_FUEL_PERCENT * old.fuel_kg
+        status = names.named(names.BASELINES, old.source, tr)
+        if not is_narrow:
+            status = tr("{status}, but roughly", status=status)
+        low, high = (tr.number(kg, 0 if kg >= 20 else 2) for kg in (old.low_kg, old.high_kg))
+        reason = tr("On this duty it may be {low} to {high} kg.", low=low, high=high)
+        return is_narrow and old.source != "model", status, reason
+
+    def _prices(self) -> tuple[bool, str, str]:
+        tr = self.tr
+        if self.design.money is None:
+            remedy = tr("Give each engine a price, and storage a module_price.")
+            return False, tr("missing"), remedy
+        are_assumed = [
+            item.basis == "assumed"
+            for item in self.result.inputs
+            if any(word in item.key.rpartition(".")[2] for word in ("price", "maintenance"))
+            and item.value
+        ]
+        if are_assumed and not any(are_assumed):
+            return True, tr("from the study"), tr("None is a default.")
+        reason = tr("Get quotations before you buy.")
+        for real in self.result.real_prices[:1]:
+            cost = names.real_price(real, tr)
+            reason += " " + tr(
+                "Real conversions cost USD {cost} in {year}.", cost=cost, year=real.year
+            )
+        return False, tr("assumed") if all(are_assumed) else tr("partly assumed"), reason
+
+    def _winter(self) -> tuple[bool, str, str]:
+        winter, tr = self.design.winter, self.tr
+        if winter is None:
+            return False, tr("not counted"), tr("Add [winter] to the study to check it.")
+        cold = {"cold": tr.exact(winter.temperature_c)}
+        if winter.status == "passed":
+            return True, tr("passed"), tr("It does the whole duty at {cold} °C.", **cold)
+        if winter.status == "failed":
+            return False, tr("failed"), tr("It cannot do the job at {cold} °C.", **cold)
+        return False, tr("unchecked"), tr("This storage has no data at {cold} °C.", **cold)
+
+
+def has_date(started_at: datetime) -> bool:
+    """Return False for a recording with times of day only, which the reader puts in 1970."""
+    return started_at.date() != date(1970, 1, 1)
+
+
+def moment(time_s: float, recording: Recording | None, tr: Translator) -> str:
+    """Return a time of the duty by the recorder's clock, or else from its start."""
+    if not (recording and (start := recording.started_at)):
+        return tr("{hours} h into the duty", hours=tr.number(time_s / 3600, 1))
+    time = start + timedelta(seconds=time_s)
+    return tr("at {time}", time=tr.date(time) if has_date(start) else f"{time:%H:%M}")
+
+
+def period(duty: DutySummary, recording: Recording | None, tr: Translator) -> str:
+    """Return when the duty began and ended, or its length if it has no dates."""
+    if not (recording and (start := recording.started_at) and has_date(start)):
+        return tr("A duty of {hours} h, without dates.", hours=tr.rough(duty.duration_h))
+    end = start + timedelta(seconds=recording.span_s)
+    return tr("Duty from {start} to {end}.", start=tr.date(start), end=tr.date(end))
