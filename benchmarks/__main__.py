@@ -7,6 +7,7 @@ from pathlib import Path
 
 from benchmarks import (
     against_peers,
+    coarse_step,
     controller,
     fleet,
     fuel_models,
@@ -27,6 +28,7 @@ def main() -> None:
         "scaling": scaling.measure,
         "fleet": fleet.measure,
         "controller": controller.measure,
+        "coarse-step": coarse_step.measure,
         "search": search_quality.measure,
         "unseen-work": unseen_work.measure,
         "reading": reading.measure,

@@ -11,7 +11,7 @@ from typing import Any
 
 import shuntsize
 from benchmarks.harness import FIVE_ENGINES, Row, run_shuntsize, synthetic_trace
-from shuntsize.sizing.optimisation.families import allowed_options
+from shuntsize.sizing.optimisation.families import allowed_families
 from shuntsize.sizing.problem.plant import Plant
 from shuntsize.sizing.problem.problem import problem_of
 
@@ -81,7 +81,7 @@ def write_problem(trace: Path, path: Path) -> Path:
     document = {
         "step_h": step_s / 3600,
         "demand_kw": problem.ordinary.demand_kw(problem.duty.power_kw).tolist(),
-        "pairs": [_pair(option.largest, step_s) for option in allowed_options(problem)],
+        "pairs": [_pair(family.largest, step_s) for family in allowed_families(problem)],
     }
     path.write_text(json.dumps(document), encoding="utf-8")
     return path
@@ -103,6 +103,6 @@ def _pair(plant: Plant, step_s: float) -> dict[str, Any]:
         "min_run_steps": math.ceil(engine.min_run_s / step_s),
         # The lower convex hull of the curve: the chords that no point lies below.
         "fuel_lines": [(a, b) for a, b in chords if all(a + b * p <= f + 1e-9 for p, f in points)],
-        "refill_kg_per_kwh": plant.refill_kg_per_kwh,
+        "refill_kg_per_kwh": curve.best_kg_per_kwh / plant.bank.efficiency,
         **{name: getattr(plant.bank, name) for name in ratings},
     }

@@ -12,51 +12,53 @@ from benchmarks.harness import EXAMPLES, Row, Timing, against, recorded_shift, r
 from benchmarks.reading import write_recorder_form
 
 ALL_PARTS = Path(__file__).with_name("all_parts.toml")
-RELEASED_COMMIT = "b3c30313eeaadfc56285e764391bfc4b1f068844"
+CHECKOUT = EXAMPLES.parent
+RELEASED_COMMIT = "316f0cc7e415e6949ac923fedd1899dba60bad6d"
 
 
 def measure(scratch: Path) -> list[Row]:
-    def size(trace: Path, *options: object, repeats: int = 3) -> Timing:
-        files = ("--out", scratch / "sized", "--no-dispatch")
-        return run_shuntsize("size", trace, *files, *options, repeats=repeats)
+    released = _released(scratch)
+
+    def size(trace: Path, *options: object, by: Path = CHECKOUT, repeats: int = 3) -> Timing:
+        files = ("--out", scratch / f"sized_by_{by.name}", "--no-dispatch")
+        return run(*_program_in(by), "size", trace, *files, *options, repeats=repeats)
+
+    def first_sizing(checkout: Path) -> Timing:
+        """Time a sizing with bytecode, but with no loop compiled yet."""
+        cache = f"NUMBA_CACHE_DIR={scratch / f'cache_{checkout.name}'}"
+        return run("env", cache, *_program_in(checkout), "size", one_shift, repeats=1)
 
     week = write_recorder_form(scratch / "week.csv", days=7)
     one_shift = recorded_shift() or _first_shift(week)
-    size(one_shift, "--study", ALL_PARTS, repeats=1)
-    released = _released(scratch, one_shift)
-    shift, plain_week = size(one_shift, repeats=5), size(week)
-    quarter = size(write_recorder_form(scratch / "quarter.csv", days=90))
-    year_trace = write_recorder_form(scratch / "year.csv", days=365)
-    year = size(year_trace, repeats=1)
-    by_pandas = run(
-        sys.executable, "-c", f"import pandas; pandas.read_csv(r'{year_trace}')", repeats=1
-    )
+    for checkout in (CHECKOUT, released):
+        size(week, by=checkout, repeats=1)
+    shift = size(one_shift, repeats=5)
+    quarter = write_recorder_form(scratch / "quarter.csv", days=90)
+    year = size(write_recorder_form(scratch / "year.csv", days=365), repeats=1)
     of_year = _row("A year of it, against one shift", year, shift, 6)
     of_year["target"] += ", and 1.5 GB"
-    of_year["measured"] += f", {year.peak_mb:.0f} MB; against `pandas.read_csv` "
-    of_year["measured"] += against(year, by_pandas)
+    of_year["measured"] += f", {year.peak_mb:.0f} MB"
     of_year["met"] &= year.peak_mb <= 1500
-    large = _large_catalogs(scratch / "large.toml")
     return [
         _start_up(),
-        _row("One shift, against the first release", shift, released, 1),
         _row(
-            "One shift with charging, braking and two gensets, against the first release without",
-            size(one_shift, "--study", ALL_PARTS),
-            released,
-            3,
+            "The first sizing, against 316f0cc",
+            first_sizing(CHECKOUT),
+            first_sizing(released),
+            0.75,
         ),
-        _row("90 days at 3 s in nine columns, against one shift", quarter, shift, 2.5),
+        _row("One shift, against 316f0cc", shift, size(one_shift, by=released, repeats=5), 0.9),
+        _row("90 days at 3 s, against 316f0cc", size(quarter), size(quarter, by=released), 1.2),
         of_year,
         _row(
-            "A week with charging, braking and two gensets, against the plain week",
-            size(week, "--study", ALL_PARTS, repeats=1),
-            plain_week,
+            "One shift with charging, braking and two gensets, against the plain one",
+            size(one_shift, "--study", ALL_PARTS),
+            shift,
             3,
         ),
         _row(
             "One shift with 50 engines and 30 storage types, against the built-in catalogs",
-            size(one_shift, "--study", large),
+            size(one_shift, "--study", _large_catalogs(scratch / "large.toml")),
             shift,
             3,
         ),
@@ -78,15 +80,16 @@ def _start_up() -> Row:
     return _row("`--help`, against importing pandas", ours, theirs, 1)
 
 
-def _released(scratch: Path, trace: Path) -> Timing:
-    """Time the first release with --out. It always writes its dispatch."""
+def _released(scratch: Path) -> Path:
     folder = scratch / "released"
-    subprocess.run(["git", "clone", "-q", EXAMPLES.parent, folder], check=True)
+    subprocess.run(["git", "clone", "-q", CHECKOUT, folder], check=True)
     subprocess.run(["git", "-C", folder, "checkout", "-q", RELEASED_COMMIT], check=True)
-    program = f"import sys; sys.path.insert(0, r'{folder}'); import shuntsize.cli as c; c.main()"
-    command = (sys.executable, "-c", program, "size", trace, "--out", scratch / "sized_before")
-    run(*command, repeats=1)
-    return run(*command, repeats=5)
+    return folder
+
+
+def _program_in(checkout: Path) -> tuple[str, ...]:
+    start = f"import sys; sys.path.insert(0, r'{checkout}'); import shuntsize.cli as c; c.main()"
+    return sys.executable, "-c", start
 
 
 def _first_shift(trace: Path) -> Path:

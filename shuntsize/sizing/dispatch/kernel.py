@@ -124,6 +124,8 @@ class Rates(NamedTuple):
     drawn_kwh: float = 0.0
     start: float = 0.0
     wait_s: float = 0.0
+    unserved_kwh: float = 1e15
+    """So that a stall never passes for a saving."""
 
 
 # The policy. It sees the present, and nothing later; see docs/controller.md. Engines start in a
@@ -547,9 +549,9 @@ def try_moves(
         score += rates.engine_h * use.engine_hours + rates.stopped_h * use.stopped_h
         score += rates.grid_kwh * (use.grid_kwh + grid_kwh) + rates.drawn_kwh * use.drawn_kwh
         score += rates.start * use.own_starts + rates.wait_s * use.wait_s
-        # Neither a stall nor an overworked engine may pass for a saving.
+        # An overworked engine may not pass for a saving either.
         score = (score + 1e-9) * (1 + 50 * max(use.mean_load - most_load, 0.0))
-        score += 1e15 * use.unserved_kwh
+        score += rates.unserved_kwh * use.unserved_kwh
         if score < best * (1 - 1e-5):
             best = score
         else:

@@ -28,8 +28,10 @@ from shuntsize.sizing.dispatch.tuning import (
 from shuntsize.sizing.problem.plant import ROUNDING, Plant
 from shuntsize.sizing.problem.problem import Problem, Season
 from shuntsize.study.study import Control
-from shuntsize.units import FloatArray
+from shuntsize.units import SECONDS_PER_HOUR, FloatArray
 
+_SHORT_OF_A_GUESS = 10.0
+"""In tuning, a kWh that a guessed burst lacks counts as this many. The trace itself never lacks."""
 _TUNINGS = 3
 """The tuner sees an excerpt, so the whole duty's mean load may ask for another try."""
 
@@ -125,9 +127,14 @@ def replay(problem: Problem, season: Season, plant: Plant, rates: Rates) -> Repl
         return Replay(season, plant, deficit, settings, *_run(season, plant, settings, NO_ROWS))
 
     def with_tuning() -> Replay:
-        most_load = plant.gensets.max_mean_load
+        most_load, seen, weights = plant.gensets.max_mean_load, season, rates
+        if problem.is_coarse and problem.job_share is not None:
+            # Settings that suit smooth averages would start the engine at every real burst.
+            short_kg = _SHORT_OF_A_GUESS * plant.gensets.best_kg_per_kwh
+            seen = problem.with_bursts(season)
+            weights = rates._replace(unserved_kwh=rates.fuel_kg * short_kg)
         for _ in range(_TUNINGS):
-            found = with_settings(tuned(season, plant, given, rates, most_load))
+            found = with_settings(tuned(seen, plant, given, weights, most_load))
             if not found.overload:
                 return found
             most_load -= found.overload + 0.005
@@ -135,7 +142,29 @@ def replay(problem: Problem, season: Season, plant: Plant, rates: Rates) -> Repl
 
     if fixed or not (plant.gensets.count and plant.bank.modules):
         return season.remembered((plant, given), lambda: with_settings(given))
-    return season.remembered((plant, given, rates), with_tuning)
+    return season.remembered((plant, given, rates, problem.job_share), with_tuning)
+
+
+def coarse_step_kg(problem: Problem, given: Replay) -> float:
+    """Return the fuel that a coarse step hides: what the same control burns more with the bursts.
+
+    It also hides half a step of standing at each end of a stand, which counts the other way
+    for an engine without storage.
+    """
+    season, plant, engine = given.season, given.plant, given.plant.gensets.engine
+    if not (problem.is_coarse and engine) or plant.action == "keep":
+        return 0.0
+    season = problem.with_bursts(season)
+    rough = Replay(season, plant, given.deficit, given.settings, *_run(season, plant, given.settings, NO_ROWS))
+    short_kwh = rough.totals.unserved_kwh - given.totals.unserved_kwh
+    more_kg = rough.fuel_kg - given.fuel_kg + short_kwh * plant.gensets.best_kg_per_kwh
+    if plant.bank.modules:
+        return max(more_kg, 0.0)
+    count, idle_kw = plant.gensets.count, season.auxiliary_kw
+    saved_kg_per_h = count * float(engine.fuel_curve.hourly_kg(idle_kw / count))
+    saved_kg_per_h -= idle_kw * plant.gensets.best_kg_per_kwh / PUT_OFF_EFFICIENCY
+    stops = given.totals.own_starts / count
+    return more_kg - saved_kg_per_h * stops * min(problem.duty.step_s, season.stop_start.idle_before_stop_s) / SECONDS_PER_HOUR
 
 
 def _run(

@@ -10,7 +10,7 @@ from typing import Literal
 
 from shuntsize.records import Record
 from shuntsize.sizing.dispatch.kernel import Rates
-from shuntsize.sizing.dispatch.replay import Replay, replay
+from shuntsize.sizing.dispatch.replay import Replay, coarse_step_kg, replay
 from shuntsize.sizing.dispatch.reserve import share_of_job
 from shuntsize.sizing.dispatch.shortfalls import Shortfall
 from shuntsize.sizing.economics.cost_floor import cost_floors, unused, upkeep_per_engine_hour
@@ -25,8 +25,6 @@ from shuntsize.sizing.economics.money import (
 from shuntsize.sizing.problem.plant import Plant
 from shuntsize.sizing.problem.problem import Problem
 from shuntsize.units import SECONDS_PER_HOUR
-
-COARSE_FROM_S = 30.0
 
 
 class Year(Record):
@@ -78,7 +76,7 @@ class Option:
             share_of_job(self.problem, one.season, one.plant, one.readiness) for one in self.replays
         )
 
-    @property
+    @cached_property
     def coarse_step_kg(self) -> float:
         return coarse_step_kg(self.problem, self.ordinary)
 
@@ -195,10 +193,6 @@ def as_fitted(problem: Problem, plant: Plant) -> Option:
         broken = tuple(miss for one in replays for miss in one.shortfalls(problem))
         options.append(Option(problem, plant, replays, broken))
     return _best(options)
-
-
-def coarse_step_kg(problem: Problem, replay: Replay) -> float:
-    return 0.0
 
 
 def saving_percent(fuel_kg: float, old_fuel_kg: float) -> float | None:

@@ -17,7 +17,7 @@ from shuntsize.records import Record
 from shuntsize.sizing.problem.offers import Offers
 from shuntsize.sizing.problem.outside_power import BrakingOffer, braking_on_offer, with_grid
 from shuntsize.sizing.problem.plant import ROUNDING, Plant
-from shuntsize.sizing.problem.work import Demand, Work, excerpt, work_of
+from shuntsize.sizing.problem.work import Demand, Work, excerpt, with_bursts, work_of
 from shuntsize.study.old_engine import OldEngine, curve_that_burns
 from shuntsize.study.plant_tables import StopStart, Winter
 from shuntsize.study.study import LOCOMOTIVE_REQUIREMENTS, Control, Requirements, Study
@@ -186,6 +186,7 @@ class Season:
         return float(np.dot(channel, self.work.duration_s)) / SECONDS_PER_HOUR / self.duration_h
 
 
+_COARSE_FROM_S = 30.0
 _LONG_DUTY_SPELLS = 20_000
 
 
@@ -244,6 +245,21 @@ class Problem:
         share = self.job_share
         jobs = locomotives_jobs(self.study) if share else ()
         return tuple(job.derived(traction_kw=job.traction_kw * (share or 0.0)) for job in jobs)
+
+    @property
+    def is_coarse(self) -> bool:
+        """Whether the step is long enough to hide bursts of work."""
+        return self.duty.step_s >= _COARSE_FROM_S
+
+    def with_bursts(self, season: Season) -> Season:
+        """Return a season as a fine recording would probably show it, up to the heaviest job."""
+
+        def rough() -> Season:
+            jobs_kw = [job.traction_kw for job in locomotives_jobs(self.study)]
+            top_kw = max(float(season.work.traction_kw.max()), *jobs_kw, 1.0)
+            return replace(season, work=with_bursts(season.work, self.duty.step_s, top_kw))
+
+        return season.remembered("bursts", rough) if self.is_coarse else season
 
     def for_job(self, share: float = 1.0) -> "Problem":
         """Return the problem that options solve, with the powers of the job scaled."""

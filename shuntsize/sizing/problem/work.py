@@ -13,6 +13,7 @@ from shuntsize.duty_cycles.duty import DutyCycle
 from shuntsize.units import SECONDS_PER_HOUR, BoolArray, FloatArray, IntArray
 
 _SLIVER_S = 1e-5
+_BURSTINESS, _LONGEST_WINDOW_S = 1.35, 600.0
 
 
 class Work(NamedTuple):
@@ -50,6 +51,30 @@ class Work(NamedTuple):
             duration_s=until_s - from_s,
             starts_segment=cut.starts_segment & (from_s == 0),
         )
+
+
+def with_bursts(work: Work, step_s: float, top_kw: float) -> Work:
+    """Return the work with a burst in each sample of a coarse trace, and its energy unchanged.
+
+    Four shifts of TEM18DMs, logged at 3 s, were cut into windows of 30 to 600 s. In a window of
+    mean power P, the peak is 1.35 √(step × P) × (1 − P / top notch) above P, in kW and seconds,
+    and the spread is as if the rest of the time lay half as far below. A power that is repeated
+    exactly is steady, and is left as it is.
+    """
+    mean_kw = work.traction_kw * (work.duration_s < 1.5 * step_s)
+    above_kw = _BURSTINESS * np.sqrt(mean_kw * min(step_s, _LONGEST_WINDOW_S))
+    above_kw = np.minimum(above_kw * (1 - mean_kw / top_kw), top_kw - mean_kw).clip(0)
+    below_kw = np.minimum(above_kw / 2, mean_kw)
+    burst_s = work.duration_s * below_kw / np.maximum(above_kw + below_kw, 1e-9)
+    span, time_s, from_s, until_s = cut_spans(work.time_s, work.duration_s, work.time_s + burst_s)
+    is_cut = np.bincount(span)[span] > 1
+    cut = work.taken(span)
+    return cut._replace(
+        time_s=time_s,
+        duration_s=until_s - from_s,
+        traction_kw=cut.traction_kw + np.where(from_s, -below_kw[span], above_kw[span]) * is_cut,
+        starts_segment=cut.starts_segment & (from_s == 0),
+    )
 
 
 def cut_spans(

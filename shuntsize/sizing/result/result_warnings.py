@@ -16,7 +16,7 @@ from shuntsize.sizing.decision.ranking import Decision
 from shuntsize.sizing.decision.table import RejectedQuote
 from shuntsize.sizing.dispatch.reserve import Readiness, held_kw, job_kwh
 from shuntsize.sizing.dispatch.shortfalls import about_requirements
-from shuntsize.sizing.economics.option import COARSE_FROM_S, Option
+from shuntsize.sizing.economics.option import Option
 from shuntsize.sizing.optimisation.highs import Status
 from shuntsize.sizing.optimisation.infeasible import about_voltages, battery_miss
 from shuntsize.sizing.problem.limits import about_limits
@@ -24,8 +24,8 @@ from shuntsize.sizing.problem.plant import Plant
 from shuntsize.sizing.problem.problem import TOP_NOTCH_S, Problem
 from shuntsize.sizing.result.result import PlantKind
 from shuntsize.storage_catalog.storage import Storage
-from shuntsize.study.study import Study
 from shuntsize.study.old_engine import published_best_kg_per_kwh
+from shuntsize.study.study import Study
 from shuntsize.units import SECONDS_PER_HOUR
 
 _WEAK_SHARE_OF_OLD_POWER = 0.5
@@ -73,7 +73,7 @@ def about_problem(problem: Problem) -> Iterator[str]:
 
 
 def about_step(problem: Problem) -> Iterator[str]:
-    if problem.duty.step_s >= COARSE_FROM_S:
+    if problem.is_coarse:
         yield message(
             "coarse_step",
             "The {step:g} s step hides short bursts of work. The fuel that they would add is "
