@@ -12,6 +12,8 @@ from shuntsize.records import NonNegative
 from shuntsize.study.plant_tables import PricedTable
 from shuntsize.units import SECONDS_PER_HOUR, FloatArray
 
+_BENDS = np.array([0.125, 0.25, 0.5])
+"""Shares of the top notch at which even a curve of two points may bend."""
 _ROOM_KEYS = {"storage_mass_kg", "storage_volume_m3", "conversion_price"}
 
 
@@ -77,7 +79,7 @@ def curve_that_burns(
     published curve's best, since a fit says little about loads that the recording lacks.
     """
     published, top_kw = locomotive.fuel_curve, max(locomotive.peak_kw, float(traction_kw.max()))
-    power_kw = np.unique(np.append(shape.power_kw, published.power_kw).round(6))
+    power_kw = np.unique(np.round([*shape.power_kw, *published.power_kw, *top_kw * _BENDS], 6))
     power_kw = np.append(power_kw[power_kw < top_kw - 1e-3], top_kw)
     least_kg_per_h = published_best_kg_per_kwh(locomotive) * (power_kw + locomotive.auxiliary_kw)
 

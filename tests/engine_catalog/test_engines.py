@@ -38,7 +38,9 @@ def test_an_engine_of_variable_speed_has_the_marine_curve_and_costs_a_fifth_more
 
 
 def test_the_continuous_rating_is_assumed_for_built_in_engines_only():
-    assert ENGINES["diesel-240"].continuous_kw == 204
+    # The QSK23-G3 gives 537 of its 701 kW continuously, and the 6BT5.9-G6 56 of 97.
+    assert ENGINES["diesel-630"].continuous_kw == approx(630 * 537 / 701, abs=0.2)
+    assert ENGINES["diesel-75"].continuous_kw == approx(75 * 56 / 97, abs=0.1)
     assert "continuous_kw" in ENGINES["diesel-240"].assumed
     assert study_from({"engine": [engine()]}).engines[0].continuous_kw is None
 
@@ -69,11 +71,11 @@ def test_a_whole_curve_has_no_caveat():
         ({"load_fraction": [0.25, 0.75]}, "must rise to 1.0"),
         ({"load_fraction": [1], "fuel_kg_per_h": [20]}, "at least two loads"),
         ({"load_fraction": [0.5, 0.5], "fuel_kg_per_h": [9, 20]}, "must rise to 1.0"),
-        ({"load_fraction": [0.5, 1], "fuel_kg_per_h": [250, 210]}, "not g per kWh"),
+        ({"load_fraction": [0.5, 1], "fuel_kg_per_h": [250, 210]}, "use the key g_per_kwh"),
         ({"load_fraction": [0.5, 1], "fuel_kg_per_h": [9, "x"]}, r"fuel_kg_per_h\[2\]"),
         ({"rated_kw": 100, "continuous_kw": 101}, "above rated_kw"),
         ({"load_fraction": [0, 0.5, 1]}, "one fuel for each load"),
-        ({"fuel_kg_per_h": [250, 210]}, "not g per kWh"),
+        ({"fuel_kg_per_h": [250, 210]}, "use the key g_per_kwh"),
         ({"rated_kw": 0}, r"engine\[1\].rated_kw"),
         ({"max_starts_per_hour": 0}, "max_starts_per_hour"),
     ],
@@ -81,3 +83,12 @@ def test_a_whole_curve_has_no_caveat():
 def test_an_impossible_engine_is_refused(wrong, message):
     with pytest.raises(InputError, match=message):
         study_from({"engine": [engine(**wrong)]})
+
+
+@pytest.mark.parametrize("loads", [[0.5, 1], [0, 0.5, 1]])
+def test_a_data_sheets_grams_become_hourly_fuel(loads):
+    sheet = {"id": "e", "rated_kw": 200, "mass_kg": 1, "volume_m3": 1, "load_fraction": loads}
+    found = study_from({"engine": [sheet | {"g_per_kwh": [220, 200]}]}).engines[0]
+    assert found.fuel_kg_per_h == pytest.approx((4, 22, 40))
+    with pytest.raises(InputError, match="one value for each load_fraction above 0"):
+        study_from({"engine": [sheet | {"g_per_kwh": [220]}]})

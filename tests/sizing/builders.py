@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from shuntsize import DutyCycle, study_from
-from shuntsize.sizing.dispatch.replay import try_plant
+from shuntsize.sizing.economics.option import as_fitted
 from shuntsize.sizing.problem.offers import Offers
 from shuntsize.sizing.problem.plant import PlantName
 from shuntsize.sizing.problem.problem import problem_of
@@ -39,12 +39,13 @@ def storage(**changes):
 
 
 def tables(**changes):
-    """A study in which demand equals the trace."""
+    """A study in which demand equals the trace, and an engine alone stops whenever it stands."""
     return {
         "locomotive": {"auxiliary_kw": 0, "traction_converter_efficiency": 1},
         "engine": [engine()],
         "storage": [storage()],
         "limits": {"storage_mass_kg": 1000},
+        "stop_start": {"idle_before_stop_s": 0, "longest_stop_s": 1e9},
     } | changes
 
 
@@ -52,11 +53,18 @@ def study(**changes):
     return study_from(tables(**changes))
 
 
+class Steady(DutyCycle):
+    step_s = 1.0
+
+
 def duty(*spells, **details):
-    """A duty of (kW, seconds) spells. A power of None is a gap."""
+    """A duty of (kW, seconds) spells. A power of None is a gap.
+
+    Each spell is steady, as if it were logged every second, so no coarse step hides anything.
+    """
     seconds = np.array([spell[1] for spell in spells], dtype=float)
     served = np.array([spell[0] is not None for spell in spells])
-    return DutyCycle(
+    return Steady(
         time_s=(np.cumsum(seconds) - seconds)[served],
         duration_s=seconds[served],
         power_kw=np.array([spell[0] for spell in spells if spell[0] is not None], dtype=float),
@@ -67,12 +75,14 @@ def duty(*spells, **details):
 
 def plant_named(a_study, engine, storage, modules, **parts):
     name = PlantName(engine=engine, storage=storage, modules=modules or 0, **parts)
-    return Offers.of(a_study).plant_named(name)
+    return Offers.of(a_study, a_study.old_engine_with(a_study.locomotive.fuel_curve)).plant_named(
+        name
+    )
 
 
-def trial(a_duty, a_study, modules):
+def option_of(a_duty, a_study, modules):
     problem = problem_of(a_duty, a_study)
-    return try_plant(problem, plant_named(a_study, "e", "s", modules))
+    return as_fitted(problem, plant_named(a_study, "e", "s", modules))
 
 
 def random_duty(random, samples=150, even=False):
@@ -122,6 +132,8 @@ def random_tables(random, real_engines=True):
         extras = {
             "start_delay_s": float(random.choice([0, 0, 20])),
             "max_starts_per_hour": [None, None, 2][random.integers(3)],
+            "cool_down_s": 180.0 * (int(rated_kw) % 2),
+            "start_price": 0.5 * (int(rated_kw) % 3),
         }
         return engine(
             id=name,
@@ -168,5 +180,5 @@ def every_design(problem):
                 plant = plant_named(problem.study, one.id, kind and kind.id, modules)
                 if any(getattr(plant, key) > allowed for key, allowed in limits):
                     break
-                found.append(try_plant(problem, plant))
+                found.append(as_fitted(problem, plant))
     return [one for one in found if not one.shortfalls]

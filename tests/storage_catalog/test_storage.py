@@ -78,3 +78,11 @@ def test_a_spreadsheet_says_in_words_whether_wear_adds(tmp_path):
     path = tmp_path / "storage.csv"
     path.write_text(",".join(entry) + "\n" + ",".join(map(str, entry.values())) + "\n")
     assert read_catalog(path, "storage")[0].wear_adds is True
+
+
+def test_ampere_hours_and_volts_give_the_energy():
+    sheet = {key: value for key, value in storage().items() if key != "module_kwh"}
+    found = study_from({"storage": [sheet | {"module_ah": 90, "module_v": 55}]}).storages[0]
+    assert found.module_kwh == pytest.approx(4.95)
+    with pytest.raises(InputError, match="module_ah needs module_v"):
+        study_from({"storage": [sheet | {"module_ah": 90}]})

@@ -258,7 +258,7 @@ def _start(timers: FloatArray, engine: int, now_s: float, plant: Ratings) -> boo
     # It stops only when it may start again, and never in the instant that it started.
     oldest_s = timers[engine, _LAST_STARTS_S + starts % ring]
     again_s = oldest_s + SECONDS_PER_HOUR if plant.max_starts_per_hour else now_s
-    run_until_s = now_s + max(plant.min_run_s, 1e-3 if plant.usable_kwh else 1.0)
+    run_until_s = now_s + max(plant.min_run_s, 1e-3)
     timers[engine, _FREE_AT_S] = max(run_until_s, timers[engine, _LOADED_AT_S], again_s)
     return is_own
 

@@ -155,7 +155,9 @@ def coarse_step_kg(problem: Problem, given: Replay) -> float:
     if not (problem.is_coarse and engine) or plant.action == "keep":
         return 0.0
     season = problem.with_bursts(season)
-    rough = Replay(season, plant, given.deficit, given.settings, *_run(season, plant, given.settings, NO_ROWS))
+    rough = Replay(
+        season, plant, given.deficit, given.settings, *_run(season, plant, given.settings, NO_ROWS)
+    )
     short_kwh = rough.totals.unserved_kwh - given.totals.unserved_kwh
     more_kg = rough.fuel_kg - given.fuel_kg + short_kwh * plant.gensets.best_kg_per_kwh
     if plant.bank.modules:
@@ -164,7 +166,13 @@ def coarse_step_kg(problem: Problem, given: Replay) -> float:
     saved_kg_per_h = count * float(engine.fuel_curve.hourly_kg(idle_kw / count))
     saved_kg_per_h -= idle_kw * plant.gensets.best_kg_per_kwh / PUT_OFF_EFFICIENCY
     stops = given.totals.own_starts / count
-    return more_kg - saved_kg_per_h * stops * min(problem.duty.step_s, season.stop_start.idle_before_stop_s) / SECONDS_PER_HOUR
+    return (
+        more_kg
+        - saved_kg_per_h
+        * stops
+        * min(problem.duty.step_s, season.stop_start.idle_before_stop_s)
+        / SECONDS_PER_HOUR
+    )
 
 
 def _run(

@@ -163,6 +163,8 @@ def run_engines(model: Model, season: Season, is_tuned: bool) -> None:
         # The balance implies this, but here it keeps the solver from blending engines.
         add(block.output_kw + block.owed_kw >= (season.mean_demand_kw - helped_kw) * block.chosen)
         add(block.time >= block.any_on_time)
+        if gensets.count > 1:  # Without storage they all run together.
+            add(block.time >= gensets.count * (block.any_on_time + model.stores[None].chosen - 1))
         add(block.time <= gensets.count * block.any_on_time)
         counted = sum(max(load, LEAST_COUNTED_LOAD) * time for load, time in times())
         add(counted <= (gensets.max_mean_load if is_tuned else 1) * block.time)

@@ -1,8 +1,8 @@
 """Finding the best design: Pyomo picks from the whole catalog, and replays settle the rest.
 
 The replays are led by one best-first branch and bound over size classes. A class is dropped when
-its bound is no better than the incumbent. A replay bounds the smaller counts of its family too:
-they are taken to be no cheaper to run, but for the gap.
+its bound is no better than the incumbent. A replay bounds smaller counts of its family too: they
+are taken to burn no less and, if they are close, to be no cheaper to run, but for the gap.
 """
 
 import heapq
@@ -172,7 +172,8 @@ class Search:
     def _bound(self, goal: Goal, sizes: SizeClass) -> float:
         bounds, (family, lowest, highest) = self._bounds[goal.for_cost], sizes
         bound, tried = bounds.known(sizes), self._tried[family]
-        if (above := min((index for index in tried if index >= highest), default=None)) is not None:
+        above = min((index for index in tried if index >= highest), default=None)
+        if above is not None and bounds.is_narrow(sizes._replace(highest=above)):
             per_module = max(floor.per_module for floor in bounds.floors(family))
             saved = per_module * (family.counts[above] - family.counts[lowest])
             bound = max(bound, goal.measure(tried[above]) * (1 - self.gap) - saved)

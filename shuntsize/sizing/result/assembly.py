@@ -41,8 +41,11 @@ def sizing_result(fitted: Fitted, table: Table, full: bool) -> Result:
     result = evidence.result(least_fuel, winner, table)
     picks = {name: pick and evidence.design(pick) for name, pick in fitted.picks.items()}
     best = {option.kind: option for option in table.best_first}
+    on_duty = {family.largest.kind for family in fitted.families}
     kinds = [
-        _plant_kind(problem, kind, evidence.design(best[kind]) if kind in best else None)
+        PlantKind(kind=kind, design=evidence.design(best[kind]))
+        if kind in best
+        else _why_not(problem if kind in on_duty else least_fuel.problem, kind)
         for kind in _kinds_on_offer(problem)
     ]
     proof = _proof(fitted)
@@ -239,9 +242,7 @@ def _kinds_on_offer(problem: Problem) -> list[str]:
     return [kind for kind in in_turn if kind in kinds] if len(kinds) > 1 else []
 
 
-def _plant_kind(problem: Problem, kind: str, design: Design | None) -> PlantKind:
-    if design:
-        return PlantKind(kind=kind, design=design)
+def _why_not(problem: Problem, kind: str) -> PlantKind:
     if kind == "battery":
         miss = why_no_battery(problem)
         return PlantKind(kind=kind, design=None, why_not=miss.why, battery_miss=miss)

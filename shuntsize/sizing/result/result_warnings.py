@@ -388,7 +388,7 @@ def about_quotes(rejected: Sequence[RejectedQuote]) -> Iterator[str]:
 def about_plant_kinds(kinds: Sequence[PlantKind], problem: Problem) -> Iterator[str]:
     for kind in kinds:
         if kind.battery_miss and problem.work.plugged_in.any():
-            opening = message("no_battery_locomotive", "No battery locomotive can do this duty.")
+            opening = message("no_battery_locomotive", "No battery locomotive can do this work.")
             yield joined([opening, kind.battery_miss.why])
 
 

@@ -36,18 +36,6 @@ def test_stopped_time_counts_in_the_year_and_gathers_no_engine_hours():
     assert states.stops_s == ((0, 7200),)
 
 
-def test_stop_start_saves_only_what_the_crew_has_left():
-    stop_start = simulated(PARKED_FIRST, 0, **PRICED).alternatives[0]
-    assert stop_start.engine_hours == approx(1 + 300 / HOUR)
-    assert stop_start.fuel_kg == approx(40 - 10 * 3300 / HOUR + 98 * 10 / HOUR)
-
-
-def test_a_wait_that_the_crew_ends_with_a_stop_needs_no_restart():
-    runs = np.array([True, True, False, True])
-    a_duty = duty((100, HOUR), (0, HOUR), (0, HOUR), (100, HOUR), engine_running=runs)
-    assert simulated(a_duty, 0, **PRICED).alternatives[0].engine_starts == 0
-
-
 def test_winters_extras_apply_to_running_hours_and_the_engine_may_stop_while_parked():
     winter = {"extra_auxiliary_kw": 0, "share_of_year": 1, "old_extra_fuel_kg_per_h": 2}
     design = simulated(PARKED_FIRST, 0, **PRICED, winter=winter).design
@@ -77,10 +65,3 @@ def test_a_verdict_that_changes_within_the_gauges_range_says_how_many_shifts_wou
 def test_a_shift_that_lacks_its_handover_is_not_called_short():
     warnings = simulated(duty((50, 11.8 * HOUR)), 0, **PRICED).warnings
     assert not any("less than one shift" in text or "synthetic" in text for text in warnings)
-
-
-def test_stop_start_saves_winters_extra_fuel_while_the_engine_is_off():
-    winter = {"temperature_c": -10, "share_of_year": 1, "old_extra_fuel_kg_per_h": 2}
-    stop_start = simulated(IDLE_THEN_WORK, 0, **PRICED, winter=winter).alternatives[0]
-    saved_kg = (10 + 2) * 3300 / HOUR - 98 * 10 / HOUR
-    assert stop_start.money.fuel_saved_kg_per_year == approx(1000 * saved_kg)

@@ -23,12 +23,6 @@ def test_the_auxiliaries_follow_the_three_states():
     assert by_hour.min().tolist() == by_hour.max().tolist() == [1, 4, 10, 60]
 
 
-def test_stop_start_makes_up_only_the_standing_auxiliaries():
-    states = {"auxiliary_kw": 10, "standing_auxiliary_kw": 4}
-    stop_start = simulated(IDLE_THEN_WORK, 9, locomotive=OLD | states).alternatives[0]
-    assert stop_start.fuel_kg == approx(40 - (3300 * (10 - 4 * 98 / 440) - 10 * 98) / HOUR)
-
-
 @pytest.mark.parametrize(("price", "value"), [(5000, 183_500), (7000, 182_500)])
 def test_a_preheater_is_fitted_only_where_it_pays(price, value):
     # It turns an hour's idling, on 2 kg and 1 of upkeep, into 0.6 kg: 6,000 in ten years.
@@ -37,17 +31,6 @@ def test_a_preheater_is_fitted_only_where_it_pays(price, value):
     assert design.preheater == (price < 6000)
     assert design.winter.fuel_kg == approx(22.6 if design.preheater else 24)
     assert design.money.net_present_value == approx(value)
-
-
-@pytest.mark.parametrize("offered", [False, True])
-def test_stop_start_saves_in_the_cold_only_with_a_preheater(offered):
-    result = simulated(IDLE_THEN_WORK, 0, **PRICED, winter=COLD | {"preheater": offered})
-    stop_start, stopped_h = result.alternatives[0], 3300 / HOUR
-    warm = stopped_h * (10 + 1.5) - 98 * 10 / HOUR
-    in_the_cold = 2500 * (warm - 0.6 * stopped_h) - 5000 if offered else 0
-    assert stop_start.preheater == offered
-    assert stop_start.money.net_present_value == approx(7500 * warm - 500 + in_the_cold)
-    assert [offer.preheater for offer in stop_start.other_offers] == [False] * offered
 
 
 def test_the_old_locomotive_is_charged_the_same_preheater_while_it_is_stopped():
@@ -82,8 +65,8 @@ def test_storage_without_cold_data_wins_only_if_none_with_data_fits(mass_kg, win
 
 
 def test_a_new_engine_starts_once_after_a_stop_and_makes_up_what_was_drawn_in_it():
-    # 2 kWh at its best 0.22 kg, an hour at 50 kW and one at 100, and 10 s of full load to start.
+    # 2 kWh, put off and made up at its best 0.22 kg, then an hour at 50 kW and one at 100.
     parked = duty((0, HOUR), (50, HOUR), (100, HOUR), engine_running=np.array([False, True, True]))
-    new = simulated(parked, 1, locomotive=OLD | {"stopped_auxiliary_kw": 2}).alternatives[1]
-    assert (new.engine_starts, new.engine_hours) == (1, 2)
-    assert new.fuel_kg == approx(2 * 0.22 + 12 + 22 + 22 * 10 / HOUR)
+    new = simulated(parked, 0, locomotive=OLD | {"stopped_auxiliary_kw": 2}).design
+    assert (new.engine_starts, new.engine_hours, new.wait_s) == (1, 2, 0)
+    assert new.fuel_kg == approx(2 / 0.9 * 0.22 + 12 + 22)

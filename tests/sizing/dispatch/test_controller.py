@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from shuntsize.sizing.dispatch.audit import audit
-from shuntsize.sizing.dispatch.replay import try_plant
+from shuntsize.sizing.economics.option import as_fitted
 from shuntsize.sizing.problem.problem import problem_of
 from tests.sizing.builders import duty, engine, plant_named, storage, study
 
@@ -24,8 +24,8 @@ def replayed(a_duty, control, engines=1, tables=None, parts=None, **engine_chang
     )
     parts = parts or {"charger": bool(own.charging), "braking": bool(own.braking)}
     plant = plant_named(own, "e", "s", 1, engines=engines, **parts)
-    replay = try_plant(problem_of(a_duty, own), plant).ordinary
-    audit(replay, replay.dispatch())
+    replay = as_fitted(problem_of(a_duty, own), plant).ordinary
+    audit(replay, replay.dispatch(), max_wait_s=30)
     return replay
 
 
@@ -103,9 +103,11 @@ def test_the_second_engine_does_not_run_on_to_charge_storage():
 
 def test_the_second_engine_does_not_start_while_the_first_comes_up_to_load():
     # The wait takes 0.9 kWh from the reserve, and 10 kW would need 324 s to put that back.
-    a_duty = duty((0, 10), (90, 300))
-    found = course(a_duty, {"reserve_kwh": 5}, engines=2, start_delay_s=36)
-    assert found == [(10, 0, 0), (200, 0, 0), (36, 1, 0), (64, 1, 100)]
+    a_duty = duty((110, 10), (0, 10), (90, 300))
+    found = course(
+        a_duty, {"reserve_kwh": 5}, 2, {"operation": {"max_wait_s": 36}}, start_delay_s=36
+    )
+    assert found[-3:] == [(200, 0, 0), (36, 1, 0), (64, 1, 100)]
 
 
 def test_an_engine_that_has_demand_to_meet_runs_on_to_charge_storage():
@@ -123,10 +125,10 @@ def test_each_parking_spares_one_start_its_delay():
 
 
 def test_a_start_is_seen_through_its_delay():
-    a_duty = duty((0, 10), (60, 10), (5, 50))
+    a_duty = duty((60, 10), (0, 10), (60, 10), (5, 50))
     control = {"start_kw": 50, "start_below_kwh": 10, "stop_kw": 10, "stop_above_kwh": 0}
     found = course(a_duty, control, start_delay_s=30)
-    assert found == [(10, 0, 0), (10, 1, 0), (20, 1, 0), (30, 0, 0)]
+    assert found == [(10, 1, 60), (10, 0, 0), (10, 1, 0), (20, 1, 0), (30, 0, 0)]
 
 
 def test_the_least_run_and_the_starts_an_hour_both_hold():
@@ -134,8 +136,8 @@ def test_the_least_run_and_the_starts_an_hour_both_hold():
     control = {"start_kw": 50, "start_below_kwh": 10}
     rows = replayed(a_duty, control, min_run_s=120, max_starts_per_hour=3).dispatch()
     switches = rows["time_s"][np.diff(rows["engine_on"], prepend=0) != 0]
-    # The third start holds the engine until 3,600 s, and that sample's work until 3,660 s.
-    assert switches.tolist() == [0, 120, 600, 720, 1200, 3660, 4200, 4320]
+    # The crew's start does not count. The third of its own holds it until an hour after the first.
+    assert switches.tolist() == [0, 120, 600, 720, 1200, 1320, 1800, 4260]
 
 
 def test_braking_comes_before_the_engine_in_what_storage_can_take():
@@ -164,3 +166,36 @@ def test_a_gap_at_the_charger_has_no_engine_and_no_rows_once_storage_is_full():
 def test_wear_counts_all_that_was_drawn_though_it_was_put_back():
     replay = replayed(duty((172, 100), (28, 100), (136, 100)), {})
     assert (replay.totals.drawn_kwh, replay.totals.end_kwh) == pytest.approx((3, 9))
+
+
+def test_an_engine_cools_down_at_a_tenth_of_its_rating_before_it_stops():
+    # Storage is full 36 s after the peak. Then it gives 36 kW of the 46 until the engine is cool.
+    found = course(duty((136, 100), (0, 36), (46, 200)), {}, cool_down_s=180)
+    assert found == [(100, 1, 100), (36, 1, 100), (180, 1, 10), (20, 0, 0)]
+
+
+def test_a_cool_down_ends_at_once_if_the_engine_is_needed_and_overlaps_the_least_run():
+    a_duty = duty((136, 100), (0, 136), (136, 100), (0, 1000))
+    found = course(a_duty, {}, cool_down_s=180, min_run_s=600)
+    assert [row[1:] for row in found] == [
+        (1, 100),
+        (1, 100),
+        (1, 0),
+        (1, 100),
+        (1, 100),
+        (1, 0),
+        (1, 0),
+        (0, 0),
+    ]
+    assert sum(seconds for seconds, running, _ in found if running) == 600
+
+
+def test_an_engine_may_stop_with_the_crew_while_it_is_hot():
+    a_duty = duty((60, 100), (0, 100), engine_running=np.array([True, False]))
+    control = {"start_kw": 50, "start_below_kwh": 10}
+    assert course(a_duty, control, cool_down_s=180, min_run_s=600) == [(100, 1, 60), (100, 0, 0)]
+
+
+def test_the_mean_load_counts_light_loads_as_30_percent():
+    replay = replayed(duty((90, 100), (10, 300)), {"keep_running": 1})
+    assert replay.totals.mean_load == pytest.approx((0.9 + 3 * 0.3) / 4)

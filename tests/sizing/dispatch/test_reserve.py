@@ -27,8 +27,10 @@ def problem(peak_kw=50, **tables):
 @pytest.mark.parametrize(
     ("stored_kwh", "running", "duration_s", "expected_kw"),
     [
-        (40, 0, 0, 400),
-        (40, 1, 0, 100 + 400),
+        # What storage cannot give in the wait is put off, so the peak is that of the whole plant.
+        (40, 0, 0, 200 + 400),
+        (40, 0, 360, 200 + (36 - 4) / 0.09),
+        (0, 0, 360, 200),
         (2, 1, 0, 100 + 1.8 / 0.01),
         (10, 0, 360, 200 + (9 - 2) / 0.1),
         (10, 1, 360, 200 + (9 - 1) / 0.1),
@@ -50,7 +52,8 @@ def test_storage_stands_in_for_the_engines_that_have_to_start(
         (PLANT, 290, 360, 1, 190 * 0.01 + 90 * 0.09),
         (HEATED, 280, 360, 2, 90 * 0.1),
         (PLANT, 290, 0, 0, 290 * 0.01),
-        (PLANT, 150, 360, 1, 50 * 0.01),
+        (PLANT, 500, 0, 0, 400 * 0.01),
+        (PLANT, 150, 360, 1, 0),
         (PLANT, 50, 360, 1, 0),
     ],
 )
@@ -81,7 +84,7 @@ def test_the_reserve_and_the_kept_engines_cover_the_wait(plant, peak_kw, deepest
 
 @pytest.mark.parametrize(("job_kw", "expected"), [(290, (11 / 0.9, 0)), (550, (35 / 0.9, 2))])
 def test_the_reserve_of_the_recommended_design_holds_all_of_its_job(job_kw, expected):
-    own = problem(requirements={"sustained_kw": job_kw, "sustained_s": 360}).on_standby()
+    own = problem(requirements={"sustained_kw": job_kw, "sustained_s": 360}).for_job()
     assert least_readiness(own, own.ordinary, PLANT, 0) == approx(expected)
 
 

@@ -10,27 +10,27 @@ def twins(a_duty, modules=0, **changes):
     return simulate(a_duty, own, engine="e", engines=2, storage="s", modules=modules)
 
 
-def test_engines_are_switched_in_as_needed_and_share_the_load():
-    # A curve that bends at half load: two engines at 75 kW burn 15 kg/h each.
+def test_without_storage_all_engines_run_and_share_the_load():
+    # A curve that bends at half load: two engines burn 5 kg/h each at 25 kW, and 15 at 75 kW.
     bent = {"load_fraction": [0, 0.5, 1], "fuel_kg_per_h": [2, 8, 22], "start_fuel_kg": 0.5}
-    result = twins(duty((50, HOUR), (150, HOUR), (50, HOUR)), **bent)
-    assert result.dispatch["engines_running"].tolist() == [1, 2, 1]
-    design = result.design
+    design = twins(duty((50, HOUR), (150, HOUR)), **bent).design
     assert (design.engines, design.engine_kw, design.engine_starts) == (2, 200, 2)
-    assert (design.fuel_kg, design.engine_hours) == approx((8 + 30 + 8 + 1, 4))
+    assert (design.fuel_kg, design.engine_hours) == approx((10 + 30 + 1, 4))
 
 
 def test_each_engine_has_its_own_least_run():
-    result = twins(duty((50, HOUR), (150, 60), (50, HOUR)), min_run_s=300)
+    result = twins(duty((150, 60), (250, 60), (150, 300)), modules=1, min_run_s=300)
     assert result.dispatch.query("engines_running == 2")["duration_s"].sum() == approx(300)
 
 
 def test_storage_carries_the_second_engines_start_delay():
-    rows = twins(duty((150, 60), (250, 60)), modules=1, start_delay_s=20).dispatch
-    assert rows["engine_kw"].tolist() == [100, 100, 200]
-    # One engine gives 100 kW while the other idles, and 50 kW are missing meanwhile.
-    assert rows["fuel_kg"].tolist()[1] == approx((22 + 2) * 20 / HOUR)
-    assert rows["unserved_kw"].tolist() == [0, 50, 0]
+    rows = twins(
+        duty((250, 10), (0, 600), (150, 60), (250, 60)), modules=1, start_delay_s=20
+    ).dispatch
+    starting = rows.iloc[-2]
+    # One engine gives 100 kW while the other idles, and 50 kW wait meanwhile.
+    assert (starting.engine_kw, starting.put_off_kw, starting.unserved_kw) == (100, 50, 0)
+    assert starting.fuel_kg == approx((22 + 2) * 20 / HOUR)
 
 
 def test_a_second_engine_is_chosen_where_one_cannot_do_the_duty():

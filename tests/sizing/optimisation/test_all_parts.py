@@ -6,12 +6,11 @@ from pytest import approx
 
 from shuntsize import simulate, size, study_from
 from shuntsize.sizing.dispatch.audit import AuditError, audit
-from shuntsize.sizing.dispatch.replay import try_plant
-from shuntsize.sizing.economics.option import cost_of
+from shuntsize.sizing.economics.option import as_fitted
 from shuntsize.sizing.optimisation.bounds import Bounds
-from shuntsize.sizing.optimisation.families import SizeClass, allowed_options
+from shuntsize.sizing.optimisation.families import Family, SizeClass, allowed_families
 from shuntsize.sizing.optimisation.highs import Solver
-from shuntsize.sizing.optimisation.model import build_model, minimise
+from shuntsize.sizing.optimisation.model import build_model, minimise_fuel
 from shuntsize.sizing.problem.problem import problem_of
 from tests.sizing.builders import (
     HOUR,
@@ -31,39 +30,40 @@ def random_problem(seed):
     return problem_of(a_duty, study_from(random_tables(random) | random_parts(random)))
 
 
-def some_trials(problem):
-    """Yield the smallest and the largest design of every option."""
-    for option in allowed_options(problem):
-        for index in {0, len(option.counts) - 1}:
-            yield SizeClass(option, index, index), try_plant(problem, option.plant(index))
+def some_options(problem):
+    """Yield the smallest and the largest design of every family."""
+    for family in allowed_families(problem):
+        for index in {0, len(family.counts) - 1}:
+            yield SizeClass(family, index, index), as_fitted(problem, family.plant(index))
 
 
 @pytest.mark.parametrize("seed", range(6))
 def test_no_design_stalls_no_energy_is_free_and_no_replay_is_below_its_bounds(seed):
     problem = random_problem(seed)
-    fuel = Bounds(problem, any_control=True)
-    money = Bounds(problem, problem.study.economics, any_control=True)
+    fuel = Bounds(problem, False, any_control=True)
+    money = Bounds(problem, True, any_control=True)
     demand_kwh = problem.ordinary.mean_demand_kw * problem.duty.duration_h
-    for n, (sizes, trial) in enumerate(some_trials(problem)):
-        replay = trial.ordinary
+    for n, (sizes, option) in enumerate(some_options(problem)):
+        replay = option.ordinary
         assert replay.totals.unserved_kwh == 0
-        if trial.shortfalls:
+        if option.shortfalls:
             continue
-        made_kwh = trial.fuel_kg / (trial.plant.gensets.best_kg_per_kwh or 1)
+        made_kwh = option.fuel_kg / (option.plant.gensets.best_kg_per_kwh or 1)
         bought_kwh = replay.grid_kwh * problem.study.charging.efficiency
         assert made_kwh + bought_kwh + replay.totals.braking_kwh >= demand_kwh - 1e-6
-        assert audit(replay, replay.dispatch()).recomputed_fuel_kg == approx(
-            trial.fuel_kg, abs=1e-5
+        assert audit(replay, replay.dispatch(), max_wait_s=30).recomputed_fuel_kg == approx(
+            option.fuel_kg, abs=1e-5
         )
-        for bounds, found in ((fuel, trial.fuel_kg), (money, cost_of(trial))):
+        for bounds, found in ((fuel, option.fuel_kg), (money, option.cost)):
             bounds.screen(sizes)
             bounds.tighten(sizes)
             assert bounds.known(sizes) <= found + 1e-9
-        if n % 15 == 0:
-            model, solver = build_model(problem.ordinary, [sizes]), Solver(10)
-            minimise(model, [model.size_class[0].fuel_kg_per_h])
+        if n % 40 == 0:
+            only = Family(option.plant, [option.plant.bank.modules])
+            model, solver = build_model(problem, [only]), Solver(10, gap=1e-3)
+            minimise_fuel(model, problem.ordinary)
             assert solver.solve(model)[0] == "optimal"
-            assert solver.bound * problem.duty.duration_h <= trial.fuel_kg + 1e-6
+            assert solver.bound * problem.duty.duration_h <= option.fuel_kg + 1e-6
 
 
 @pytest.mark.parametrize("parts", [{"engines": 2}, {"braking": True}, {"charger": True}])
@@ -83,25 +83,30 @@ def test_the_bound_is_below_a_chronological_milp_and_the_replay_is_near_it(seed,
         grid_kw=plant.grid_kw * standing,
         braking_kw=np.minimum(0.75 * a_duty.braking_kw, own.braking.max_kw) * ("braking" in parts),
     )
-    option = next(o for o in allowed_options(problem) if o.largest.with_modules(14) == plant)
-    sizes = SizeClass(option, option.index_of(14), option.index_of(14))
-    bounds = Bounds(problem, any_control=True)
+    family = next(o for o in allowed_families(problem) if o.largest.with_modules(14) == plant)
+    sizes = SizeClass(family, family.index_of(14), family.index_of(14))
+    bounds = Bounds(problem, False, any_control=True)
     bounds.tighten(sizes)
     all_by_engine_kg = a_duty.energy_kwh * plant.gensets.best_kg_per_kwh
     # The bound lets the grid make up what is missing at the end, and this MILP does not.
-    refill_kg = plant.bank.usable_kwh * plant.refill_kg_per_kwh * ("charger" in parts)
+    refill_kg = (
+        plant.bank.usable_kwh
+        * plant.gensets.best_kg_per_kwh
+        / plant.bank.efficiency
+        * ("charger" in parts)
+    )
     assert proven_kg - refill_kg - 0.04 * all_by_engine_kg <= bounds.known(sizes) <= found_kg
-    assert try_plant(problem, plant).fuel_kg <= proven_kg + 0.04 * all_by_engine_kg
+    assert as_fitted(problem, plant).fuel_kg <= proven_kg + 0.04 * all_by_engine_kg
 
 
 @pytest.mark.parametrize("seed", range(2))
 def test_the_picks_with_every_part_are_near_the_best_of_all_designs(seed):
     problem = random_problem(seed + 10)
     result = size(problem.duty, problem.study)
-    options = allowed_options(problem)
-    trials = (try_plant(problem, o.plant(n)) for o in options for n in range(len(o.counts)))
-    trials = [trial for trial in trials if not trial.shortfalls]
-    least_kg, least_cost = min(t.fuel_kg for t in trials), min(map(cost_of, trials))
+    families = allowed_families(problem)
+    options = (as_fitted(problem, o.plant(n)) for o in families for n in range(len(o.counts)))
+    options = [option for option in options if not option.shortfalls]
+    least_kg, least_cost = min(t.fuel_kg for t in options), min(one.cost for one in options)
     assert result.proof.lower_bound_kg <= least_kg <= result.design.fuel_kg <= 1.01 * least_kg
     assert result.proof.lower_bound_cost <= least_cost
     assert result.picks.least_lifetime_cost.lifetime_cost == approx(least_cost, rel=5e-3)
@@ -129,8 +134,8 @@ def test_the_picks_with_every_part_are_near_the_best_of_all_designs(seed):
 def test_the_audit_catches_power_that_was_not_on_offer(column, check):
     problem = random_problem(0)
     plant = plant_named(problem.study, "e1", "s0", 18, charger=True, braking=True)
-    replay = try_plant(problem, plant).ordinary
+    replay = as_fitted(problem, plant).ordinary
     rows = replay.dispatch().copy()
     rows.loc[rows["demand_kw"].idxmax(), column] += 2
     with pytest.raises(AuditError, match=check):
-        audit(replay, rows)
+        audit(replay, rows, max_wait_s=30)

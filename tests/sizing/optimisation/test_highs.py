@@ -1,9 +1,9 @@
 import signal
 
 import pytest
+from pyomo.core import ConcreteModel, Objective, Var
 
 from shuntsize.sizing.optimisation import highs
-from shuntsize.sizing.optimisation.pyomo_names import ConcreteModel, Objective, Var
 
 
 def tiny_model():
@@ -15,10 +15,10 @@ def tiny_model():
 
 def test_an_interrupt_that_the_solver_swallows_still_ends_the_program(monkeypatch):
     class Deaf(highs.Highs):
-        def solve(self, *arguments, **options):
+        def solve(self, *arguments, **families):
             with pytest.raises(KeyboardInterrupt):
                 signal.raise_signal(signal.SIGINT)
-            return super().solve(*arguments, **options)
+            return super().solve(*arguments, **families)
 
     monkeypatch.setattr(highs, "Highs", Deaf)
     usual = signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -34,9 +34,9 @@ def test_each_solve_gets_what_is_left_on_a_clock_that_starts_at_zero(monkeypatch
     solves = []
 
     class Watched(highs.Highs):
-        def solve(self, *arguments, **options):
-            solves.append((self, options["time_limit"]))
-            return super().solve(*arguments, **options)
+        def solve(self, *arguments, **families):
+            solves.append((self, families["time_limit"]))
+            return super().solve(*arguments, **families)
 
     monkeypatch.setattr(highs, "Highs", Watched)
     solver = highs.Solver(10)

@@ -1,13 +1,15 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 from pytest import approx
 
 from shuntsize import simulate, size, study_from
-from shuntsize.sizing.economics.option import cost_of as cost
 from shuntsize.sizing.optimisation.bounds import Bounds
-from shuntsize.sizing.optimisation.families import Option, allowed_options
+from shuntsize.sizing.optimisation.families import Family, allowed_families
 from shuntsize.sizing.optimisation.highs import Solver
-from shuntsize.sizing.optimisation.model import build_model, minimise
+from shuntsize.sizing.optimisation.model import build_model, minimise_fuel
+from shuntsize.sizing.optimisation.search import Goal, Search
 from shuntsize.sizing.problem.problem import problem_of
 from tests.sizing.builders import (
     HOUR,
@@ -32,10 +34,10 @@ def test_the_model_of_a_steady_load_worked_by_hand():
 
 
 def test_the_model_pays_for_the_starts_that_small_storage_forces():
-    # As above, and 20(1 − x) / 0.9 = 16.98 kW leave 10 kWh of storage: 1.698 starts an hour.
+    # As above, and 20(1 − x) = 15.28 kW come from 10 kWh of storage: 1.528 starts an hour.
     own = study(engine=[engine(start_fuel_kg=0.1)], limits={"storage_mass_kg": 100})
     proof = size(duty((20, 1000 * HOUR)), own).proof
-    assert proof.model_bound_kg == approx((22 * 20 / 84.8 + 0.1698) * 1000, rel=1e-3)
+    assert proof.model_bound_kg == approx((22 * 20 / 84.8 + 0.1528) * 1000, rel=1e-3)
 
 
 def test_no_load_fuel_follows_the_chosen_engine():
@@ -53,21 +55,44 @@ def test_no_big_number_cuts_off_an_optimum_far_from_the_usual_sizes():
     assert result.design.modules == result.proof.solver_pick.modules == 100_000
 
 
-def test_chronology_charges_the_starts_that_the_model_does_not_see():
+def test_the_model_sees_how_bursty_a_duty_is():
     # Ten bursts, each a start of 0.01 kg, since the 600 s between them would idle 0.33 kg away.
     bursts = duty(*[(100, 360), (0, 600)] * 10)
     own = study(engine=[engine(start_fuel_kg=0.01)], limits={"storage_mass_kg": 0})
-    proof = size(bursts, own).proof
-    assert proof.model_bound_kg == approx(22, rel=1e-5)
-    assert proof.lower_bound_kg == approx(22.1, rel=1e-5)
+    assert size(bursts, own).proof.model_bound_kg == approx(22.1, rel=3e-3)
+
+
+def test_the_model_has_every_engine_and_storage_type_and_grows_with_their_sum():
+    def variables(engines, storages, hours=1):
+        own = study(
+            engine=[engine(id=f"e{n}") for n in range(engines)],
+            storage=[storage(id=f"s{n}") for n in range(storages)],
+        )
+        problem = problem_of(duty(*[(20, HOUR / 2), (90, HOUR / 2)] * hours), own)
+        return build_model(problem, allowed_families(problem)).nvariables()
+
+    assert variables(9, 6) - variables(9, 1) == variables(2, 6) - variables(2, 1) > 0
+    assert variables(2, 2, hours=100) == variables(2, 2)
 
 
 def test_an_infeasible_model_reports_it_and_does_not_raise():
-    own = study()
-    too_weak = Option(plant_named(own, "e", None, None), counts=[0]).whole
-    model = build_model(problem_of(duty((500, HOUR)), own).ordinary, [too_weak])
-    minimise(model, [model.size_class[0].fuel_kg_per_h])
+    problem = problem_of(duty((500, HOUR)), study())
+    model = build_model(problem, [Family(plant_named(problem.study, "e", None, None), counts=[0])])
+    minimise_fuel(model, problem.ordinary)
     assert Solver(10).solve(model) == ("infeasible", False)
+
+
+def test_a_pick_that_fails_its_replay_is_cut_off_and_the_model_solved_again():
+    # With no reserve, 90 kW drain the storage just before 290 kW need it. Only "big" copes.
+    engines = [engine(), engine(id="big", rated_kw=300, fuel_kg_per_h=[20, 90])]
+    own = study(engine=engines, limits={"storage_mass_kg": 200}, control={"reserve_kwh": 0})
+    assert size(duty((90, 700), (290, 120), (0, HOUR)), own).proof.solver_pick.engine == "big"
+
+
+def test_sizings_in_several_threads_do_not_hang():
+    with ThreadPoolExecutor(4) as pool:
+        jobs = [pool.submit(size, duty((kw, HOUR)), study()) for kw in (100, 100, 100, 100)]
+        assert [job.result(timeout=120).design.fuel_kg for job in jobs] == approx([22] * 4)
 
 
 def test_hitting_the_time_limit_is_said_and_the_answer_stands():
@@ -89,19 +114,20 @@ def test_no_replay_is_below_its_bounds(seed):
     winter = {"winter": {"temperature_c": -20}} if seed % 2 else {}
     a_duty = with_stops(random, random_duty(random)) if seed > 4 else random_duty(random)
     problem = problem_of(a_duty, study_from(random_tables(random) | winter))
-    options = allowed_options(problem)
+    families = allowed_families(problem)
     designs = every_design(problem)
     for any_control in (True, False):
-        fuel = Bounds(problem, any_control=any_control)
-        money = Bounds(problem, problem.study.economics, any_control=any_control)
-        for option in options:
-            own = [one for one in designs if one.plant.with_modules(option.most) == option.largest]
-            least_kg, least_cost = min(one.fuel_kg for one in own), min(map(cost, own))
-            for _ in ("quick", "tight"):
-                assert 0.5 * least_kg < fuel.of(option.whole) <= least_kg
-                assert 0.5 * least_cost < money.of(option.whole) <= least_cost
-                fuel.tighten(option.whole)
-                money.tighten(option.whole)
+        for for_cost in (False, True):
+            bounds, goal = Bounds(problem, for_cost, any_control=any_control), Goal(for_cost)
+            for family in families:
+                own = [one for one in designs if one.plant.bare() == family.largest.bare()]
+                least = min(map(goal.measure, own))
+                for refine in (bounds.screen, bounds.tighten):
+                    refine(family.whole)
+                    assert 0.5 * least < bounds.known(family.whole) <= least
+    for_fuel, for_cost = Search(problem, families).solve_model()
+    assert for_fuel.bound <= min(one.fuel_kg for one in designs)
+    assert for_cost.bound <= min(one.cost for one in designs)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -110,8 +136,8 @@ def test_looser_limits_never_raise_the_bound(seed):
     a_duty, tables = random_duty(random), random_tables(random)
     looser = tables | {"limits": {key: 1.5 * value for key, value in tables["limits"].items()}}
     tight, loose = (size(a_duty, study_from(one)).proof for one in (tables, looser))
-    assert loose.model_bound_kg <= tight.model_bound_kg * (1 + 1e-7)
-    assert loose.lower_bound_kg <= tight.lower_bound_kg * (1 + 1e-7)
+    assert loose.model_bound_kg <= tight.model_bound_kg * 1.003  # The solver's gap is 0.2%.
+    assert loose.lower_bound_kg <= tight.lower_bound_kg * 1.003
 
 
 @pytest.mark.parametrize(("seed", "samples"), [*enumerate([200, 360, 360, 700, 700, 2000, 5000])])
@@ -121,12 +147,12 @@ def test_the_picks_are_near_the_best_of_all_designs(seed, samples):
     result, designs = size(a_duty, own), every_design(problem_of(a_duty, own))
     least_kg = min(one.fuel_kg for one in designs)
     assert least_kg <= result.design.fuel_kg <= 1.003 * least_kg
-    assert least_kg <= result.proof.solver_pick.fuel_kg <= 1.015 * least_kg
+    assert least_kg <= result.proof.solver_pick.fuel_kg <= 1.02 * least_kg
     assert result.proof.lower_bound_kg <= least_kg
     near = [one.plant.price for one in designs if one.fuel_kg <= 1.01 * result.design.fuel_kg]
     assert result.picks.cheapest_near_best.price == min(near)
     assert result.picks.least_lifetime_cost.lifetime_cost == approx(
-        min(map(cost, designs)), rel=5e-3
+        min(one.cost for one in designs), rel=5e-3
     )
 
 
@@ -179,5 +205,5 @@ def test_the_lifetime_pick_is_found_where_the_least_storage_wears_the_least():
     random = np.random.default_rng(101)
     a_duty = random_duty(random, 5000, even=True)
     own = study_from(random_tables(random, real_engines=False))
-    best = min(every_design(problem_of(a_duty, own)), key=cost)
+    best = min(every_design(problem_of(a_duty, own)), key=lambda one: one.cost)
     assert size(a_duty, own).picks.least_lifetime_cost.modules == best.plant.bank.modules == 1

@@ -57,7 +57,7 @@ def test_a_battery_locomotive_must_be_refilled_by_its_stands():
     assert any("A charger of 120 kW would cure" in text for text in result.warnings)
     design = result.design
     assert (design.engine, design.engines, design.engine_kw, design.fuel_kg) == (None, 0, 0, 0)
-    assert "5.5 kWh emptier" in design.shortfalls[0]
+    assert "5.5 kWh more than the charger" in design.shortfalls[0]
 
 
 def test_windows_follow_the_clock_past_midnight():

@@ -104,3 +104,67 @@ def test_a_plug_ins_cash_flow_and_its_split_agree_with_numpy_financial(rate):
     assert found.old_lifetime_cost - found.lifetime_cost == approx(found.net_present_value)
     assert (found.grid_kwh_per_year, found.money_saved_per_year) == approx((4000, 3550))
     assert found.co2_saved_kg_per_year == approx(2000 * 3.186 - 1000)
+
+
+def test_a_grant_lowers_only_the_first_outlay():
+    found = money(purchase_price=10_000, storage_price=900, calendar_life_years=3, grant_share=0.4)
+    assert [flow.equipment for flow in found.cash_flow] == approx([-6000, 0, 0, -900, 0, 300])
+    assert (found.outlay, found.grant, found.payback_years) == approx((6000, 4000, 1.5))
+    assert found.net_present_value - found.net_present_value_without_grant == approx(4000)
+
+
+def test_the_fuel_price_rises_from_the_second_year():
+    economics = Economics(**PRICES, discount_rate=0.1, fuel_price_rise=0.1)
+    found = appraise(Investment(**RUNNING, purchase_price=10_000), economics)
+    assert [flow.fuel for flow in found.cash_flow[:4]] == approx([0, 3000, 3300, 3630])
+    # The rise offsets the discount, so each year's 2,000 kg count for 1 / 1.1 of today's price.
+    assert found.break_even_fuel_price_per_kg == approx((10_000 - 3790.787) / (10_000 / 1.1))
+
+
+def test_emissions_are_priced_and_each_tonne_avoided_has_its_cost():
+    exhaust = {"nox_g_per_kg": 20, "old_nox_g_per_kg": 50, "pm_g_per_kg": 0.5, "old_pm_g_per_kg": 1}
+    grid = {"grid_kwh_per_h": 4, "grid_co2_kg_per_kwh": 0.25}
+    prices = {"carbon_price_per_t": 50, "nox_price_per_t": 10_000, "pm_price_per_t": 40_000}
+    investment = Investment(**RUNNING | exhaust | grid, purchase_price=17_000)
+    found = appraise(investment, Economics(**PRICES | prices))
+    assert (found.nox_saved_kg_per_year, found.pm_saved_kg_per_year) == approx((340, 6))
+    assert found.cash_flow[1].fuel == approx(3000 + 6.372 * 50 + 3400 + 240)
+    assert found.cash_flow[1].electricity == approx(-50)
+    assert (found.outlay_per_t_nox, found.outlay_per_t_co2) == approx((10_000, 3400 / 5.372))
+    unknown = appraise(investment.derived(nox_g_per_kg=None), Economics(**PRICES | prices))
+    assert unknown.nox_saved_kg_per_year is None
+    assert found.cash_flow[1].fuel - unknown.cash_flow[1].fuel == approx(3400)
+
+
+def with_calendar(old_engine_share, **economics):
+    """Return the equipment of each year. Today's 1,000 hours a year need 600 every 3 years."""
+    upkeep = {"old_maintenance_per_h": 0.2, "maintenance_per_h": 0.2 * (old_engine_share or 0)}
+    investment = Investment(
+        **RUNNING | upkeep,
+        purchase_price=0,
+        old_engine_share=old_engine_share,
+        old_running_share=1,
+        overhauls_per_engine_hour=0.2,
+    )
+    overhauls = {"old_overhaul_price": 600, "old_overhaul_interval_h": 3000, "years": 6}
+    found = appraise(investment, Economics(**PRICES | overhauls | economics))
+    return [flow.equipment + flow.maintenance for flow in found.cash_flow]
+
+
+def test_an_overhaul_has_a_date_and_an_engine_that_runs_less_reaches_it_later():
+    assert with_calendar(None) == approx([0, *[200] * 6])
+    # Kept, it is overhauled in years 1 and 4, and a third of the last is left.
+    assert with_calendar(None, old_overhaul_due_years=1) == approx([0, 600, 0, 0, 600, 0, -200])
+    # At half the hours that is year 2, and 1,000 of 3,000 hours are left as well.
+    assert with_calendar(0.5, old_overhaul_due_years=1) == approx([0, 600, -600, 0, 600, 0, 0])
+
+
+def test_a_worn_out_engine_is_replaced_by_every_option_that_keeps_it():
+    ending = {"old_engine_years_left": 2, "old_engine_price": 6000}
+    # The new one lasts the six years, so a third of it is left.
+    assert with_calendar(None, **ending) == approx([0, 200, 6200, 200, 200, 200, 200 - 2000])
+    assert with_calendar(1, **ending) == approx([0] * 7)
+    # It starts a calendar of its own: an overhaul in year 5, of which two thirds are left.
+    found = with_calendar(None, **ending, old_overhaul_due_years=1)
+    assert found == approx([0, 600, 6000, 0, 0, 600, -2000 - 400])
+    assert Economics(old_engine_years_left=8).old_engine_price == 400_000

@@ -4,7 +4,7 @@ from pytest import approx
 
 from shuntsize import InfeasibleError, size, study_from
 from shuntsize.sizing.dispatch.reserve import deficits, hardest_stretch
-from shuntsize.sizing.optimisation.families import allowed_options
+from shuntsize.sizing.optimisation.families import allowed_families
 from shuntsize.sizing.problem.problem import problem_of
 from tests.sizing.builders import (
     HOUR,
@@ -28,8 +28,8 @@ def deficit(a_duty, a_study, modules=1):
 
 
 def ranges(a_duty, a_study):
-    options = allowed_options(problem_of(a_duty, a_study))
-    return [(option.fewest, option.most) for option in options if option.largest.bank.storage]
+    families = allowed_families(problem_of(a_duty, a_study))
+    return [(family.fewest, family.most) for family in families if family.largest.bank.storage]
 
 
 def test_losses_deepen_the_deficit():
@@ -137,9 +137,9 @@ def test_the_ranges_hold_exactly_the_designs_that_work(seed):
     random = np.random.default_rng(seed)
     problem = problem_of(random_duty(random), study_from(random_tables(random)))
     allowed = {
-        option.largest.with_modules(modules)
-        for option in allowed_options(problem)
-        for modules in range(option.fewest, option.most + 1)
+        family.largest.with_modules(modules)
+        for family in allowed_families(problem)
+        for modules in range(family.fewest, family.most + 1)
     }
     assert allowed == {one.plant for one in every_design(problem)}
 
