@@ -289,7 +289,11 @@ def minimise_cost(model: Model, problem: Problem, families: Sequence[Family]) ->
 
 
 def pick_of(model: Model, families: Sequence[Family]) -> Plant:
-    """Return the solved model's plant, with its count rounded up to whole strings."""
+    """Return the solved model's plant, with its count rounded up.
+
+    That is to whole strings, and to the window that its starts were credited with. For fuel alone
+    no module does harm, so it has all that fit.
+    """
     gensets, storage, extra = (
         max(choices, key=lambda key: value(choices[key].chosen))
         for choices in (model.engines, model.stores, model.extras)
@@ -300,7 +304,11 @@ def pick_of(model: Model, families: Sequence[Family]) -> Plant:
         if ((p := family.largest).gensets, p.bank.storage, (p.charger, p.braking))
         == (gensets, storage, extra)
     )
-    index = family.index_of(round(value(model.stores[storage].modules)))
+    if storage is None or not value(model.keeps_reserve):
+        return family.largest
+    stops, modules = model.stops, value(model.stores[storage].modules)
+    lacking_kwh = value(stops.whole) / max(value(stops.times), 1e-3) - value(stops.size)
+    index = family.index_of(round(modules + max(lacking_kwh, 0.0) / storage.module_usable_kwh))
     return family.plant(min(index, len(family.counts) - 1))
 
 
@@ -360,6 +368,7 @@ def _within_product(
     block = Block(concrete=True)
     block.in_step = Var(range(_SIZE_STEPS), domain=Binary)
     block.amount = Var(range(_SIZE_STEPS), domain=NonNegativeReals)
+    block.whole, block.size, block.times = (Expression(expr=x) for x in (amount[0], size[0], times))
     add = model.rules.add
     add(sum(block.in_step.values()) == 1)
     add(size[0] >= sum(top * block.in_step[n + 1] for n, top in enumerate(tops[:-1])))
