@@ -43,15 +43,18 @@ class Bounds:
     def __init__(self, problem: Problem, for_cost: bool, *, any_control: bool = False) -> None:
         self.problem, self.for_cost, self.any_control = problem, for_cost, any_control
         self._floors: dict[Family, list[CostFloor]] = {}
+        self._by_energy: dict[Family, list[float]] = {}
         self._uses: dict[Family, dict[tuple[int, bool], list[float]]] = defaultdict(dict)
 
     def known(self, sizes: SizeClass) -> float:
         """Return the best bound so far: the use of the largest count, at the smallest's price."""
         family, lowest, highest = sizes
+        if family not in self._by_energy:
+            self._by_energy[family] = self._use_of_energy(family)
         uses = [use for (index, _), use in self._uses[family].items() if index >= highest]
         return (1 - _ROUNDING) * max(
             floor.fixed + floor.per_module * family.counts[lowest] + use[n]
-            for use in uses or [self._use_of_energy(family)]
+            for use in (self._by_energy[family], *uses)
             for n, floor in enumerate(self.floors(family))
         )
 
