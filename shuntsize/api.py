@@ -33,9 +33,8 @@ from shuntsize.sizing.result.result import Result
 from shuntsize.sizing.result.stored import load_result
 from shuntsize.study.catalog import catalog
 from shuntsize.study.economics import Economics
-from shuntsize.study.loading import load_study, study_from
+from shuntsize.study.loading import load_study, study_from, write_study_template
 from shuntsize.study.study import Study
-from shuntsize.study.loading import write_study_template
 from shuntsize.sweeps.fleet import Fleet, load_fleet
 from shuntsize.sweeps.summary import fleet_summary
 from shuntsize.trials.saving import Trial, trial

@@ -53,8 +53,7 @@ def synth(
     from shuntsize.duty_cycles.synthesis.shifts import as_trace, synthetic_duty
     from shuntsize.duty_cycles.synthesis.writing import write_synthetic_trace
     from shuntsize.reports.terminal.inspect import print_synthetic
-    from shuntsize.study.loading import load_study
-    from shuntsize.study.loading import study_files
+    from shuntsize.study.loading import load_study, study_files
 
     flags = {"shape": shape, "step_s": step_s, "seed": seed}
     overrides = {f"synthesis.{key}": value for key, value in flags.items() if value is not None}

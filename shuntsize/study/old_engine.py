@@ -96,7 +96,7 @@ def curve_that_burns(
     def bent(stage: float) -> FloatArray:
         """From 2 down to 1 the fit's slope gives way, and from there to 0 the published best."""
         flattened = fitted[0] + max(stage - 1, 0.0) * (fitted - fitted[0])
-        return np.maximum(flattened, min(stage, 1.0) * least_kg_per_h)
+        return np.asarray(np.maximum(flattened, min(stage, 1.0) * least_kg_per_h))
 
     low, high = 0.0, 2.0
     for _ in range(60):

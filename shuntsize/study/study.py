@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
-from typing import Annotated, Self, TypeVar
+from typing import Annotated, Self, TypeVar, cast
 
 from pydantic import Field, StrictBool, field_validator, model_validator
 
@@ -302,8 +302,9 @@ class Study(Record):
 
     def _levelled(self, entry: Entry) -> Entry:
         rules = self.rules_left_out(entry) if self.levels_assumptions else {}
-        return entry.derived(**rules, assumed=(*entry.assumed, *rules))
+        return cast(Entry, entry.derived(**rules, assumed=(*entry.assumed, *rules)))
 
     def _converted(self, entry: Entry) -> Entry:
         keys = ("price", "start_price") if isinstance(entry, Engine) else ("module_price",)
-        return entry.derived(**{key: getattr(entry, key) * self.economics.per_usd for key in keys})
+        prices = {key: getattr(entry, key) * self.economics.per_usd for key in keys}
+        return cast(Entry, entry.derived(**prices))
