@@ -92,6 +92,7 @@ def variants_of(vary: Mapping[str, Iterable[Value]]) -> list[Variant]:
 
 
 def _values(key: str, given: Iterable[Value]) -> list[Value]:
+    given = plain_value(given)
     is_list = isinstance(given, Iterable) and not isinstance(given, str)
     values = [plain_value(value) for value in given] if is_list else []
     if not values or len({one for one in values if isinstance(one, Value)}) < len(values):

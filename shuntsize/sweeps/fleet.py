@@ -1,4 +1,4 @@
-"""The result of `sweep`, and its files. docs/fleet.md describes the keys."""
+"""The result of `sweep`, and the names of its files."""
 
 import math
 from collections.abc import Sequence
@@ -29,7 +29,7 @@ TOP = "."
 
 
 class Kit(PlantName):
-    """A plant that several locomotives may be given. Heaters are added where they pay."""
+    """A plant that several locomotives may be given. With the old engine, it has no rating."""
 
     hardware: str
     """A digest of the entries without their prices: depots may give one id to different things."""
@@ -120,6 +120,7 @@ class SweptDuty(Record):
     currency: str | None = None
     assumed_prices: bool | None = None
     best_action: Action | None = None
+    """Its own report's decision, like ``best_net_present_value``. The plan may differ."""
     warnings: tuple[Text, ...] = ()
     recommended: PlantName | None = None
     best_net_present_value: float | None = None
@@ -198,11 +199,12 @@ class Programme(Record):
     goal: Goal
     budget: float | None
     candidates: int
+    """How many kits were compared."""
     plans: tuple[Plan, ...]
-    """For 1, 2, ... kits."""
+    """For 1, 2, ... kits. The last is the chosen plan or, if there is none, the next is."""
     design_for_each: Plan
     conversions: tuple[Assignment, ...]
-    """Those of the ``chosen`` plan, the best use of money first."""
+    """The chosen plan's actions with a kit, the best use of money first."""
     depots: dict[str, Totals]
     """Of the kits alone."""
     actions: tuple[PlannedAction, ...] = ()
@@ -233,7 +235,7 @@ class Programme(Record):
 
 
 class Fleet(Document):
-    """The result of a sweep. docs/fleet.md describes every key."""
+    """The result of a sweep: a row for each duty, and a plan for each variant and currency."""
 
     format: Literal[1] = 1
     version: str

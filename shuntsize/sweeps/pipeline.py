@@ -50,7 +50,7 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True)
 class Request:
-    """What a sweep is asked. docs/fleet.md describes each option."""
+    """What a sweep is asked: the options of `shuntsize sweep`."""
 
     folder: Path
     out: Path

@@ -1,6 +1,7 @@
 import os
 import sys
 
+import numpy as np
 import pytest
 
 from shuntsize.errors import InputError
@@ -85,6 +86,25 @@ def test_varied_values_are_typed_as_in_a_study_and_crossed():
 def test_a_malformed_vary_is_refused(texts):
     with pytest.raises(InputError, match="--vary"):
         variants_of(parse_vary(texts))
+
+
+def test_numpy_values_are_varied_as_pythons_own():
+    vary = {"a": np.arange(1, 3), "b": [np.float32(0.5)], "c": np.array([True]), "d": np.array(["x"])}
+    first, second = variants_of(vary)
+    assert second == {"a": 2, "b": 0.5, "c": True, "d": "x"}
+    assert [type(value) for value in first.values()] == [int, float, bool, str]
+
+
+@pytest.mark.parametrize("values", [5, "abc", [], np.ones(2), np.eye(2), np.array(5), [None]])
+def test_varied_values_that_are_no_list_of_different_ones_are_refused(values):
+    with pytest.raises(InputError, match="List one or more different values"):
+        variants_of({"a": values})
+
+
+def test_the_recorders_own_files_are_duties(tmp_path):
+    files = ["1.dat", "2.gzdat", "3.BIN", "4.gzbin"]
+    members, warnings = members_of(tmp_path, *files)
+    assert ([member.name for member in members], warnings) == (files, [])
 
 
 def test_every_variant_has_one_folder_of_its_own():

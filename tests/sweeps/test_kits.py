@@ -139,6 +139,24 @@ def test_without_prices_kits_are_chosen_for_fuel_and_money_is_unknown(inline, fo
     assert programme.chosen.totals.converted == 3
 
 
+def test_a_budget_counts_the_outlay_after_the_grant(inline, folder, out):
+    (folder / "north/heavy.csv").unlink()
+    (folder / "south/middling.csv").unlink()
+    write(folder / "north/study.toml", "[grants]\nhybrid = 0.4\nnew_engine = 0.4")
+    # Nothing costs under 80,000 before the grant.
+    fleet = sweep(folder, out, budget=79_000)
+    ((_, action),) = fleet.planned(programme := fleet.programmes[0])
+    result = load_result(out / "duties/north/light.csv")
+    money = appraise(result.table[0].money.investment, result.economics)
+    price = money.investment.purchase_price
+    assert (action.outlay, action.grant) == pytest.approx((0.6 * price, 0.4 * price))
+    assert programme.chosen.overall.net_present_value == pytest.approx(money.net_present_value)
+    assert programme.unspent == pytest.approx(79_000 - 0.6 * price)
+
+    level = result.economics.derived(fuel_price_per_kg=programme.break_even_fuel_price_per_kg)
+    assert appraise(money.investment, level).net_present_value == pytest.approx(0, abs=1e-3)
+
+
 def test_stop_start_counts_against_the_budget_and_not_against_the_kits(inline, folder, out):
     write(folder / "south/study.toml", "economics.stop_start_price = 1000")
     fleet = sweep(folder, out, kits=1, budget=1500)

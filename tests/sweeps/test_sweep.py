@@ -2,14 +2,14 @@ import csv
 import gzip
 import json
 
+import numpy as np
 import pytest
 
-from shuntsize import load_fleet
+from shuntsize import load_fleet, sweep
 from shuntsize.reports.translation.translator import translator
 from shuntsize.sweeps import jobs
 from shuntsize.sweeps.cases import cases_of
 from shuntsize.sweeps.folder import find_locomotives
-from shuntsize.sweeps.summary import summary_files
 from tests.sweeps.fleets import STUDY, write, write_duty
 
 
@@ -33,14 +33,14 @@ def test_each_kind_of_failure_costs_one_row(cli, inline, folder, out, monkeypatc
     write_duty(folder / "north/unlucky.csv", 100)
     write_duty(folder / "west/any.csv", 100)
     write(folder / "west/study.toml", "limits.storage_mas_kg = 1")
-    size = jobs.size
+    size = jobs.size_with_table
 
     def size_or_fail(duty, *others, **options):
         if duty.name == "unlucky.csv":
             raise MemoryError("out of memory")
         return size(duty, *others, **options)
 
-    monkeypatch.setattr(jobs, "size", size_or_fail)
+    monkeypatch.setattr(jobs, "size_with_table", size_or_fail)
     run = cli("sweep", folder, "--out", out, "--json")
     rows = {duty["name"]: duty for duty in run.json["duties"]}
     assert run.status == 1
@@ -60,7 +60,7 @@ def test_each_kind_of_failure_costs_one_row(cli, inline, folder, out, monkeypatc
     huge = out / "duties/north/huge.csv"
     assert {path.name for path in huge.glob("[!.]*")} == {"infeasible.json", "report.html"}
 
-    monkeypatch.setattr(jobs, "size", size)
+    monkeypatch.setattr(jobs, "size_with_table", size)
     inline.done("size_duty")
     assert "no design fits: north/huge.csv: No design" in cli("sweep", folder, "--out", out).out
     assert inline.done("size_duty") == ["north/unlucky.csv"]
@@ -76,7 +76,13 @@ def test_variants_are_sized_and_planned_apart_and_beat_the_depots_study(cli, inl
     write_duty(tmp_path / "fleet/a/1.csv", 120)
     write(tmp_path / "fleet/a/study.toml", "locomotive.auxiliary_kw = 30\n" + STUDY)
     out, key = tmp_path / "out", "locomotive.auxiliary_kw"
-    run = cli("sweep", tmp_path / "fleet", "--out", out, "--vary", f"{key}=5,15", "--json")
+    numpy_options = {"kits": np.int64(1), "overrides": {"economics.years": np.int64(20)}}
+    sweep(tmp_path / "fleet", out, vary={key: np.array([5, 15])}, **numpy_options)
+    inline.done("size_duty")
+    options = ("--vary", f"{key}=5,15", "--kits", 1, "--json")
+    write(tmp_path / "fleet/study.toml", "economics.years = 20")
+    run = cli("sweep", tmp_path / "fleet", "--out", out, *options)
+    assert inline.done("size_duty") == []  # NumPy's values were the same variants.
     low, high = (duty["design"]["fuel_kg"] for duty in run.json["duties"])
     # 10 kW more for 4 h is 40 kWh, at the engines' 0.23 kg/kWh and a little for losses.
     assert high - low == pytest.approx(40 * 0.23, rel=0.15)
@@ -176,13 +182,31 @@ def test_a_users_summary_is_replaced_only_by_force(cli, inline, tmp_path):
     assert cli("sweep", tmp_path / "fleet", "--out", tmp_path / "out").status == 1
 
 
-def test_the_second_summary_suits_a_spreadsheet_of_the_language(reference):
-    fleet = load_fleet(reference)
-    files = summary_files(fleet, decimal=",")
-    assert files["summary.csv"].startswith(b"name,depot,")
-    assert files["summary_excel.csv"].startswith(b"\xef\xbb\xbfname;depot;")
-    row = next(csv.DictReader(files["summary_excel.csv"].decode().splitlines(), delimiter=";"))
-    assert row["fuel_kg"] == repr(fleet.duties[0].design.fuel_kg).replace(".", ",")
+def test_a_failure_advises_a_study_for_its_folder_and_that_advice_works(cli, inline, tmp_path):
+    rows = "".join(f"{120 * n},{n % 3}\n" for n in range(30))
+    write(tmp_path / "fleet/north/notches.csv", f"time_s,notch\n{rows}")
+    write(tmp_path / "fleet/study.toml", STUDY)
+    command = ("sweep", tmp_path / "fleet", "--out", tmp_path / "out", "--kits", 0)
+    advised = 'input.power_from = "notch"'
+    for lang in ("en", "uk"):
+        said = cli(*command, "--lang", lang).out
+        assert advised in said and "study.toml" in said and "--power" not in said
+    assert advised in summary(tmp_path / "out")[0]["message"]
+    write(tmp_path / "fleet/north/study.toml", advised)
+    assert cli(*command).status == 0
+
+
+def test_the_second_summary_suits_a_spreadsheet_of_the_language(cli, inline, folder, out):
+    write(folder / "north/bad.csv", "time_s,power_kw\n0,10\n120,1 2O5\n240,10\n")
+    fleet = sweep(folder, out)
+    cli("report", out, "--lang", "uk")
+    assert (out / "summary.csv").read_bytes().startswith(b"name,depot,")
+    local = (out / "summary_excel.csv").read_bytes()
+    assert local.startswith(b"\xef\xbb\xbfname;depot;")
+    bad, good, *_ = csv.DictReader(local.decode().splitlines(), delimiter=";")
+    assert good["fuel_kg"] == repr(fleet.duties[1].design.fuel_kg).replace(".", ",")
+    assert ", рядок 3" in bad["message"] and ", row 3" in summary(out)[0]["message"]
+    assert "The " not in good["warnings"] and "The " in summary(out)[1]["warnings"]
 
 
 def test_a_file_of_several_locomotives_is_several_and_archives_need_a_flag(cli, inline, tmp_path):
