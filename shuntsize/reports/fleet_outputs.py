@@ -91,7 +91,13 @@ def _workbook(words: FleetWords) -> bytes:
         return [{tr("Variant"): plan.name} | row for plan in words.plans for row in rows(plan)]
 
     def notes(plan: PlanWords) -> Iterable[Row]:
-        said = (*plan.reasons(), *plan.doubts(), *plan.turning_points(), *plan.terms())
+        said = (
+            *plan.flags(),
+            *plan.reasons(),
+            *plan.doubts(),
+            *plan.turning_points(),
+            *plan.terms(),
+        )
         return ({tr("Notes"): x} for x in dict.fromkeys((plan.verdict, *said, *plan.warnings())))
 
     sheets = {

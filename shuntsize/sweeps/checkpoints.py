@@ -13,7 +13,7 @@ from pydantic import BaseModel
 
 import shuntsize
 from shuntsize.files import write_text
-from shuntsize.records import RecordT
+from shuntsize.records import Document, RecordT
 from shuntsize.sizing.result.stored import REPORT_FILE, WORKBOOK_FILE
 
 
@@ -50,7 +50,7 @@ def _plain(value: Any) -> object:
     if isinstance(value, BaseModel):
         # A result says whether a figure was given or assumed, so that is part of the value.
         return [dict(value), sorted(value.model_fields_set)]
-    if isinstance(value, np.ndarray):
+    if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     return [getattr(value, field.name) for field in dataclasses.fields(value)]
 
@@ -73,7 +73,7 @@ def are_intact(folder: Path, digests: Mapping[str, str]) -> bool:
         return False
 
 
-def store_checkpoint(path: Path, inputs: str, record: RecordT) -> None:
+def store_checkpoint(path: Path, inputs: str, record: Document) -> None:
     """Save a finished step, with a checksum of its content and of the digest of its inputs."""
     content = record.model_dump_json()
     write_text(path, f"{_checksum(inputs, content.encode())}\n{content}")

@@ -85,6 +85,8 @@ class PlannedAction(Gains):
     npv_p10: float | None = None
     npv_p90: float | None = None
     warnings: tuple[Text, ...] = ()
+    caveats: tuple[Text, ...] = ()
+    """What could change the choice of this action, most important first."""
 
     @property
     def is_unlikely_to_pay(self) -> bool:
@@ -130,7 +132,6 @@ class SweptDuty(Record):
     """Whether its study has `[winter]`."""
     options: tuple[RankedOption, ...] = ()
     """Its own table, best first, without quotes and without each row's ``money``."""
-    caveats: tuple[Text, ...] = ()
     advice: Text | None = None
     """What to measure first."""
 

@@ -19,7 +19,7 @@ from shuntsize.sizing.problem.plant import Plant, PlantName
 from shuntsize.sizing.problem.problem import problem_of
 from shuntsize.sizing.result.assembly import no_fit_result
 from shuntsize.sizing.result.result import NoFit, Result
-from shuntsize.sizing.result.result_warnings import about_option
+from shuntsize.sizing.result.result_warnings import about_option, caveats
 from shuntsize.sizing.threads import one_thread
 from shuntsize.study.economics import Economics
 from shuntsize.sweeps.cases import DutyFiles, with_advice
@@ -44,6 +44,7 @@ class FleetOption(RankedOption):
     kit: Kit | None
     year: Year
     warnings: tuple[Text, ...]
+    caveats: tuple[Text, ...]
 
     @property
     def gains(self) -> Gains:
@@ -112,10 +113,13 @@ def size_duty(
             return Sized(row=row.derived(folder=None)), {}
         trials = Trials(table.problem, table.best_first)
         further = [evaluate(table.problem, plant) for plant in _further_plants(table, result)]
+        of_options = {text for option in table.best_first for text in about_option(option)}
+        of_verdict = (x for x in result.caveats if x in result.warnings and x not in of_options)
+        about_duty = (*result.duty.warnings, *result.baseline.warnings, *of_verdict)
         sized = Sized(
             row=_row(blank, result),
             job_share=table.problem.job_share,
-            options=_on_offer([*table.replayed, *further]),
+            options=_on_offer([*table.replayed, *further], about_duty),
             needs=[
                 Need(pair=kit_of(f.largest).pair, counts=f.counts, module_kwh=storage.module_kwh)
                 for f in table.families
@@ -124,17 +128,18 @@ def size_duty(
             economics=result.economics,
             chance=result.decision and result.decision.chance,
             responses={option.kind: trials.responses(option) for option in table.best_first},
-            about_duty=(*result.duty.warnings, *result.baseline.warnings),
+            about_duty=about_duty,
         )
         return sized, render(result, blank)
 
 
-def try_kits(files: DutyFiles, job_share: float | None, kits: Sequence[Kit], known: Tried) -> Tried:
+def try_kits(files: DutyFiles, sized: Sized, kits: Sequence[Kit], known: Tried) -> Tried:
     """Replay more kits on a duty, for the job that its own options do."""
     with one_thread():
-        problem = replace(problem_of(files.read(), files.study), job_share=job_share)
+        problem = replace(problem_of(files.read(), files.study), job_share=sized.job_share)
         options = [evaluate(problem, problem.offers.plant_named(kit)) for kit in kits]
-        return Tried(kits=(*known.kits, *kits), options=known.options + _on_offer(options))
+        able = _on_offer(options, sized.about_duty)
+        return Tried(kits=(*known.kits, *kits), options=known.options + able)
 
 
 def kit_of(plant: Plant) -> Kit:
@@ -151,7 +156,7 @@ def _hardware(entries: tuple[Record | None, ...], ratings: object) -> str:
     return digest([one.model_dump(exclude=_NOT_HARDWARE) for one in entries if one], ratings)[:12]
 
 
-def _on_offer(options: Sequence[Option]) -> tuple[FleetOption, ...]:
+def _on_offer(options: Sequence[Option], about_duty: Sequence[str]) -> tuple[FleetOption, ...]:
     """Return the options that a plan may choose. A quote is for one locomotive, so none is."""
     return tuple(
         FleetOption(
@@ -159,9 +164,10 @@ def _on_offer(options: Sequence[Option]) -> tuple[FleetOption, ...]:
             kit=kit_of(one.plant) if one.plant.bank.storage else None,
             year=one.year,
             warnings=tuple(about_option(one)),
+            caveats=tuple(caveats(one.problem, (*about_duty, *about_option(one)), one)),
         )
         for one in options
-        if one.kind not in ("keep", "quote") and (one.plant.drives_directly or not one.shortfalls)
+        if not one.plant.quote and (one.plant.drives_directly or not one.shortfalls)
     )
 
 
@@ -202,6 +208,5 @@ def _row(blank: SweptDuty, result: Result) -> SweptDuty:
         has_winter=recommended.winter is not None,
         settled=decision and decision.settled,
         options=tuple(row.derived(money=None) for row in result.table if row.kind != "quote"),
-        caveats=result.caveats,
         advice=decision and decision.chance and decision.chance.advice,
     )

@@ -14,6 +14,7 @@ from shuntsize import __version__
 from shuntsize.errors import InputError
 from shuntsize.files import printable, write_together
 from shuntsize.messages import message
+from shuntsize.records import Document
 from shuntsize.sizing.problem.offers import Offers
 from shuntsize.sizing.result.stored import RESULT_FILES
 from shuntsize.study.study import Study
@@ -128,6 +129,12 @@ def run_sweep(
     )
 
 
+class _Planned(Document):
+    """A programme as a checkpoint, which keeps the codes of its warnings."""
+
+    programme: Programme
+
+
 @dataclass
 class _Group:
     """The cases that are planned together: money adds up only in one variant and currency."""
@@ -235,11 +242,11 @@ class _Rounds:
                 sized, able = self._sized(case), {o.kit: o for o in self._tried(case).options}
                 yield sized, [*(able[kit] for kit in kits if kit in able), *sized.options]
 
-        if (programme := load_checkpoint(path, inputs, Programme)) is None:
-            programme = plan_programme(fleet, kits, group.aim)
-            if programme.is_proven:
-                store_checkpoint(path, inputs, programme)
-        return programme
+        if (planned := load_checkpoint(path, inputs, _Planned)) is None:
+            planned = _Planned(programme=plan_programme(fleet, kits, group.aim))
+            if planned.programme.is_proven:
+                store_checkpoint(path, inputs, planned)
+        return planned.programme
 
     def sized_in(self, group: _Group) -> list[Case]:
         return [case for case in group.cases if self.rows[case].status == "ok"]
@@ -265,7 +272,7 @@ class _Rounds:
             return None
         with suppress(InputError):  # It could be read in the first round, so that is a change too.
             if digest(case.row(), files := case.read(), self._settings) == self._inputs[case]:
-                return partial(try_kits, files, sized.job_share, untried, known)
+                return partial(try_kits, files, sized, untried, known)
         self._finish(case, case.row(_CHANGED))
         return None
 

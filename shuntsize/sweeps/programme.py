@@ -4,6 +4,7 @@ import math
 import zlib
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -73,10 +74,11 @@ def plan_programme(
     taken = {k: {o.locomotive: o.option for o in own.taken} for k, own in selections.items()}
     parts: dict[int | None, list[_Part]] = defaultdict(list)
     for n, (sized, options) in enumerate(fleet()):
-        places = {most_kits: own.get(n) for most_kits, own in taken.items()}
-        known = {p: _part(sized, None if p is None else options[p]) for p in set(places.values())}
-        for most_kits in places:
-            parts[most_kits].append(known[places[most_kits]])
+        keep = [option.kind for option in options].index("keep")
+        places = [own.get(n, keep) for own in taken.values()]
+        known = {place: _part(sized, options[place]) for place in set(places)}
+        for most_kits, place in zip(taken, places, strict=True):
+            parts[most_kits].append(known[place])
 
     most_gain, chosen = _gain(selections[None].taken), parts[aim.most_kits or None]
     *plans, for_each = (
@@ -131,40 +133,32 @@ def _gain(offers: Iterable[Purchase]) -> float:
     return math.fsum(offer.gain for offer in offers)
 
 
-def _part(sized: Sized, option: FleetOption | None) -> _Part:
-    """Return a locomotive with one of its options or, given None, kept as it is."""
-    row, best = sized.row, sized.row.options[0]
-    kept = PlannedAction(
-        name=row.name, depot=row.depot, warnings=sized.about_duty, **dict(Gains.total([]))
-    )
-    if option is None:
-        return _Part(row, kept, best.kind == "keep")
-    money, economics = option.money, sized.economics
-    action = kept.derived(
+def _part(sized: Sized, option: FleetOption) -> _Part:
+    row, money, economics = sized.row, option.money, sized.economics
+    is_new_engine = option.action == "new_engine"
+    action = PlannedAction(
         **dict(option.gains),
+        name=row.name,
+        depot=row.depot,
         action=option.action,
         kit=option.kit,
-        new_engine=_fields_of(option, PlantName, preheater=False)
-        if option.action == "new_engine"
-        else None,
+        new_engine=_fields_of(option, PlantName, preheater=False) if is_new_engine else None,
         preheater=option.preheater,
         heated_pack=option.heated_pack,
-        payback_years=money and money.payback_years,
-        split=money and money.split,
         warnings=tuple(dict.fromkeys((*option.warnings, *sized.about_duty))),
+        caveats=option.caveats,
     )
-    is_own_best = option.model_dump(include=_PARTS) == best.model_dump(include=_PARTS)
-    if not (money and economics and sized.chance):
+    is_own_best = option.model_dump(include=_PARTS) == row.options[0].model_dump(include=_PARTS)
+    if option.kind == "keep" or not (money and economics and sized.chance):
         return _Part(row, action, is_own_best)
     chance = sized.chance.derived(responses={option.action: sized.responses.get(option.kind, ())})
-    values = chance.values(
-        option.action, money.investment, economics, zlib.crc32(row.name.encode())
-    )
+    in_cases = partial(chance.values, option.action, money.investment, economics)
+    # Alone it has the cases of its own report. In a sum, its own errors must be drawn apart.
+    alone, in_fleet = _certainty(in_cases()), in_cases(zlib.crc32(row.name.encode()))
+    action = action.derived(payback_years=money.payback_years, split=money.split, **dict(alone))
     prices = (economics.derived(fuel_price_per_kg=price) for price in (0.0, 1.0))
     by_fuel_price = [net_present_value(money.investment, each) for each in prices]
-    return _Part(
-        row, action.derived(**dict(_certainty(values))), is_own_best, values, by_fuel_price
-    )
+    return _Part(row, action, is_own_best, in_fleet, by_fuel_price)
 
 
 def _explained(given: _Part, unlimited: _Part, aim: Aim) -> PlannedAction:

@@ -49,10 +49,10 @@ def write(path: Path, text: str) -> Path:
     return path
 
 
-def write_duty(path: Path, peak_kw: float, seed: int = 0, day: int = 6) -> Path:
-    """Write four hours of work, at random powers for a third of the time."""
+def write_duty(path: Path, peak_kw: float, seed: int = 0, day: int = 6, busy: float = 0.35) -> Path:
+    """Write four hours of work, at random powers for the ``busy`` share of the time."""
     random = np.random.default_rng(seed)
-    power_kw = peak_kw * random.random(120) ** 2 * (random.random(120) < 0.35)
+    power_kw = peak_kw * random.random(120) ** 2 * (random.random(120) < busy)
     power_kw[60] = peak_kw
     rows = (
         f"2025-01-{day:02}T{8 + n // 30:02}:{2 * n % 60:02}:00,{kw:.1f}\n"

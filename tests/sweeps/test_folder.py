@@ -44,7 +44,7 @@ def test_hidden_files_locks_results_and_files_that_a_study_names_are_not_duties(
         *("a/result.json", "a/dispatch.csv", "a/result.xlsx"),
     )
     assert [member.name for member in members] == ["a/1.csv"]
-    assert warnings[0].endswith(": a/photo.jpg, engines.csv, b/shifts.csv.")
+    assert warnings[0].endswith(": engines.csv, a/photo.jpg, b/shifts.csv.")
 
 
 def test_studies_apply_from_the_given_one_down_to_the_depot(tmp_path):
@@ -89,7 +89,12 @@ def test_a_malformed_vary_is_refused(texts):
 
 
 def test_numpy_values_are_varied_as_pythons_own():
-    vary = {"a": np.arange(1, 3), "b": [np.float32(0.5)], "c": np.array([True]), "d": np.array(["x"])}
+    vary = {
+        "a": np.arange(1, 3),
+        "b": [np.float32(0.5)],
+        "c": np.array([True]),
+        "d": np.array(["x"]),
+    }
     first, second = variants_of(vary)
     assert second == {"a": 2, "b": 0.5, "c": True, "d": "x"}
     assert [type(value) for value in first.values()] == [int, float, bool, str]

@@ -143,15 +143,15 @@ def test_a_budget_counts_the_outlay_after_the_grant(inline, folder, out):
     (folder / "north/heavy.csv").unlink()
     (folder / "south/middling.csv").unlink()
     write(folder / "north/study.toml", "[grants]\nhybrid = 0.4\nnew_engine = 0.4")
-    # Nothing costs under 80,000 before the grant.
-    fleet = sweep(folder, out, budget=79_000)
+    fleet = sweep(folder, out, budget=100_000)
     ((_, action),) = fleet.planned(programme := fleet.programmes[0])
     result = load_result(out / "duties/north/light.csv")
     money = appraise(result.table[0].money.investment, result.economics)
     price = money.investment.purchase_price
+    assert price > 100_000
     assert (action.outlay, action.grant) == pytest.approx((0.6 * price, 0.4 * price))
     assert programme.chosen.overall.net_present_value == pytest.approx(money.net_present_value)
-    assert programme.unspent == pytest.approx(79_000 - 0.6 * price)
+    assert programme.unspent == pytest.approx(100_000 - 0.6 * price)
 
     level = result.economics.derived(fuel_price_per_kg=programme.break_even_fuel_price_per_kg)
     assert appraise(money.investment, level).net_present_value == pytest.approx(0, abs=1e-3)
@@ -159,6 +159,7 @@ def test_a_budget_counts_the_outlay_after_the_grant(inline, folder, out):
 
 def test_stop_start_counts_against_the_budget_and_not_against_the_kits(inline, folder, out):
     write(folder / "south/study.toml", "economics.stop_start_price = 1000")
+    write_duty(folder / "south/middling.csv", 260, busy=0.03)
     fleet = sweep(folder, out, kits=1, budget=1500)
     (programme,) = fleet.programmes
     given = {one.name: (one.action, one.differs_for) for one in programme.actions}
@@ -169,15 +170,35 @@ def test_stop_start_counts_against_the_budget_and_not_against_the_kits(inline, f
     assert (totals.outlay, totals.stop_start) == (1000, 1)
     assert totals.net_present_value == own.money.net_present_value
     assert (programme.conversions, programme.chosen.totals.outlay) == ((), 0)
+    # It keeps its old engine, which its own best choice would not.
+    assert given["south/middling.csv"] == ("stop_start", "budget")
+    assert "caveat_old_engine_lasts" in [text.code for text in programme.actions[0].caveats]
     page = (out / "duties/north/light.csv/report.html").read_text(encoding="utf-8")
-    assert 'href="../../../report.html"' in page and "The budget gains more" in page
+    assert (
+        'href="../../../report.html"' in page
+        and "more than the whole budget. 500\xa0USD is unspent" in page
+    )
+
+
+def test_different_models_share_a_kit_for_the_old_engine(inline, tmp_path):
+    study = "[economics]\nstop_start_price = 1e7\n[grants]\nold_engine_hybrid = 1\n[[storage]]"
+    write(tmp_path / "fleet/study.toml", study + STUDY.partition("[[storage]]")[2])
+    for model in ("ChME3", "TEM2"):
+        dear = f'locomotive.model = "{model}"\neconomics.conversion_price = 1e7'
+        write(tmp_path / f"fleet/{model}/study.toml", dear)
+        write_duty(tmp_path / f"fleet/{model}/1.csv", 120, busy=0.1)
+    (programme,) = sweep(tmp_path / "fleet", tmp_path / "out", kits=1).programmes
+    ((kit,), totals) = programme.chosen.kits, programme.chosen.totals
+    assert (kit.engine, kit.engine_kw, totals.converted, totals.outlay) == ("old", None, 2, 0)
 
 
 def test_without_limits_each_locomotive_gets_the_best_choice_of_its_own_report(inline, folder, out):
     fleet = sweep(folder, out, kits=0)
     for duty, action in fleet.planned(fleet.programmes[0]):
         assert (action.action, action.differs_for) == (duty.best_action, None)
-        assert action.net_present_value == pytest.approx(duty.best_net_present_value)
+        own = load_result(out / duty.folder).table[0]
+        for key in ("outlay", "net_present_value", "chance_it_pays", "npv_p10", "npv_p90"):
+            assert getattr(action, key) == pytest.approx(getattr(own, key))
 
 
 def test_a_budget_that_buys_nothing_is_told_the_least_price(cli, inline, folder, out):
@@ -195,7 +216,7 @@ def test_a_kit_carries_its_charger_and_its_warning_of_an_unchecked_winter(cli, i
     said = " ".join(cli("sweep", tmp_path / "fleet", "--out", tmp_path / "out").out.split())
     (programme,) = load_fleet(tmp_path / "out").programmes
     assert [one.kit.charger for one in programme.actions] == [True, True]
-    assert programme.chosen.totals.grid_kwh_per_year > 0 and "from the grid" in said
+    assert programme.chosen.totals.grid_kwh_per_year > 0 and "Electricity a year" in said
     assert said.count("Winter is unchecked") == 1
 
 

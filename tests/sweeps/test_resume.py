@@ -19,9 +19,10 @@ ALL = ["north/heavy.csv", "north/light.csv", "south/middling.csv"]
 def test_a_finished_sweep_does_nothing_again(inline, folder, out, reference, monkeypatch):
     write(folder / "study.toml", f"# A comment changes nothing.\n{STUDY}")
     monkeypatch.delattr(pipeline, "plan_programme")
-    sweep(folder, out)
+    (programme,) = sweep(folder, out).programmes
     assert inline.jobs == []
     assert results_in(out) == results_in(reference)
+    assert programme.actions[0].caveats[0].code == "caveat_modelled"  # So it can be translated.
 
 
 def test_a_duty_is_redone_if_a_byte_changes_though_its_size_and_date_do_not(inline, folder, out):
@@ -64,7 +65,7 @@ def test_an_option_that_shapes_a_result_redoes_it(inline, folder, out, options):
 def test_another_version_redoes_everything(inline, folder, out, monkeypatch):
     monkeypatch.setattr(shuntsize, "__version__", "99")
     sweep(folder, out)
-    assert inline.done("size_duty") == inline.done("try_kits") == ALL
+    assert inline.done("size_duty") == ALL and "north/light.csv" in inline.done("try_kits")
 
 
 def test_missing_and_damaged_files_are_made_again(inline, folder, out, reference):
@@ -87,6 +88,8 @@ def test_a_removed_duty_leaves_the_summary_and_a_broken_one_loses_its_result(inl
     fleet = sweep(folder, out)
     assert [one.name for one in fleet.programmes[0].conversions] == ["south/middling.csv"]
     assert "light" not in (out / "summary.csv").read_text()
+    page = (out / "duties/north/light.csv/report.html").read_text(encoding="utf-8")
+    assert "no longer in the fleet’s plan" in page and "In the fleet’s plan" not in page
     assert not list((out / "duties/north/heavy.csv").glob("[!.]*"))
 
 

@@ -11,7 +11,7 @@ from markupsafe import Markup
 from shuntsize.errors import InputError
 from shuntsize.reports.charts.theme import BLUE, ORANGE, Chart, axis, chart, label
 from shuntsize.reports.pages.page import render_page
-from shuntsize.reports.summary.fleet import FIGURES, FleetWords, PlanWords, grid
+from shuntsize.reports.summary.fleet import FIGURES, ROWS_ON_SHEET, FleetWords, PlanWords, grid
 from shuntsize.reports.translation.translator import Translator
 from shuntsize.sizing.result.stored import REPORT_FILE
 from shuntsize.sweeps.fleet import DUTIES_FOLDER, Fleet, SweptDuty, load_fleet
@@ -34,6 +34,7 @@ def fleet_page(fleet: Fleet, tr: Translator) -> str:
         charts,
         words=words,
         grid=grid,
+        most_rows=ROWS_ON_SHEET,
         warnings=[*map(tr.message, fleet.warnings)],
     )
 
@@ -74,11 +75,14 @@ class Notes:
         for plan in FleetWords(fleet, tr).plans:
             for duty, action in plan.planned:
                 said = tr("In the fleet’s plan: {action}.", action=plan.action_name(action))
-                _, *why = plan.own_best(duty, action)
+                html = Markup("<p>{} {}</p>").format(said, plan.name)
                 if action.differs_for:
-                    why.append(tr("The rest of this page is about this locomotive on its own."))
-                html = Markup("<h1>{}</h1><p>{}</p>" if action.differs_for else "<p>{} {}</p>")
-                self.said[duty.folder] = html.format(said, " ".join([plan.name, *why]))
+                    best, *why = plan.own_best(duty, action)
+                    own = tr("Its own best choice, below, is another: {best}.", best=best)
+                    html = Markup("<h1>{}</h1><p>{} {}</p><p>{}</p>").format(
+                        said, own, " ".join([*why, plan.name]), tr("Outside the fleet’s plan:")
+                    )
+                self.said[duty.folder] = html
 
     def put_into(self, page: str, folder: str) -> str:
         """Return a page with its note. A plan that differs from its verdict takes the headline."""

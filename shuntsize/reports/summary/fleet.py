@@ -5,6 +5,7 @@ The page, the terminal and the workbook only lay these out.
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from shuntsize.messages import JOINED, Message
@@ -33,7 +34,7 @@ Row = dict[str, str]
 FIGURES = {
     **{key: figure._replace(path=key) for key, figure in OPTION.items()},
     "changed": Figure("changed", marked("Locomotives changed"), BARE, 0),
-    "converted": Figure("converted", marked("Of them, hybrids"), BARE, 0),
+    "converted": Figure("converted", marked("Hybrids"), BARE, 0),
     "co2_saved": Figure("co2_saved_kg_per_year", marked("CO₂ saved a year"), AS_TONNES),
     "old_fuel": Figure("old_fuel_kg_per_year", marked("Diesel a year today"), AS_TONNES, 1),
     "duration_h": Figure("duration_h", marked("Length of the duty"), HOURS, 1),
@@ -48,7 +49,7 @@ _BASELINES = {"measured": marked("measured"), "calibrated": marked("calibrated")
 STATUSES = {"ok": marked("sized"), "infeasible": marked("no design fits"), "error": marked("error")}
 
 _NAMED_CHARACTERS = 90
-_ROWS_ON_SHEET, _CAVEATS_ON_SHEET = 5, 3
+ROWS_ON_SHEET, _CAVEATS_ON_SHEET = 6, 5
 """What leaves the sheet on one side of A4, in Ukrainian too."""
 
 
@@ -118,7 +119,7 @@ class FleetWords:
 
     def side_by_side(self) -> Grid:
         return grid(
-            {self.tr("Variant"): "\n".join([plan.name, plan.verdict])}
+            {self.tr("Variant"): "\n".join([plan.name, " ".join([plan.verdict, *plan.flags()])])}
             | plan.cells(plan.totals, "changed", *_GAINS)
             | plan.cells(plan.programme.certainty, *_CERTAINTY)
             for plan in self.plans
@@ -154,13 +155,20 @@ class PlanWords:
     @property
     def verdict(self) -> str:
         tr, totals = self.tr, self.totals
+        if not self.made:
+            return tr("Keep the locomotives as they are.")
         steps = {
-            marked("Convert {some} of {total} to hybrids."): totals.converted,
-            marked("Fit stop-start to {some} of {total}."): totals.stop_start,
-            marked("Fit a new engine to {some} of {total}."): totals.new_engines,
+            marked("convert {some} to hybrid"): totals.converted,
+            marked("fit stop-start to {some}"): totals.stop_start,
+            marked("fit a new engine to {some}"): totals.new_engines,
+            marked("leave {some} unchanged"): totals.locomotives - totals.changed,
         }
-        said = [tr(text, some=n, total=totals.locomotives) for text, n in steps.items() if n]
-        return " ".join(said) or tr("Keep the locomotives as they are.")
+        return tr.plural(
+            "For {count} locomotive: {steps}.",
+            "Of {count} locomotives: {steps}.",
+            totals.locomotives,
+            steps=", ".join(tr(text, some=count) for text, count in steps.items() if count),
+        )
 
     def reasons(self) -> Iterator[str]:
         """Yield what the plan was chosen for, and why it does nothing if it does not."""
@@ -171,10 +179,8 @@ class PlanWords:
         else:
             yield tr("The plan is chosen for the least fuel.")
         if budget is not None:
-            left = self.money(programme.unspent)
-            yield tr(
-                "Of a budget of {budget}, {left} is unspent.", budget=self.money(budget), left=left
-            )
+            whole, left = f"{tr.number(budget)} {programme.currency}", self.money(programme.unspent)
+            yield tr("Of a budget of {budget}, {left} is unspent.", budget=whole, left=left)
         if programme.chosen.status != "optimal":
             yield tr("The solver stopped early, so a better plan may exist.")
         elif budget is not None and least is not None and budget < least:
@@ -210,21 +216,25 @@ class PlanWords:
         name = names.plant_in_words(plant, tr) if plant else tr.message(KIND_NAMES[action.action])
         if action.kit:
             name = f"{tr('Kit {number}', number=self.programme.kit_number(action.kit))}: {name}"
+        elif plant:
+            name = tr("New engine: {plant}", plant=name)
         heaters = [tr("preheater")] * action.preheater + [tr("heated pack")] * action.heated_pack
         ids = f"\n{names.plant_name(plant, tr)}" if plant and with_ids else ""
         return " + ".join([name, *heaters]) + ids
 
     def to_buy(self, most_rows: int | None = None) -> Iterator[Row]:
-        """Yield a row for each thing and price, the largest outlay first, and their total."""
+        """Yield a row for each thing and price, and their total. The smallest may be one row."""
         tr, groups = self.tr, defaultdict(list)
-        for one in self.made:
+        kits = (*self.programme.chosen.kits, None)
+        for one in sorted(self.made, key=lambda one: kits.index(one.kit)):
             price = one.outlay and round(one.outlay + (one.grant or 0.0), 2)
             groups[self.action_name(one, with_ids=True), price].append(one)
         lines = [_Line(*key, own) for key, own in groups.items()]
-        lines.sort(key=lambda line: -(line.price or 0.0) * len(line.actions))
         if most_rows and len(lines) > most_rows:
-            rest = [one for line in lines[most_rows - 1 :] for one in line.actions]
-            lines[most_rows - 1 :] = [_Line(tr("The rest, in the full list"), None, rest)]
+            by_outlay = sorted(lines, key=lambda line: -(line.price or 0.0) * len(line.actions))
+            rest = [one for line in by_outlay[most_rows - 1 :] for one in line.actions]
+            lines = [line for line in lines if line in by_outlay[: most_rows - 1]]
+            lines.append(_Line(tr("The rest, in the full list"), None, rest))
         for line in [*lines, _Line(tr("Total"), None, self.made)] if lines[1:] else lines:
             who = "" if line.actions is self.made else self.whole.who(a.name for a in line.actions)
             row = {tr("What to buy"): line.name, tr("For"): who}
@@ -234,30 +244,39 @@ class PlanWords:
                 )
             yield row | self.cells(Gains.total(line.actions), "outlay", "net_present_value")
 
-    def doubts(self) -> Iterator[str]:
-        """Yield the actions that are less likely than not to pay, and what the plan rests on."""
-        tr, duties = self.tr, [duty for duty, _ in self.planned]
+    def flags(self) -> Iterator[str]:
+        """Yield what is less likely than not to pay, which must stand beside the verdict."""
+        tr, sure = self.tr, self.programme.certainty
+        if sure and sure.chance_it_pays < 0.5:
+            chance = chance_percent(sure.chance_it_pays, tr)
+            yield tr("The plan as a whole pays in only {chance} of the cases tried.", chance=chance)
         if unlikely := [one for one in self.made if one.is_unlikely_to_pay]:
             together = Gains.total(unlikely)
             yield tr(
-                "Less likely than not to pay: {who}. That is {outlay} of the outlay for {value} of "
-                "the value, with a chance of {chance} at best. Think of leaving it out.",
+                "Less likely than not to pay: {who}. That is {outlay} of the outlay, for a value "
+                "of {value}. Firm up the figures before you order for them.",
                 who=self.whole.who(one.name for one in unlikely),
                 outlay=self.money(together.outlay),
                 value=self.money(together.net_present_value),
-                chance=chance_percent(max(one.chance_it_pays or 0.0 for one in unlikely), tr),
             )
+
+    def doubts(self) -> Iterator[str]:
+        """Yield what the plan rests on, and the first of the caveats."""
+        tr, duties = self.tr, [duty for duty, _ in self.planned]
+        if not duties[0].options:
+            yield tr("An earlier version made this result, by other rules. Size it again.")
         yield tr(
-            "Of {total} locomotives, today’s fuel was measured on {measured}. The duty is "
-            "synthetic on {synthetic}, and prices are assumed on {assumed}.",
+            "Today’s fuel was measured on {measured} of {total}. The duty is synthetic on "
+            "{synthetic}, and prices are assumed on {assumed}. The shortest duty, {hours} h, is "
+            "scaled to a year like the rest.",
             total=len(duties),
             measured=sum(duty.baseline_source == "measured" for duty in duties),
             synthetic=sum(bool(duty.synthetic) for duty in duties),
             assumed=sum(bool(duty.assumed_prices) for duty in duties),
+            hours=tr.number(min(duty.duration_h or 0.0 for duty in duties), 1),
         )
-        yield from list(self.whole.by_cause((d.name, d.caveats) for d in duties))[
-            :_CAVEATS_ON_SHEET
-        ]
+        caveats = self.whole.by_cause((one.name, one.caveats) for _, one in self.planned)
+        yield from islice(caveats, _CAVEATS_ON_SHEET)
 
     def turning_points(self) -> Iterator[str]:
         """Yield what would change the plan, and what to find out first."""
@@ -282,34 +301,24 @@ class PlanWords:
             cost = self._standardising(programme.chosen)
             yield tr("Against a design for each locomotive, standardising costs {cost}.", cost=cost)
         for advice, _ in Counter(d.advice for d, _ in self.planned if d.advice).most_common(1):
-            yield from self.whole.by_cause(
-                (d.name, [advice]) for d, _ in self.planned if d.advice == advice
-            )
+            who = self.whole.who(duty.name for duty, _ in self.planned if duty.advice == advice)
+            yield tr("Next step, for {who}. {advice}", who=who, advice=tr.message(advice))
 
     def _closest_hybrids(self) -> Iterator[str]:
-        """Yield the hybrid that wins by the least share of its outlay, and that which loses so."""
-        hybrids = []
-        for duty, _ in self.planned:
+        """Yield the planned hybrid that wins by the least, and another that loses by the least."""
+        winners, losers = [], []
+        for duty, action in self.planned:
             own = next((one for one in duty.options if one.storage), None)
-            if own and own.outlay and own.wins_if and (level := own.wins_if.outlay) is not None:
-                hybrids.append((abs(level / own.outlay - 1), own.outlay, level, duty.name))
-        for wins, text in (
-            (
-                True,
-                marked(
-                    "The hybrid for {name} stays its best choice up to {level}. It costs {outlay}."
-                ),
-            ),
-            (
-                False,
-                marked(
-                    "A hybrid for {name} would be its best choice below {level}. It costs {outlay}."
-                ),
-            ),
+            if own and own.outlay and own.wins_if and own.wins_if.outlay is not None:
+                margin = own.wins_if.outlay - own.outlay
+                if (margin >= 0) == bool(action.kit):
+                    (winners if action.kit else losers).append((abs(margin), duty.name))
+        for close, text in (
+            (winners, marked("For {name}, a hybrid is no longer best if it costs {margin} more.")),
+            (losers, marked("For {name}, a hybrid would be best if it cost {margin} less.")),
         ):
-            for _, outlay, level, name in sorted(h for h in hybrids if (h[2] >= h[1]) == wins)[:1]:
-                amounts = {"level": self.money(level), "outlay": self.money(outlay)}
-                yield self.tr(text, name=self.whole.place(name), **amounts)
+            for margin, name in sorted(close)[:1]:
+                yield self.tr(text, name=self.whole.place(name), margin=self.money(margin))
 
     def terms(self) -> Iterator[str]:
         """Yield the period and the prices behind the money."""
@@ -321,7 +330,7 @@ class PlanWords:
         if self.programme.terms and self.totals.outlay is not None:
             yield self.tr(
                 "Period, years: {years}. Discount rate: {rate}%. Fuel: {price} {currency} a kg. "
-                "Service: {hours} h a year.",
+                "Service: {hours} h a year. Money is rounded to three digits.",
                 years=span("years"),
                 rate=span("discount_rate", 100),
                 price=span("fuel_price_per_kg"),
@@ -330,10 +339,9 @@ class PlanWords:
             )
 
     def sheet(self) -> list[Section]:
-        """Return what stands under the verdict and its figures."""
+        """Return what stands under the verdict, its figures and what to buy."""
         tr = self.tr
         return [
-            Section("", grid=grid(self.to_buy(_ROWS_ON_SHEET))),
             Section(tr("How sure it is"), list(self.doubts())),
             Section(tr("What would change it"), list(self.turning_points())),
         ]
@@ -342,21 +350,17 @@ class PlanWords:
         """Return what is folded away under the sheet."""
         tr, programme = self.tr, self.programme
         order = tr("The locomotives that gain the most for the money come first.")
-        replayed = tr(
-            "Each kit was replayed on the duty of every locomotive that gets it, within that "
-            "depot's limits and requirements."
-        )
         candidates = tr(
             "Candidate kits that were compared: {count}. No discount for buying many alike is "
             "counted.",
             count=programme.candidates,
         )
+        to_buy = list(self.to_buy())
+        to_buy = to_buy if to_buy[ROWS_ON_SHEET + 1 :] else []
         has_kits = programme.plans and programme.design_for_each.totals.converted
         sections = [
             Section(tr("What to do, in order"), [order], grid(self.in_order()), chart),
-            Section(
-                tr("What to buy"), [replayed] * bool(self.totals.converted), grid(self.to_buy())
-            ),
+            Section(tr("What to buy"), grid=grid(to_buy)),
             Section(
                 tr("What standardising costs"),
                 [candidates],
@@ -368,7 +372,7 @@ class PlanWords:
         return [section for section in sections if section.grid and section.grid.rows]
 
     def warnings(self) -> Iterator[str]:
-        return self.whole.by_cause((d.name, (*d.caveats, *one.warnings)) for d, one in self.planned)
+        return self.whole.by_cause((a.name, (*a.caveats, *a.warnings)) for _, a in self.planned)
 
     def in_order(self, *, wide: bool = False) -> Iterator[Row]:
         """Yield the actions, the best use of money first. A workbook has room to be ``wide``."""
@@ -430,13 +434,13 @@ class PlanWords:
         elif action.differs_for == "kits":
             yield tr("The fleet shares a few standard kits, which cannot suit each one best.")
         elif action.differs_for and budget is not None:
-            text = marked("The budget does not reach to it: only {left} is unspent.")
+            text = marked("The budget does not reach to that choice: {left} is unspent.")
             if price is not None and price > budget:
-                text = marked("At {price} it costs more than the whole budget. {left} is unspent.")
-            elif price is not None:
                 text = marked(
-                    "It costs {price}, and only {left} is unspent. The rest gains more elsewhere."
+                    "That choice costs {price}, more than the whole budget. {left} is unspent."
                 )
+            elif price is not None:
+                text = marked("That choice costs {price}, and the budget has only {left} to spare.")
             yield tr(text, price=self.money(price), left=self.money(self.programme.unspent))
 
     def _standardising(self, plan: Plan) -> str:

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from shuntsize.progress import step
 from shuntsize.reports.summary.figures import Section
-from shuntsize.reports.summary.fleet import STATUSES, FleetWords
-from shuntsize.reports.terminal.console import console, facts, plain, print_section
+from shuntsize.reports.summary.fleet import ROWS_ON_SHEET, STATUSES, FleetWords, grid
+from shuntsize.reports.terminal.console import console, facts, grid_table, plain, print_section
 from shuntsize.reports.translation.translator import marked, translator
 from shuntsize.sizing.result.stored import REPORT_FILE
 from shuntsize.sweeps.fleet import SUMMARY_FILE, Fleet
@@ -53,19 +53,18 @@ def print_fleet(fleet: Fleet, folder: Path, lang: str = "en", full: bool = False
     """Print the sheet to sign. ``full`` adds what the page folds away."""
     screen, tr = console(), translator(lang)
     words = FleetWords(fleet, tr)
-    if len(words.plans) > 1:
-        print_section(screen, Section(tr("The plans side by side"), grid=words.side_by_side()))
     for plan in words.plans:
         screen.print(plain(": ".join(filter(None, (plan.name, plan.verdict)))), style="bold")
-        screen.print(plain(" ".join((*plan.reasons(), *plan.terms()))))
-        screen.print(
-            facts((t.label, f"{t.value} {t.unit}  {t.note}".strip()) for t in plan.tiles())
-        )
-        for section in (*plan.sheet(), *(plan.details() if full else ())):
+        screen.print(plain(" ".join((*plan.flags(), *plan.reasons(), *plan.terms()))))
+        screen.print(facts((t.label, f"{t.value} {t.unit}  {t.note}") for t in plan.tiles()))
+        if plan.made:
+            screen.print(grid_table(grid(plan.to_buy(ROWS_ON_SHEET))))
+        warnings = Section(tr("Warnings"), list(plan.warnings()))
+        for section in (*plan.sheet(), *((*plan.details(), warnings) if full else ())):
             print_section(screen, section)
-        for warning in plan.warnings() if full else ():
-            screen.print(plain(f"- {warning}"))
         screen.print()
+    if len(words.plans) > 1:
+        print_section(screen, Section(tr("The plans side by side"), grid=words.side_by_side()))
     for said in words.about_failures():
         screen.print(plain(said))
     for duty in fleet.failed[:_MOST_FAILURES]:
