@@ -66,7 +66,7 @@ def sweep(
     render = partial(duty_files, lang, dispatch)
     with sole_writer(request.out), closing(_workers(jobs, scheduler)) as workers:
         fleet = run_sweep(request, workers, render, progress or (lambda _: None))
-    write_fleet(fleet, request.out, lang, force)
+        write_fleet(fleet, request.out, lang, force)
     return fleet
 
 

@@ -1,11 +1,12 @@
 import csv
 import gzip
 import json
+import struct
 
 import numpy as np
 import pytest
 
-from shuntsize import load_fleet, sweep
+from shuntsize import load_fleet, load_study, read_duty, simulate, sweep
 from shuntsize.reports.translation.translator import translator
 from shuntsize.sweeps import jobs
 from shuntsize.sweeps.cases import cases_of
@@ -164,6 +165,29 @@ def test_the_recorded_shifts_give_four_results_and_one_refusal(cli, inline, reco
     assert (run.status, len(run.json["duties"]), list(failed)) == (1, 5, ["dead_power.csv"])
     assert "power_kw" in failed["dead_power.csv"]["message"]
     assert run.json["programmes"][0]["design_for_each"]["totals"]["locomotives"] == 4
+
+
+def test_the_model_that_a_recorders_file_names_holds_in_both_rounds(inline, tmp_path):
+    power_kw = np.resize([0] * 7 + [40, 150, 90], 400)
+    readings = (
+        struct.pack("<qid", 1_741_075_200_000 + 30_000 * n, 28, kw) for n, kw in enumerate(power_kw)
+    )
+    name = "2025_1_TEM18DM-707-0-2025-03-04-L_1.gzbin"
+    write(tmp_path / "fleet/study.toml", STUDY)
+    (tmp_path / "fleet" / name).write_bytes(gzip.compress(b"".join(readings)))
+    write_duty(tmp_path / "fleet/heavy.csv", 480)
+    fleet = sweep(tmp_path / "fleet", tmp_path / "out", kits=1)
+    duty, action = next(pair for pair in fleet.planned(fleet.programmes[0]) if pair[0].name == name)
+    assert action.differs_for == "kits" and name in inline.done("try_kits")
+
+    def value(model):
+        study = load_study(tmp_path / "fleet/study.toml", overrides={"locomotive.model": model})
+        kit = action.kit.model_dump(include={"engine", "storage", "modules"})
+        result = simulate(read_duty(tmp_path / "fleet" / name), study, for_job=True, **kit)
+        return pytest.approx(result.design.money.net_present_value)
+
+    assert value("ChME3") != action.net_present_value == value("TEM18DM")
+    assert "model_from_file" in [text.code for text in duty.warnings]
 
 
 def test_the_cause_of_a_failure_keeps_its_code_without_the_workers_folder(cli, inline, tmp_path):
