@@ -9,6 +9,7 @@ from shuntsize import DutyCycle, InputError, simulate, write_report, write_resul
 from shuntsize.reports import outputs
 from shuntsize.reports.charts.result import report_figures
 from shuntsize.reports.summary import names
+from shuntsize.reports.translation.translator import translator
 from shuntsize.reports.workbooks import workbook
 from shuntsize.sizing.decision.chance import UncertainInput
 from shuntsize.sizing.dispatch.shortfalls import Rule
@@ -147,10 +148,10 @@ def test_an_unknown_pick_is_refused(full_result):
 def test_every_input_has_a_plain_name(plug_in_result, marked_up_result, dated_result):
     results = (plug_in_result, marked_up_result, dated_result)
     keys = {item.key for result in results for item in result.inputs}
-    assert {key for key in keys if key.rpartition(".")[2] not in names.KEYS} == set()
-    assert {key.partition(".")[0] for key in keys} <= set(names.TABLES)
-    assert set(get_args(UncertainInput)) <= set(names.ASSUMPTIONS)
-    assert {*get_args(Rule), "room", "start_delay", "cost", "fuel"} <= set(names.RULES)
+    assert {key for key in keys if key.endswith(f".{names.input_name(key, translator())}")} == set()
+    assert {key.partition(".")[0] for key in keys} <= set(names.NAMES["tables"])
+    assert set(get_args(UncertainInput)) <= set(names.NAMES["assumptions"])
+    assert {*get_args(Rule), "room", "start_delay", "cost", "fuel"} <= set(names.NAMES["rules"])
 
 
 def test_the_workbook_sets_electricity_beside_the_diesel(plug_in_result, tmp_path):

@@ -38,7 +38,7 @@ def room_chart(room: Room, tr: Translator) -> Chart:
 
 
 def capability_chart(power: Capability, has_storage: bool, tr: Translator) -> Chart:
-    minutes = [seconds / 60 for seconds in power.duration_s]
+    minutes = [round(seconds / 60, 2) for seconds in power.duration_s]
     full = tr("From full storage") if has_storage else tr("After the change")
     traces = [
         line(full, theme.BLUE, y=list(power.from_full_kw)),
@@ -50,7 +50,7 @@ def capability_chart(power: Capability, has_storage: bool, tr: Translator) -> Ch
         tr,
         [trace | {"x": minutes} for trace in traces],
         hovermode="x unified",
-        xaxis=theme.log_axis(tr("Duration, min"), minutes, hoverformat=",.1f", tickangle=0),
+        xaxis=theme.log_axis(tr("Duration, min"), minutes, tickangle=0),
         yaxis=axis(tr("Traction power, kW"), rangemode="tozero", hoverformat=",.0f"),
     )
 

@@ -6,7 +6,7 @@ from itertools import cycle
 from shuntsize.reports.charts import theme
 from shuntsize.reports.charts.theme import Chart, Trace, axis, bar_chart, bars, chart, line
 from shuntsize.reports.summary.figures import OPTION
-from shuntsize.reports.summary.names import ASSUMPTIONS, named, option_name
+from shuntsize.reports.summary.names import named, option_name
 from shuntsize.reports.summary.sheet import Sheet
 from shuntsize.reports.translation.translator import Translator
 from shuntsize.sizing.decision.findings import SavingSplit
@@ -14,7 +14,7 @@ from shuntsize.sizing.decision.ranking import RankedOption, WinnerMap
 from shuntsize.sizing.economics.money import Money
 from shuntsize.sizing.result.design import Design
 
-_ROW_PX, _FRAME_PX = 32, 60
+_ROW_PX, _FRAME_PX = 34, 60
 _PALE_SERIES = ("#c9d1d9", "#9dbfdf", "#f0c39c", "#9fd3c3", "#cdb6de", "#e6d58c", "#e8b1c6")
 
 
@@ -92,7 +92,7 @@ def saving_chart(split: SavingSplit, new_kg: float, tr: Translator) -> Chart:
     savings_kg = {
         tr("Idling avoided"): split.idling_avoided_kg,
         tr("Engine under load"): split.better_engine_kg,
-        tr("Load levelling, net of losses and starts"): split.load_levelling_kg,
+        tr("Load levelling, net of losses"): split.load_levelling_kg,
         tr("Braking recovery"): split.braking_kg,
         tr("Replaced by electricity"): split.grid_kg,
     }
@@ -121,7 +121,7 @@ def sensitivity_chart(design: Design, currency: str, tr: Translator) -> Chart:
     key = "net_present_value" if design.money else "saving_percent"
     centre = getattr(design.money or design, key) or 0.0
     ends = {
-        named(ASSUMPTIONS, each.assumption, tr): [
+        named("assumptions", each.assumption, tr): [
             getattr(x, key) or 0 for x in (each.low, each.high)
         ]
         for each in design.sensitivity
@@ -136,7 +136,7 @@ def sensitivity_chart(design: Design, currency: str, tr: Translator) -> Chart:
             for n, (side, colour) in enumerate(sides)
         ],
         names,
-        ["\n".join(map(tr.rough, ends[name])) for name in names],
+        [" / ".join(map(tr.rough, ends[name])) for name in names],
         height=2 * _FRAME_PX + (_ROW_PX + 8) * len(names),
         xaxis=_outcome_axis(OPTION[key].header(tr, currency)),
         barmode="group",

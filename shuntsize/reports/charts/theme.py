@@ -26,6 +26,7 @@ SERIES = (BLUE, ORANGE, GREEN, PURPLE, OCHRE, MUTED, "#b0406a")
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "triangle-down", "star")
 """Give each of `SERIES` its own symbol, so that colour is never the only difference."""
 BLUES = [[0, "#eef4fa"], [0.5, "#7aa9d3"], [1, "#123f6b"]]
+_NAME_WIDTH = 22
 FONT = '"Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif'
 
 
@@ -101,9 +102,11 @@ def colour_bar(title: str) -> Trace:
     }
 
 
-def category_axis(names: Iterable[str], width: int = 18) -> Trace:
+def category_axis(names: Iterable[str]) -> Trace:
     """Return the axis of horizontal bars at 0, 1, 2..., from the top. Names may repeat."""
-    texts = [label(name, width) for name in names]
+    texts = [
+        label(textwrap.fill(name, _NAME_WIDTH, max_lines=2, placeholder="…")) for name in names
+    ]
     return axis(
         tickvals=list(range(len(texts))),
         ticktext=texts,

@@ -10,21 +10,31 @@ from shuntsize.reports.summary.sheet import Sheet, period
 from shuntsize.reports.translation.translator import Translator
 from shuntsize.sizing.result.result import NoFit
 
+_OF_PLANT = ("decided_saving", "saving", "capability", "dispatch")
+_OF_SEARCH = ("frontier", "state_matrix", "design_map", "trade_off")
 _FOLDS = {
-    "money": engineering.money,
-    "design": engineering.design,
-    "specification": engineering.specification,
-    "evidence": engineering.evidence,
+    "money": (engineering.money, ("winner_map", "cash_flow")),
+    "design": (engineering.design, (*_OF_PLANT, *_OF_SEARCH)),
+    "specification": (engineering.specification, ()),
+    "evidence": (engineering.evidence, ("demand", "tank", "shifts")),
 }
+"""The parts below the sheet to sign, each with its sections and then its charts."""
 _IN_PROPORTION_TO_HOURS = {"co2_kg_per_year", "nox_kg_per_year", "pm_kg_per_year"}
 
 
 def result_page(sheet: Sheet, plotly_src: str | None = None) -> str:
     result, tr = sheet.result, sheet.tr
     can_draw = dict(drawers(sheet, sheet.design))
+
+    def captioned(chart: str) -> Section:
+        design = engineering.replayed(result).design if chart == "dispatch" else sheet.design
+        title = tr(names.NAMES["charts"][chart], plant=names.plant_in_words(design, tr))
+        return Section(title, [tr(names.NAMES["captions"].get(chart, ""))], chart=chart)
+
     folds = {
-        name: [part for part in sections(sheet) if part.has_facts or part.chart in can_draw]
-        for name, sections in _FOLDS.items()
+        name: [part for part in sections(sheet) if part.has_facts]
+        + [captioned(chart) for chart in charts if chart in can_draw]
+        for name, (sections, charts) in _FOLDS.items()
     }
     shown = {"choices", *(part.chart for parts in folds.values() for part in parts)}
     inputs = groupby(engineering.inputs_grid(result, tr).rows, lambda row: row[0])

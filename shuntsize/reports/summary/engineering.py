@@ -1,7 +1,4 @@
-"""What lies behind the sheet to sign: the money, the design, its specification and the evidence.
-
-A section with a chart is for the page alone. The others are for the terminal and workbook too.
-"""
+"""Behind the sheet to sign: the money, the design, its specification and the evidence."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -15,7 +12,6 @@ from shuntsize.reports.summary.sheet import Sheet
 from shuntsize.reports.translation.translator import Translator
 from shuntsize.sizing.decision.findings import Shift
 from shuntsize.sizing.decision.neighbours import Point
-from shuntsize.sizing.problem.limits import LIMIT_NAMES
 from shuntsize.sizing.problem.problem import Job
 from shuntsize.sizing.result.design import Design
 from shuntsize.sizing.result.result import Result
@@ -43,7 +39,6 @@ def replayed(result: Result) -> Replayed:
 
 
 def behind_the_sheet(sheet: Sheet) -> list[Section]:
-    """Return the money, the design and the evidence, as far as they need no chart."""
     return [part for part in (*money(sheet), *design(sheet), *evidence(sheet)) if part.has_facts]
 
 
@@ -62,25 +57,17 @@ def money(sheet: Sheet) -> Sections:
         [basis if sheet.economics else "", *(tr.message(each.why_not or "") for each in missing)],
         sheet.table(figures.OPTION).on_its_side(),
     )
-    yield Section(
-        tr("The best choice at other fuel prices and grants"),
-        [tr("The grant is for every option with storage or a new engine. Sizes are held fixed.")],
-        chart="winner_map",
-    )
-    yield Section(
-        tr("Cash flow"),
-        [tr("The discounted total ends at the net present value.")],
-        chart="cash_flow",
-    )
-    if result.decision and (chance := result.decision.chance):
-        spans = sorted(chance.spans, key=lambda span: span.spread_without)
+    if (decision := result.decision) and decision.chance and sheet.economics:
+        width = (decision.npv_p90 or 0) - (decision.npv_p10 or 0)
+        moving = [span for span in decision.chance.spans if span.spread_without < 0.995 * width]
         inputs = [
-            (f"{_assumption(s.input, tr)} ({named(names.BASES, s.basis, tr)})", s) for s in spans
+            (f"{_assumption(span.input, tr)} ({named('bases', span.basis, tr)})", span)
+            for span in sorted(moving, key=lambda span: span.spread_without)
         ]
+        intro = tr("The best change’s range of value is {width} wide.", width=tr.rough(width))
+        grid = by_subject(tr("Input"), inputs, figures.SPAN, tr, currency)
         yield Section(
-            tr("What the chance rests on"),
-            [tr.message(chance.basis)],
-            by_subject(tr("Input"), inputs, figures.SPAN, tr, currency),
+            tr("What the chance rests on"), [tr.message(decision.chance.basis), intro], grid
         )
     cases = [(_assumption(each.assumption, tr), each) for each in sheet.design.sensitivity]
     falls_short = [name for name, v in cases if not (v.low.does_the_job and v.high.does_the_job)]
@@ -93,32 +80,13 @@ def money(sheet: Sheet) -> Sections:
         (tr.message(each.what), names.real_price(each, tr), each.year, tr.message(each.source))
         for each in result.real_prices
     ]
-    assumed = sheet.economics.conversion_price if sheet.economics else None
-    if real and assumed is not None:
-        yield Section(
-            tr("What real projects have cost"),
-            [
-                tr(
-                    "The conversion is assumed to cost {price} {currency}, besides the plant.",
-                    price=tr.rough(assumed),
-                    currency=currency,
-                )
-            ],
-            Grid(
-                [tr("Project"), tr("Price, {currency}", currency="USD"), tr("Year"), tr("Source")],
-                real,
-            ),
-        )
-    left_off = [
-        (
-            f"{named(names.OPPORTUNITIES, each.kind, tr)}\n{tr.message(each.why_not or '')}",
-            each,
-        )
-        for each in result.opportunities
-    ]
+    headers = [tr("Project"), tr("Price, {currency}", currency="USD"), tr("Year"), tr("Source")]
+    yield Section(tr("What real projects have cost"), [sheet.real_price], Grid(headers, real))
+    left_off = [(named("opportunities", each.kind, tr), each) for each in result.opportunities]
     yield Section(
         tr("What the study leaves off, at assumed figures"),
-        grid=by_subject("", left_off, figures.OPPORTUNITY, tr, currency),
+        [tr.message(each.why_not or "") for each in result.opportunities],
+        by_subject("", left_off, figures.OPPORTUNITY, tr, currency),
     )
 
 
@@ -132,7 +100,7 @@ def design(sheet: Sheet) -> Sections:
     if advice := result.recommendation:
         rivals = [
             (
-                named(names.ROLES, rival.role, tr),
+                named("roles", rival.role, tr),
                 plant_in_words(rival, tr),
                 why_ruled_out(rival, tr) if rival.rule == "room" else tr.message(rival.why),
             )
@@ -143,40 +111,17 @@ def design(sheet: Sheet) -> Sections:
             list(_sizing_rules(sheet)),
             Grid([tr("Nearest rival"), tr("Design"), tr("Why it lost")], rivals),
         )
-    yield Section(tr("What it can do"), list(_abilities(plant, tr)))
+    trains = (
+        [(f"{tr.exact(x.grade_permille)}‰", x) for x in plant.capability.trains]
+        if plant.capability
+        else []
+    )
+    grid = by_subject(tr("Grade"), trains, figures.TRAIN, tr)
+    yield Section(tr("The heaviest train that it starts and keeps going"), grid=grid)
+    if (braking := plant.braking_use) and braking.limited_by:
+        limit = named("braking_limits", braking.limited_by, tr)
+        yield Section(tr("Braking recovery"), [tr("The main limit: {limit}.", limit=limit)])
     yield Section(tr("The bound on fuel"), list(_proof(result, tr)))
-    yield Section(tr("Where the best choice saves fuel"), chart="decided_saving")
-    yield Section(tr("Where the retrofit saves fuel"), chart="saving")
-    yield Section(
-        tr("The power that it holds"),
-        [tr("With the engine running and storage worn.")],
-        chart="capability",
-    )
-    yield Section(
-        tr("The frontier of storage against engine power"),
-        [
-            tr(
-                "The published method, from the state matrix, without losses, auxiliaries or a "
-                "reserve. Each level line is the most of a storage type that the limits allow."
-            )
-        ],
-        chart="frontier",
-    )
-    yield Section(
-        tr("The state matrix"),
-        [tr("How far below full storage is. The deepest point of each row gives the frontier.")],
-        chart="state_matrix",
-    )
-    yield Section(tr("The designs around it, with the same storage type"), chart="design_map")
-    yield Section(tr("The price of saving more fuel"), chart="trade_off")
-    yield Section(
-        tr("The dispatch: {plant}", plant=plant_in_words(replayed(result).design, tr)),
-        [
-            tr("The controller does not know the future."),
-            tr("Storage power is positive on discharge.") * bool(plant.modules),
-        ],
-        chart="dispatch",
-    )
 
 
 def designs_grid(designs: Sequence[tuple[str, Design]], sheet: Sheet) -> Grid:
@@ -195,7 +140,7 @@ def specification(sheet: Sheet) -> Sections:
     def facts(record: object, rows: Sequence[Figure]) -> Grid:
         return by_figure([("", record)], rows, tr)
 
-    duty, year = sheet.trust[0], sheet.design.year
+    hours = sheet.design.year.service_hours if sheet.design.year else None
     yield Section(
         tr("The job"),
         [
@@ -203,11 +148,8 @@ def specification(sheet: Sheet) -> Sections:
             tr("The plant: {plant}.", plant=plant_in_words(sheet.design, tr)),
             _job(parts.jobs, tr),
             tr("The figures are from a replay of the duty, in ordinary weather."),
-            duty.reason,
-            tr(
-                "A year is {hours} h in service.",
-                hours=tr.number(year.service_hours if year else None),
-            ),
+            sheet.trust[0].reason,
+            tr("A year is {hours} h in service.", hours=tr.number(hours)),
         ],
     )
     if storage := parts.storage:
@@ -234,11 +176,6 @@ def evidence(sheet: Sheet) -> Sections:
         [sheet.trust[0].reason, mean, locomotive(result, tr)],
         by_figure([("", result.old_engine)], figures.OLD_ENGINE, tr),
     )
-    yield Section(
-        tr("Demand"),
-        [tr("Demand is traction with converter losses and auxiliaries.")],
-        chart="demand",
-    )
     models = [(f"{tr.message(x.label)}\n{tr.message(x.note)}", x) for x in baseline.models]
     yield Section(
         tr(
@@ -252,10 +189,6 @@ def evidence(sheet: Sheet) -> Sections:
         ],
         by_subject(tr("Published model"), models, figures.FUEL_MODEL, tr),
     )
-    yield Section(
-        tr("The tank"), [tr("The measured fuel is the fall of the fitted line.")], chart="tank"
-    )
-    yield Section(tr("Fuel by shift"), chart="shifts")
     yield Section(tr("Checks"), list(_checks(result, tr)))
 
 
@@ -265,7 +198,7 @@ def inputs_grid(result: Result, tr: Translator) -> Grid:
             names.input_table(item.key, tr),
             names.input_name(item.key, tr),
             names.input_value(item, tr),
-            named(names.BASES, item.basis, tr),
+            named("bases", item.basis, tr),
             item.key,
             tr.message(item.source.partition(" From the study:")[0]),
         )
@@ -275,30 +208,29 @@ def inputs_grid(result: Result, tr: Translator) -> Grid:
 
 
 def locomotive(result: Result, tr: Translator) -> str:
-    model = named(names.MODELS, result.old_engine.model if result.old_engine else "", tr)
+    model = tr.message(result.old_engine.model) if result.old_engine else ""
     return model and tr("The locomotive is taken to be a {model}.", model=model)
 
 
 def why_ruled_out(point: Point, tr: Translator) -> str:
     if point.ruled_out != "does_not_fit":
         return " ".join(map(tr.message, point.reasons))
-    limits = (named(LIMIT_NAMES, key, tr) for key in point.reasons)
+    limits = (named("limits", key, tr) for key in point.reasons)
     return " ".join(tr("Over the limit: {limit}.", limit=limit) for limit in limits)
 
 
 def _assumption(key: str, tr: Translator) -> str:
-    return named(names.ASSUMPTIONS, key, tr)
+    return named("assumptions", key, tr)
 
 
 def _job(jobs: Sequence[Job], tr: Translator) -> str:
-    powers = "; ".join(
-        tr("{power} kW for {minutes} min", power=power, minutes=tr.exact(minutes))
-        if minutes
-        else tr("{power} kW at the peak", power=power)
-        for power, minutes in (
-            (tr.number(j.traction_kw), round(j.duration_s / 60, 1)) for j in jobs
-        )
-    )
+    def power(job: Job) -> str:
+        kw, minutes = tr.number(job.traction_kw), tr.exact(round(job.duration_s / 60, 1))
+        if not job.duration_s:
+            return tr("{power} kW at the peak", power=kw)
+        return tr("{power} kW for {minutes} min", power=kw, minutes=minutes)
+
+    powers = "; ".join(map(power, jobs))
     return powers and tr(
         "It must give {powers} for traction whenever that is asked, even with storage low.",
         powers=powers,
@@ -323,25 +255,9 @@ def _sizing_rules(sheet: Sheet) -> Iterator[str]:
             "a lighter one under [requirements]."
         )
     if rule := advice.engine_rule:
-        yield tr("What rules out a smaller engine: {rule}.", rule=named(names.RULES, rule, tr))
+        yield tr("What rules out a smaller engine: {rule}.", rule=named("rules", rule, tr))
     if rule := advice.storage_rule:
-        yield tr("What rules out less storage: {rule}.", rule=named(names.RULES, rule, tr))
-
-
-def _abilities(plant: Design, tr: Translator) -> Iterator[str]:
-    for train in plant.capability.trains if plant.capability else ():
-        yield tr(
-            "It starts {mass} t and keeps it at {speed} km/h up {grade}‰, against {old} t today.",
-            mass=tr.rough(train.mass_t),
-            grade=tr.exact(train.grade_permille),
-            speed=tr.exact(train.speed_kmh),
-            old=tr.rough(train.old_mass_t),
-        )
-    if (braking := plant.braking_use) and braking.limited_by:
-        limit = named(names.BRAKING_LIMITS, braking.limited_by, tr)
-        yield tr("What limits braking recovery: {limit}.", limit=limit)
-    if braking and braking.estimated:
-        yield tr("Braking is estimated from speed, with the grade unknown.")
+        yield tr("What rules out less storage: {rule}.", rule=named("rules", rule, tr))
 
 
 def _proof(result: Result, tr: Translator) -> Iterator[str]:
@@ -354,12 +270,12 @@ def _proof(result: Result, tr: Translator) -> Iterator[str]:
             fuel=tr.number(result.design.fuel_kg, 1),
             bound=tr.number(proof.lower_bound_kg, 1),
             gap=tr.percent(proof.gap_percent),
-            status=named(names.SOLVER, proof.status, tr),
+            status=named("solver", proof.status, tr),
         )
     if room := result.more_room:
         yield tr(
             "A tenth more of the tightest limit ({limit}) would save {fuel} kg more.",
-            limit=named(LIMIT_NAMES, room.limit, tr),
+            limit=named("limits", room.limit, tr),
             fuel=tr.number(room.fuel_saved_kg, 1),
         )
 

@@ -119,8 +119,7 @@ class Section(NamedTuple):
 
     @property
     def has_facts(self) -> bool:
-        """Whether it says anything without its chart."""
-        return bool(self.grid and self.grid.rows) or (not self.chart and any(self.texts))
+        return bool(self.grid and self.grid.rows) or any(self.texts)
 
 
 def by_subject(
@@ -241,6 +240,7 @@ PLANT_IN_USE = (
 """Of a `Design`. Those of its use are not shown for one that cannot do the job, or does not fit."""
 
 STORAGE = (
+    Figure("modules", marked("Modules"), BARE, 0),
     Figure("nameplate_kwh", marked("Nameplate energy"), KWH, 1),
     Figure("usable_kwh", marked("Usable when worn"), KWH, 1),
     Figure("reserve_kwh", marked("Controller’s reserve"), KWH, 1),
@@ -254,8 +254,8 @@ STORAGE = (
     Figure("peak_c_rate", marked("Peak C-rate, discharging"), BARE, 1),
     Figure("peak_charge_c_rate", marked("Peak C-rate, charging"), BARE, 1),
     Figure("rms_c_rate", marked("RMS C-rate"), BARE, 2),
-    Figure("min_v", marked("Lowest voltage"), VOLTS, 0),
-    Figure("max_v", marked("Highest voltage"), VOLTS, 0),
+    Figure("min_v", marked("Lowest voltage of a string or module"), VOLTS, 0),
+    Figure("max_v", marked("Highest voltage of a string or module"), VOLTS, 0),
     Figure("peak_current_a", marked("Peak current in a module"), AMPS, 0),
     Figure("rms_current_a", marked("RMS current in a module"), AMPS, 0),
     Figure("throughput_kwh_per_year", marked("Discharged a year"), AS_MWH),
@@ -289,6 +289,11 @@ MASS = (
 )
 """Of the parts of a specification."""
 
+TRAIN = (
+    Figure("speed_kmh", marked("Speed"), Unit(marked("km/h")), "exact"),
+    Figure("mass_t", marked("After the change"), TONNES),
+    Figure("old_mass_t", marked("Today"), TONNES),
+)
 SPAN = (
     Figure("low", marked("From, times"), BARE, 2),
     Figure("high", marked("To, times"), BARE, 2),

@@ -269,7 +269,8 @@ class Sheet:
         result, tr = self.result, self.tr
         if not (result.options or result.compared):
             return [tr("An earlier version made this result, by other rules. Size it again.")]
-        return list(map(tr.message, result.caveats)) if self.copes else []
+        texts = [*map(tr.message, result.caveats), self._at_other_auxiliaries()]
+        return list(filter(None, texts)) if self.copes else []
 
     @property
     def trust(self) -> list[Trust]:
@@ -280,6 +281,37 @@ class Sheet:
             Trust(tr("Prices"), *self._prices()),
             Trust(tr("Winter"), *self._winter()),
         ]
+
+    @property
+    def real_price(self) -> str:
+        """The retrofit's price beside that of real ones, where its conversion is assumed."""
+        tr, money, real = self.tr, self.design.money, self.result.real_prices
+        if not (money and real and self.copes):
+            return ""
+        return tr(
+            "The retrofit is taken to cost {price}; real ones cost USD {cost} in {year}.",
+            price=f"{tr.rough(money.investment.purchase_price)} {self.currency}",
+            cost=names.real_price(real[0], tr),
+            year=real[0].year,
+        )
+
+    def _at_other_auxiliaries(self) -> str:
+        """Return how the saving hangs on the auxiliary load, which is seldom measured."""
+        tr, year = self.tr, self.design.year
+        cases = next((x for x in self.design.sensitivity if x.assumption == "auxiliaries"), None)
+        if not (cases and year and year.old_fuel_kg and self.design.engine):
+            return ""
+        low, high = (
+            tr.percent(100 * case.fuel_saved_kg_per_year / year.old_fuel_kg, 0)
+            for case in (cases.low, cases.high)
+        )
+        return tr(
+            "The retrofit saves {low} at {less} times the auxiliary load, and {high} at {more}.",
+            low=low,
+            high=high,
+            less=tr.exact(cases.low.factor),
+            more=tr.exact(cases.high.factor),
+        )
 
     @property
     def next_step(self) -> str:
@@ -311,7 +343,7 @@ class Sheet:
         if old.source == "measured" and self.result.duty.synthetic_totals:
             return False, tr("synthetic"), tr("It comes with the made-up duty.")
         is_narrow = 100 * (old.high_kg - old.low_kg) / 2 <= _FIRM_FUEL_PERCENT * old.fuel_kg
-        status = names.named(names.BASELINES, old.source, tr)
+        status = names.named("baselines", old.source, tr)
         if not is_narrow:
             status = tr("{status}, but roughly", status=status)
         low, high = (tr.number(kg, 0 if kg >= 20 else 2) for kg in (old.low_kg, old.high_kg))
@@ -331,12 +363,7 @@ class Sheet:
         ]
         if are_assumed and not any(are_assumed):
             return True, tr("from the study"), tr("None is a default.")
-        reason = tr("Get quotations before you buy.")
-        for real in self.result.real_prices[:1]:
-            cost = names.real_price(real, tr)
-            reason += " " + tr(
-                "Real conversions cost USD {cost} in {year}.", cost=cost, year=real.year
-            )
+        reason = self.real_price or tr("Get quotations before you buy.")
         return False, tr("assumed") if all(are_assumed) else tr("partly assumed"), reason
 
     def _winter(self) -> tuple[bool, str, str]:

@@ -1,6 +1,7 @@
 """The texts to translate. Run this module to update the catalogs."""
 
 import ast
+import tomllib
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
@@ -47,6 +48,11 @@ def texts_in_use() -> Catalog:
         catalog.add(entry.source, locations=[("reports", 0)])
     for locomotive in built_in_locomotives():
         catalog.add(locomotive.model, locations=[("fuel_models", 0)])
+    for table in tomllib.loads(
+        (PACKAGE / "reports/summary/names.toml").read_text("utf-8")
+    ).values():
+        for name in table.values():
+            catalog.add(name, locations=[("reports", 0)])
     return catalog
 
 

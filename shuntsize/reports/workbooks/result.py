@@ -12,7 +12,7 @@ Rows = Iterator[Sequence[str]]
 
 def result_workbook(sheet: Sheet) -> bytes:
     result, tr, currency = sheet.result, sheet.tr, sheet.currency
-    picks = [(names.named(names.PICKS, key, tr), each) for key, each in result.picks or () if each]
+    picks = [(names.named("picks", key, tr), each) for key, each in result.picks or () if each]
     designs = picks or [(tr("Simulated design"), result.design)]
     shifts = [(shift.name, shift) for shift in engineering.replayed(result).shifts]
     of_shift = (*figures.SHIFT, *(figures.SHIFT_IN_USE if sheet.copes else ()))

@@ -113,8 +113,10 @@ def test_a_winner_that_is_less_likely_than_not_to_pay_says_so_first(dated_result
 def test_what_is_assumed_of_the_prices_and_the_old_engine_is_said(full_result, renderings):
     _, page, book = renderings(full_result)
     sheet = page.partition("What if")[0]
+    price = EN.rough(full_result.recommended.money.investment.purchase_price)
+    assert re.search(r"saves \d+% at 0.5 times the auxiliary load, and \d+% at 2\.", sheet)
     assert "old engine is taken to last" in sheet
-    assert "Real conversions cost USD 600,000–1,200,000 in 2006." in sheet
+    assert f"cost {price} USD; real ones cost USD 600,000–1,200,000 in 2006." in sheet
     for text in (page, str(book)):
         labels = re.findall(r"[Bb]reak.even[^,]*", text)
         assert set(labels) == {"Break-even fuel price against keeping the locomotive"}
