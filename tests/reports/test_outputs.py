@@ -163,3 +163,9 @@ def test_the_workbook_sets_electricity_beside_the_diesel(plug_in_result, tmp_pat
         assert grid_kwh == pytest.approx(option.money.grid_kwh_per_year)
         parts = [value for header, value in cells.items() if header.startswith("Value from")]
         assert (len(parts), sum(parts)) == (4, pytest.approx(option.net_present_value))
+
+
+def test_the_catalog_lists_both_ratings_and_the_old_engine(cli):
+    rows = {line.split()[0]: line.split() for line in cli("catalog").out.splitlines() if line}
+    assert rows["diesel-240"][1:3] == ["240", "204"]
+    assert rows["old"][1] == "771"  # The top notch's 761 kW, and 10 kW of auxiliaries.

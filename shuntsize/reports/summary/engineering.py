@@ -95,7 +95,7 @@ def design(sheet: Sheet) -> Sections:
     shown = [(tr("The best choice"), result.decided_design)] if result.decided_design else []
     shown.append((tr("The retrofit") if result.picks else tr("Simulated design"), plant))
     if result.picks:
-        shown.append((tr("Least fuel"), result.design))
+        shown.append((tr("Least fuel with a new engine"), result.design))
     yield Section(tr("The plants in figures"), grid=designs_grid(shown, sheet))
     if advice := result.recommendation:
         rivals = [

@@ -19,16 +19,15 @@ from shuntsize.sizing.result.inputs import Recording
 from shuntsize.sizing.result.result import Result
 from shuntsize.study.economics import Economics
 
-SHORT = (
+COLUMNS = (
     "saving_percent",
-    "grid_kwh_per_year",
     "outlay",
     "net_present_value",
     "net_present_value_without_grant",
     "payback_years",
     "chance_it_pays",
 )
-_EXHAUST = ("co2_kg_per_year", "nox_kg_per_year", "pm_kg_per_year")
+_PAGE_ONLY = ("grid_kwh_per_year", "co2_kg_per_year", "nox_kg_per_year", "pm_kg_per_year")
 _VERDICTS = {
     "keep": marked("Keep the locomotive as it is: no change pays."),
     "stop_start": marked("Fit automatic stop and start to the old engine."),
@@ -108,16 +107,20 @@ class Sheet:
         return verdict
 
     @property
-    def doubt(self) -> str:
-        """What must stand beside a verdict that is less likely than not to pay."""
-        best = self.decided
-        if not (best and best.outlay) or best.chance_it_pays is None or best.chance_it_pays >= 0.5:
-            return ""
-        return self.tr(
-            "It pays at the study’s figures, but only in {share} of the cases drawn around them. "
-            "Take the next step before you buy.",
-            share=OPTION["chance_it_pays"].of(best, self.tr),
-        )
+    def beside_verdict(self) -> str:
+        """That the verdict is less likely than not to pay, or that a quote beats it."""
+        best, tr, texts = self.decided, self.tr, []
+        if best and best.outlay and best.chance_it_pays is not None and best.chance_it_pays < 0.5:
+            texts.append(
+                tr(
+                    "It pays at the study’s figures, but only in {share} of the cases drawn around "
+                    "them. Take the next step before you buy.",
+                    share=OPTION["chance_it_pays"].of(best, tr),
+                )
+            )
+        if best and self.economics and (name := self.options[0].name):
+            texts.append(tr("The quote {name} is worth more still.", name=name))
+        return " ".join(texts)
 
     def failure(self) -> Iterator[str]:
         """Yield where a design that does not cope falls short, and the remedy."""
@@ -153,7 +156,7 @@ class Sheet:
         if not (option.money and self.economics):
             notes = {"saving_percent": "", "fuel_kg_per_year": "", "co2_kg_per_year": ""}
         elif option.kind == "keep":
-            notes = {"outlay": "", "chance_it_is_best": ""}
+            notes = dict.fromkeys(("outlay", "chance_it_is_best", "fuel_kg_per_year"), "")
         else:
             span = tr.plural("over {count} year", "over {count} years", self.economics.years)
             ends = {"low": text("npv_p10"), "high": text("npv_p90"), "span": span}
@@ -171,15 +174,15 @@ class Sheet:
         tiles = (OPTION[key].tile(option, tr, self.currency, note) for key, note in notes.items())
         return [tile for tile in tiles if tile.value != UNKNOWN]
 
-    def table(self, keys: Iterable[str] = (*SHORT, *_EXHAUST)) -> Grid:
+    def table(self, keys: Iterable[str] = (*COLUMNS, *_PAGE_ONLY)) -> Grid:
         """Return the options' figures, less those of a grant or a charger that none has."""
         tr, absent = self.tr, set()
         if not any(option.money and option.money.grant for option in self.options):
             absent |= {"grant", "net_present_value_without_grant"}
         if not any(option.charger for option in self.options):
             absent |= {"grid_kwh_per_year", "split.electricity"}
-        # Against itself, keeping the locomotive has no payback and no chance to pay.
-        idle = dict.fromkeys(("money", "chance_it_pays", "npv_p10", "npv_p90"))
+        # Against itself, keeping the locomotive has no payback, no chance to pay and no price.
+        idle = dict.fromkeys(("money", "chance_it_pays", "npv_p10", "npv_p90", "wins_if"))
         named = (
             (names.option_with_plant(each, tr), each.derived(**idle if each.kind == "keep" else {}))
             for each in self.options
@@ -202,7 +205,7 @@ class Sheet:
             yield tr("Where it is kept, the old engine is taken to last all the years.")
 
     def turning_points(self) -> Iterator[str]:
-        """Yield what would change the verdict, the best hybrid's chances, and each quotation's."""
+        """Yield what would change the verdict, and what would make the best hybrid win."""
         tr = self.tr
         own = [option for option in self.options if option.kind != "quote"]
         hybrid = next((option for option in own if option.modules), None)
@@ -214,6 +217,10 @@ class Sheet:
             if not hybrid.is_simulated:
                 intro = tr("The best hybrid retrofit: {plant}.", plant=plant)
             yield f"{intro} {self._levels(hybrid)}".strip()
+
+    def quotes(self) -> Iterator[str]:
+        """Yield the price at which each quote would be the best choice, or why it is rejected."""
+        tr = self.tr
         for quote in self.options:
             if quote.kind == "quote" and quote.wins_if:
                 yield f"{names.option_name(quote, tr)}. {self._levels(quote)}"
@@ -258,7 +265,7 @@ class Sheet:
         ]
         either = format_list(conditions, "or", tr.lang)
         if option is self.options[0]:
-            return either and tr("It is the best choice, but not with {either}.", either=either)
+            return either and tr("It stops being the best choice with {either}.", either=either)
         if conditions:
             return tr("It would be the best choice with {either}.", either=either)
         return tr("No price alone would make it the best choice.")

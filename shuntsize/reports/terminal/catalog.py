@@ -9,6 +9,7 @@ from shuntsize.reports.terminal.console import console, figure, table
 from shuntsize.sizing.decision.frontier import Frontier
 from shuntsize.storage_catalog.built_in import KNE_CAVEAT
 from shuntsize.study.catalog import Catalog
+from shuntsize.study.old_engine import OldEngine
 
 
 def print_catalog(entries: Catalog) -> None:
@@ -44,6 +45,8 @@ def _engines(entries: Catalog) -> Iterator[RenderableType]:
     headers = ("id", "prime kW", "cont. kW", "best g/kWh", "idle kg/h", "kg", "m3")
     yield table((*headers, entries.currency), rows)
     yield "Designs are sized on the prime rating. The continuous one is for hours of steady load."
+    if any(isinstance(engine, OldEngine) for engine in entries.engines):
+        yield "The last is the locomotive's own engine, which adds no mass, volume or price."
     yield from (engine.caveat for engine in entries.engines if engine.caveat)
     yield from _provenance(entries.engines)
 

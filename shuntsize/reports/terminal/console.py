@@ -41,8 +41,9 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[str]], align: str = ""
 
 def grid_table(grid: Grid) -> Table:
     """Return a grid with its numbers on the right, and without its small print."""
-    rows = ([cell.partition("\n")[0] for cell in row] for row in grid.rows)
-    result = table(grid.headers, rows, "".join("lr"[numeric] for numeric in grid.numeric))
+    headers, *rows = ([x.partition("\n")[0] for x in row] for row in (grid.headers, *grid.rows))
+    result = table(headers, rows, "".join("lr"[numeric] for numeric in grid.numeric))
+    result.show_header = any(headers)
     # A long header breaks before a name does.
     for column in (each for each in result.columns if each.justify == "right"):
         words = [*str(column.header).split(), *map(str, column.cells)]

@@ -39,7 +39,7 @@ def result_workbook(sheet: Sheet) -> bytes:
 
 def _summary(sheet: Sheet) -> Rows:
     result, tr = sheet.result, sheet.tr
-    yield tr("Recommendation"), f"{sheet.headline} {sheet.doubt}".strip()
+    yield tr("Recommendation"), f"{sheet.headline} {sheet.beside_verdict}".strip()
     if decided := sheet.decided:
         yield tr("Option"), names.option_with_plant(decided, tr)
         for label, value, unit, note in sheet.tiles(decided):
@@ -47,6 +47,7 @@ def _summary(sheet: Sheet) -> Rows:
     listed = {
         tr("Shortfall"): () if sheet.copes else sheet.failure(),
         tr("What would change it"): sheet.turning_points(),
+        tr("Quote"): sheet.quotes(),
         tr("Caveat"): sheet.caveats,
         **{f"{each.subject}: {each.status}": [each.reason] for each in sheet.trust},
         tr("Next step"): [sheet.next_step],

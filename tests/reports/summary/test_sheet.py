@@ -96,10 +96,17 @@ def test_a_hybrid_that_loses_says_what_would_make_it_win(full_result, renderings
 
 def test_each_quote_has_its_price_to_win_or_why_it_is_rejected(dated_result, renderings):
     quote = next(option for option in dated_result.table if option.name == "Alfa")
-    for text in renderings(dated_result)[:2]:
+    for text in renderings(dated_result.derived(full=True))[:2]:
         price = EN.rough(quote.wins_if.price)
         assert f"Quote: Alfa. It would be the best choice with a price below {price} USD." in text
         assert re.search(r"The quote Gamma is rejected\. [^!]* too little", text)
+
+
+def test_a_quote_that_beats_the_verdict_is_named_beside_it(dated_result):
+    options = sorted(dated_result.table, key=lambda option: option.name != "Beta")
+    sheet = Sheet(dated_result.derived(options=tuple(options)), EN)
+    assert sheet.headline == "Retrofit this locomotive as a hybrid."
+    assert sheet.beside_verdict == "The quote Beta is worth more still."
 
 
 def test_a_winner_that_is_less_likely_than_not_to_pay_says_so_first(dated_result, renderings):
