@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-pages test-release test-lowest lint reference benchmark
+.PHONY: demo test test-pages test-release test-lowest lint translations reference benchmark
 
 demo: $(VENV)/.product
 	$(BIN)/shuntsize size examples/chme3_2567_shifts.csv --study examples/study.toml --full --out out/hump
@@ -38,6 +38,12 @@ lint: $(VENV)/.development
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/python -m tools.reference --check
+
+# Adds the new texts to the catalog, untranslated, and drops those no longer used.
+translations: $(VENV)/.development
+	PYTHONPATH=. $(BIN)/pybabel extract -F babel.cfg --no-location --sort-output -o $(VENV)/texts.pot shuntsize
+	$(BIN)/pybabel update -i $(VENV)/texts.pot -o shuntsize/reports/translation/uk.po -l uk --width 100 \
+		--no-fuzzy-matching --ignore-obsolete --ignore-pot-creation-date
 
 reference: $(VENV)/.development
 	$(BIN)/python -m tools.reference

@@ -1,4 +1,4 @@
-"""The words and numbers of a report in one language, from the catalogs in ``locales``."""
+"""The words and numbers of a report in one language, from its catalog, such as ``uk.po``."""
 
 import datetime
 import math
@@ -33,14 +33,14 @@ _PLURAL_FORMS = {"en": ("one", "other"), "uk": ("one", "few", "many")}
 
 
 def marked(text: str) -> str:
-    """Mark a constant for the catalogs. It is translated where it is used."""
+    """Mark a constant for the catalog. It is translated where it is used."""
     return text
 
 
 class Translator:
     """Call it with a literal English template to translate and fill it. Get one by `translator`.
 
-    Name it ``tr``, which is what the extraction of the catalogs looks for. It returns plain text,
+    Name it ``tr``, which is what the extraction of the catalog looks for. It returns plain text,
     unless a value is `Markup`: then everything else is escaped.
     """
 
@@ -68,7 +68,7 @@ class Translator:
         return forms[_PLURAL_FORMS[lang].index(category)].format(count=self.number(count), **values)
 
     def message(self, text: str) -> str:
-        """Word a warning, a note or an error. What the catalogs do not know stays as it is.
+        """Word a warning, a note or an error. What the catalog does not know stays as it is.
 
         A result from before messages had codes holds plain text, which is looked up whole.
         """
@@ -141,10 +141,9 @@ class Translator:
 
 
 def catalog_entries(lang: str) -> Iterator[CatalogEntry]:
-    """Yield every text of a language's catalogs, with its translation."""
-    for path in resources.files(__package__).joinpath("locales", lang).iterdir():
-        with path.open("rb") as file:
-            yield from (entry for entry in read_po(file) if entry.id and not entry.fuzzy)
+    """Yield every text of a language's catalog, with its translation."""
+    with resources.files(__package__).joinpath(f"{lang}.po").open("rb") as file:
+        yield from (entry for entry in read_po(file) if entry.id and not entry.fuzzy)
 
 
 @cache

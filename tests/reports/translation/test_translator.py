@@ -1,16 +1,21 @@
 import ast
 import re
 from collections import Counter
+from pathlib import Path
 from string import Formatter
 
 import pytest
+from babel.messages.frontend import CommandLineInterface
+from babel.messages.pofile import read_po
 from markupsafe import Markup
 
 from shuntsize import InputError
 from shuntsize.messages import Message, joined, message
-from shuntsize.reports.translation.extraction import LOCALES, PACKAGE, texts_in_use
 from shuntsize.reports.translation.translator import LANGUAGES, catalog_entries, translator
 from shuntsize.sizing.dispatch.shortfalls import Shortfall
+
+ROOT = Path(__file__).parents[3]
+PACKAGE = ROOT / "shuntsize"
 
 en, uk = translator("en"), translator("uk")
 
@@ -23,27 +28,32 @@ def forms(text):
     return [text] if isinstance(text, str) else list(text)
 
 
-def test_every_text_in_use_is_translated_with_the_same_fields():
-    catalog = {(entry.id, entry.context): entry for entry in catalog_entries("uk")}
-    faulty = []
-    for text in filter(lambda text: text.id, texts_in_use()):
-        entry = catalog.get((text.id, text.context))
-        wanted = fields(forms(text.id)[-1])
-        if entry is None or not all(
-            form and fields(form) == wanted for form in forms(entry.string)
-        ):
-            faulty.append(text.id)
-    assert faulty == [], (
-        "Run `python -m shuntsize.reports.translation.extraction`, and translate these."
-    )
+def test_the_catalog_holds_the_texts_in_use_and_no_others(tmp_path):
+    template = tmp_path / "texts.pot"
+    command = ["pybabel", "-q", "extract", "-F", ROOT / "babel.cfg", "-o", template, PACKAGE]
+    CommandLineInterface().run(list(map(str, command)))
+    with template.open("rb") as file:
+        in_use = {(text.id, text.context) for text in read_po(file) if text.id}
+    listed = {(entry.id, entry.context) for entry in catalog_entries("uk")}
+    assert listed == in_use, "Run `make translations`."
+
+
+def test_every_text_is_translated_with_the_same_fields():
+    faulty = [
+        entry.id
+        for entry in catalog_entries("uk")
+        for form in forms(entry.string)
+        if not form or fields(form) != fields(forms(entry.id)[-1])
+    ]
+    assert faulty == []
 
 
 def test_every_language_but_english_has_a_catalog():
-    assert {path.name for path in LOCALES.iterdir()} | {"en"} == set(LANGUAGES)
+    assert {path.stem for path in PACKAGE.rglob("*.po")} | {"en"} == set(LANGUAGES)
 
 
 def test_a_code_names_one_sentence():
-    codes = Counter(text.context for text in texts_in_use() if text.context)
+    codes = Counter(entry.context for entry in catalog_entries("uk") if entry.context)
     assert [code for code, count in codes.items() if count > 1] == []
     assert [code for code in codes if not re.fullmatch("[a-z][a-z0-9_]*", code)] == []
 
@@ -84,8 +94,8 @@ def test_an_estimate_keeps_three_digits():
 
 
 def test_ukrainian_has_three_plural_forms():
-    said = [uk.plural("Over {count} year,", "Over {count} years,", n) for n in (1, 3, 11, 21)]
-    assert said == ["За 1 рік", "За 3 роки", "За 11 років", "За 21 рік"]
+    said = [uk.plural("{count} locomotive", "{count} locomotives", n) for n in (1, 3, 11, 21)]
+    assert said == ["1 тепловоз", "3 тепловози", "11 тепловозів", "21 тепловоз"]
 
 
 def test_no_translation_holds_stray_english():
