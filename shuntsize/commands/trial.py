@@ -38,7 +38,7 @@ def trial(
     from shuntsize.reports.out_folder import check_out_folder
     from shuntsize.reports.trial_report import print_trial, write_trial
     from shuntsize.sizing.result.stored import RESULT_FILE, load_result_alone
-    from shuntsize.study.named_files import study_files
+    from shuntsize.study.loading import study_files
     from shuntsize.trials import saving
 
     if out:

@@ -25,6 +25,7 @@ from shuntsize.duty_cycles.summary import DutySummary, summarise
 from shuntsize.errors import InputError
 from shuntsize.messages import joined, message
 from shuntsize.records import Document, Record, Text
+from shuntsize.sizing.problem.offers import KIND_NAMES
 from shuntsize.sizing.result.result import Result
 from shuntsize.sizing.result.stored import REPORT_FILE, load_document
 from shuntsize.study.study import Study
@@ -219,16 +220,11 @@ def _period(found: Measurements) -> TrialPeriod:
 
 def _promise(result: Result) -> tuple[str, float]:
     """Return the option that a result decided on, and its yearly saving in percent."""
-    action = result.decision.action if result.decision else "retrofit"
-    if action == "keep":
-        return action, 0.0
-    picks = result.picks
-    plant = (picks and (picks.recommended or picks.least_lifetime_cost)) or result.design
-    chosen = next((each for each in result.alternatives if each.kind == action), plant)
-    if chosen.money is None:
-        return action, chosen.saving_percent or 0.0
-    year = chosen.money.investment
-    return action, 100 * (1 - year.fuel_kg_per_h / year.old_fuel_kg_per_h)
+    chosen = next(option for option in result.table if option.kind != "quote")
+    kept = next(option for option in result.table if option.kind == "keep")
+    if chosen.fuel_kg_per_year is None or not kept.fuel_kg_per_year:  # An old one without prices.
+        return KIND_NAMES[chosen.kind], 100 * (1 - chosen.fuel_kg / kept.fuel_kg)
+    return KIND_NAMES[chosen.kind], 100 * (1 - chosen.fuel_kg_per_year / kept.fuel_kg_per_year)
 
 
 def _verdict(low: float, high: float, promised: float) -> TrialVerdict:

@@ -167,6 +167,18 @@ def test_a_released_results_promise_is_its_decisions_yearly_saving(release, kg_p
 
 
 @pytest.mark.parametrize(
+    ("kinds", "percent"),
+    [(("quote", "stop_start", "hybrid", "keep"), 10), (("keep", "hybrid", "stop_start"), 0)],
+)
+def test_the_promise_is_that_of_the_first_option_that_is_no_quote(kinds, percent):
+    stored = load_result(RELEASED / "316f0cc" / "stored" / "size")
+    year_kg = {"keep": 1000, "stop_start": 900, "hybrid": 700, "quote": 600}
+    options = tuple(stored.table[0].derived(kind=k, fuel_kg_per_year=year_kg[k]) for k in kinds)
+    result = trial(saving(0), saving(0), expect=stored.derived(options=options))
+    assert result.promised_percent == pytest.approx(percent)
+
+
+@pytest.mark.parametrize(
     ("percent", "off_kg", "verdict"),
     [
         (50, 10, "confirmed"),
