@@ -29,3 +29,11 @@ def test_a_recorded_shift_gives_its_known_figures_without_a_warning(recordings, 
 def test_the_recorded_dead_sensor_is_refused_with_its_evidence(recordings):
     with pytest.raises(InputError, match=r"power_kw.*notch.*156 km.*20\d kg.*--power-from notch"):
         read_duty(recordings / "dead_power.csv")
+
+
+@pytest.mark.parametrize("columns", [slice(None), ["time", "power_kw", "fuel_tank_kg"]], ids=str)
+def test_a_step_of_the_gauge_between_two_trips_is_no_refuelling(recordings, read_frame, columns):
+    frame = pd.read_csv(recordings / "trips_1.csv").loc[:, columns]
+    frame.loc[8925:9987, "fuel_tank_kg"] += 26
+    duty = read_frame(frame)
+    assert (duty.fuel_kg.sum(), duty.warnings) == (pytest.approx(145, rel=0.02), ())
