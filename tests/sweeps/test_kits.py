@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from shuntsize import load_fleet, load_result
+from shuntsize import appraise, load_fleet, load_result
 from shuntsize.duty_cycles.reading import read_duty
 from shuntsize.errors import InputError
 from shuntsize.fleet_sweep import sweep
