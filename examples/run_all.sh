@@ -23,6 +23,12 @@ shuntsize size yard.csv --study "$examples/side_by_side.toml" --out side_by_side
 shuntsize simulate yard.csv --design transfer --study "$examples/study.toml"
 python "$examples/size_in_python.py"
 
+# An engine that is due for replacement, with a grant; then suppliers' quotations for it
+shuntsize synth --shape yard --shifts 4 --out four_shifts.csv
+shuntsize size four_shifts.csv --study "$examples/replacement_with_grant.toml" --out replacement
+shuntsize size four_shifts.csv --study "$examples/quotations.toml" --out quotations
+shuntsize simulate four_shifts.csv --engine old --for-job --study "$examples/study.toml"
+
 # The old locomotive's fuel
 shuntsize fuel "$examples/chme3_2567_shifts.csv"
 shuntsize fuel "$examples/hump_push_trace.csv" --study "$examples/own_locomotive.toml"
