@@ -13,13 +13,11 @@ import typer
 
 from shuntsize import __version__
 from shuntsize.commands.catalog import catalog, init
-from shuntsize.commands.common import Chosen, print_error
+from shuntsize.commands.common import worded
+from shuntsize.commands.duties import inspect, synth
 from shuntsize.commands.fuel import fuel, norm, verify
-from shuntsize.commands.inspect import inspect
-from shuntsize.commands.report import report
-from shuntsize.commands.sizing import frontier, simulate, size
+from shuntsize.commands.sizing import frontier, report, simulate, size
 from shuntsize.commands.sweep import sweep
-from shuntsize.commands.synth import synth
 from shuntsize.commands.trial import trial
 from shuntsize.errors import ShuntsizeError
 from shuntsize.messages import message
@@ -55,15 +53,13 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
+_VERSION = typer.Option(
+    "--version", help="Print the version.", callback=_print_version, is_eager=True
+)
+
+
 @app.callback()
-def _options(
-    version: Annotated[
-        bool,
-        typer.Option(
-            "--version", help="Print the version.", callback=_print_version, is_eager=True
-        ),
-    ] = False,
-) -> None:
+def _options(version: Annotated[bool, _VERSION] = False) -> None:
     pass
 
 
@@ -76,16 +72,17 @@ def main(arguments: list[str] | None = None) -> None:
     # Imports and Pyomo make many objects and little garbage; the default pace wastes a tenth.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)  # Collecting them all at exit wastes another tenth.
-    chosen = Chosen()
+    chosen = {"lang": "en"}
     try:
-        with shown_on_terminal(lambda text: _in_language(text, chosen)):
+        with shown_on_terminal(lambda text: worded(text, chosen["lang"])):
             app(arguments, prog_name="shuntsize", obj=chosen)
     except Exception as error:
         if not isinstance(error, ShuntsizeError) and os.environ.get("SHUNTSIZE_TRACEBACK"):
             raise
-        worded = error if isinstance(error, ShuntsizeError) else _for_the_user(error)
-        print_error(worded, chosen.lang)
-        sys.exit(worded.exit_status)
+        known = error if isinstance(error, ShuntsizeError) else _for_the_user(error)
+        text = message("error", "error: {text}", text=known)
+        print(worded(text, chosen["lang"]), file=sys.stderr)
+        sys.exit(known.exit_status)
 
 
 class _DefectError(ShuntsizeError):
@@ -125,9 +122,3 @@ def _for_the_user(error: Exception) -> ShuntsizeError:
             place=f"{Path(last.filename).relative_to(_PACKAGE).as_posix()}:{last.lineno}",
         )
     )
-
-
-def _in_language(text: str, chosen: Chosen) -> str:
-    from shuntsize.reports.translation.translator import translator
-
-    return translator(chosen.lang.value).message(text)

@@ -1,19 +1,13 @@
 """`catalog` and `init`."""
 
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal, get_args
 
 import typer
 
-from shuntsize.commands.common import AsJson, StudyPath, print_json
+from shuntsize.commands.common import AsJson, StudyPath, show
 
-
-class Part(StrEnum):
-    engines = "engines"
-    storage = "storage"
-    locomotives = "locomotives"
-    kne = "kne"
+Part = Literal["engines", "storage", "locomotives", "kne"]
 
 
 def catalog(
@@ -28,8 +22,8 @@ def catalog(
 
     entries = catalog(load_study(*filter(None, [study])))
     if part is not None:
-        entries = entries.model_copy(update={other.value: () for other in Part if other != part})
-    (print_json if as_json else print_catalog)(entries)
+        entries = entries.model_copy(update=dict.fromkeys(set(get_args(Part)) - {part}, ()))
+    show(entries, print_catalog, as_json)
 
 
 def init(

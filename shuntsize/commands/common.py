@@ -2,11 +2,9 @@
 
 import json
 import sys
-from collections.abc import Iterable
-from dataclasses import dataclass
-from enum import StrEnum
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal, TypeVar
 
 import typer
 
@@ -14,6 +12,8 @@ from shuntsize.messages import message
 
 if TYPE_CHECKING:
     from pydantic import BaseModel
+
+Answer = TypeVar("Answer", bound="BaseModel")
 
 DutyPaths = Annotated[
     list[Path],
@@ -26,50 +26,51 @@ StudyPath = Annotated[
     typer.Option("--study", metavar="FILE", help="The study. Without it: a ChME3's defaults."),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+Force = Annotated[
+    bool, typer.Option("--force", help="Replace files that shuntsize did not make; never an input.")
+]
+NoDispatch = Annotated[
+    bool, typer.Option("--no-dispatch", help="Leave out the dispatch files, which are the largest.")
+]
+Full = Annotated[
+    bool, typer.Option("--full", help="Add the slower analyses, such as every sensitivity.")
+]
 
 
-class Language(StrEnum):
-    en = "en"
-    uk = "uk"
-
-
-@dataclass
-class Chosen:
-    """What a command's options tell the program around it. It is the context's ``obj``."""
-
-    lang: Language = Language.en
-
-
-def _remember(context: typer.Context, lang: Language) -> Language:
-    context.ensure_object(Chosen).lang = Language(lang)
+def _remember(context: typer.Context, lang: str) -> str:
+    """Tell the program around the command, which words the progress and the errors."""
+    context.ensure_object(dict)["lang"] = lang
     return lang
 
 
 Lang = Annotated[
-    Language,
-    typer.Option(
-        "--lang", help="The language of the reports, the summary and errors.", callback=_remember
-    ),
+    Literal["en", "uk"],
+    typer.Option(help="The language of the reports, the summary and errors.", callback=_remember),
 ]
 
 
-def print_json(document: "BaseModel") -> None:
-    """Print a document as JSON. It is ASCII, so it survives any console's code page."""
-    print(json.dumps(document.model_dump(mode="json"), indent=2, allow_nan=False))
+def show(
+    answer: Answer, printer: Callable[[Answer], None], as_json: bool, lang: str = "en"
+) -> None:
+    """Print an answer's warnings, and then the answer.
+
+    Its JSON is ASCII, so it survives any console's code page.
+    """
+    print_warnings(getattr(answer, "warnings", ()), lang)
+    if as_json:
+        print(json.dumps(answer.model_dump(mode="json"), indent=2, allow_nan=False))
+    else:
+        printer(answer)
 
 
-def print_warnings(warnings: Iterable[str], lang: Language = Language.en) -> None:
+def print_warnings(warnings: Iterable[str], lang: str = "en") -> None:
     for warning in warnings:
-        _print_aside(message("warning", "warning: {text}", text=warning), lang)
+        print(worded(message("warning", "warning: {text}", text=warning), lang), file=sys.stderr)
 
 
-def print_error(error: Exception, lang: Language) -> None:
-    _print_aside(message("error", "error: {text}", text=error), lang)
+def worded(text: str, lang: str) -> str:
+    if lang == "en":  # An English error must not wait for the catalog's library to load.
+        return text
+    from shuntsize.reports.translation.translator import translator
 
-
-def _print_aside(text: str, lang: Language) -> None:
-    if lang != Language.en:  # An English error must not wait for the catalogs' library to load.
-        from shuntsize.reports.translation.translator import translator
-
-        text = translator(lang.value).message(text)
-    print(text, file=sys.stderr)
+    return translator(lang).message(text)

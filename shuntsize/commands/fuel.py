@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from shuntsize.commands.common import AsJson, Lang, Language, StudyPath, print_json, print_warnings
+from shuntsize.commands.common import AsJson, Lang, StudyPath, show
 from shuntsize.commands.inputs import load_inputs, with_read_options
 from shuntsize.errors import InputError
 from shuntsize.messages import joined, message
@@ -43,7 +43,7 @@ def fuel(
         ),
     ] = False,
     study_path: StudyPath = None,
-    lang: Lang = Language.en,
+    lang: Lang = "en",
     as_json: AsJson = False,
 ) -> None:
     """Give the old locomotive's fuel on a duty by the published models."""
@@ -63,15 +63,14 @@ def fuel(
 
     duty, study = load_inputs(paths, study_path, reading)
     estimate = estimate_fuel(duty, study, model=model)
-    print_warnings(estimate.warnings, lang)
-    (print_json if as_json else print_fuel)(estimate)
+    show(estimate, print_fuel, as_json, lang)
 
 
 def _twin_unit(
     paths: list[Path],
     study_path: Path | None,
     flags: dict[str, object],
-    lang: Language,
+    lang: str,
     as_json: bool,
 ) -> None:
     """Solve the chain of each file, or with no file those of the published shifts."""
@@ -95,8 +94,7 @@ def _twin_unit(
     study = load_study(*filter(None, [study_path]))
     chains = [chain for path in paths for chain in read_twin_unit_chains(path, **given)]
     result = twin_unit_fuel(chains or published_chains(), study.locomotive)
-    print_warnings(result.warnings, lang)
-    (print_json if as_json else print_twin_unit)(result)
+    show(result, print_twin_unit, as_json, lang)
 
 
 @with_read_options
@@ -107,7 +105,7 @@ def verify(
         typer.Argument(metavar="[DUTY...]", help="A shift report, or a trace with fuel."),
     ] = None,
     study_path: StudyPath = None,
-    lang: Lang = Language.en,
+    lang: Lang = "en",
     as_json: AsJson = False,
 ) -> None:
     """Recompute the papers' figures, or rank and calibrate the fuel models on measured fuel."""
@@ -117,8 +115,7 @@ def verify(
 
     if paths:
         ranking = rank_models(*load_inputs(paths, study_path, reading))
-        print_warnings(ranking.warnings, lang)
-        (print_json if as_json else print_ranking)(ranking)
+        show(ranking, print_ranking, as_json, lang)
         return
     if study_path or reading:
         raise InputError(
@@ -129,7 +126,7 @@ def verify(
             )
         )
     checks = verify_published()
-    (print_json if as_json else print_checks)(checks)
+    show(checks, print_checks, as_json)
     if checks.failed:
         raise typer.Exit(1)
 
@@ -137,7 +134,7 @@ def verify(
 @norm.command()
 def shunting(
     path: Annotated[Path, typer.Argument(metavar="PLAN", help="A shift's work plan, in TOML.")],
-    lang: Lang = Language.en,
+    lang: Lang = "en",
     as_json: AsJson = False,
 ) -> None:
     """Give a ChME3's fuel norm for a shift at a passenger station."""
@@ -148,8 +145,7 @@ def shunting(
     plan = load_work_plan(path)
     with _naming(path):
         result = shunting_norm(plan)
-    print_warnings(result.warnings, lang)
-    (print_json if as_json else print_shunting_norm)(result)
+    show(result, print_shunting_norm, as_json, lang)
 
 
 @norm.command()
@@ -157,7 +153,7 @@ def trip(
     path: Annotated[
         Path, typer.Argument(metavar="TRIP", help="The trip and its factors, in TOML.")
     ],
-    lang: Lang = Language.en,
+    lang: Lang = "en",
     as_json: AsJson = False,
 ) -> None:
     """Give the fuel norm of a main-line trip, with a line for each factor."""
@@ -168,8 +164,7 @@ def trip(
     given = load_trip(path)
     with _naming(path):
         result = trip_norm(given)
-    print_warnings(result.warnings, lang)
-    (print_json if as_json else print_trip_norm)(result)
+    show(result, print_trip_norm, as_json, lang)
 
 
 @contextmanager

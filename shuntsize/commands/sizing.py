@@ -1,22 +1,21 @@
-"""`size`, `simulate` and `frontier`."""
+"""`size`, `simulate`, `report` and `frontier`."""
 
-from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple
 
 import typer
 
 from shuntsize.commands.common import (
     AsJson,
     DutyPaths,
+    Force,
+    Full,
     Lang,
-    Language,
+    NoDispatch,
     StudyPath,
-    print_json,
-    print_warnings,
+    show,
 )
 from shuntsize.commands.inputs import load_inputs, with_read_options
-from shuntsize.commands.outputs import Force, NoDispatch
 from shuntsize.errors import InfeasibleError
 from shuntsize.messages import joined, message
 
@@ -32,14 +31,6 @@ OutFolder = Annotated[
         help="Write result.json, report.html, result.xlsx and the dispatches here.",
     ),
 ]
-Full = Annotated[
-    bool, typer.Option("--full", help="Add the slower analyses, such as every sensitivity.")
-]
-
-
-class Catalog(StrEnum):
-    study = "study"
-    kne = "kne"
 
 
 @with_read_options
@@ -49,7 +40,7 @@ def size(
     study: StudyPath = None,
     out: OutFolder = None,
     full: Full = False,
-    lang: Lang = Language.en,
+    lang: Lang = "en",
     as_json: AsJson = False,
     no_dispatch: NoDispatch = False,
     force: Force = False,
@@ -104,7 +95,7 @@ def simulate(
     study: StudyPath = None,
     out: OutFolder = None,
     full: Full = False,
-    lang: Lang = Language.en,
+    lang: Lang = "en",
     as_json: AsJson = False,
     no_dispatch: NoDispatch = False,
     force: Force = False,
@@ -136,6 +127,25 @@ def simulate(
         raise InfeasibleError(joined([opening, *result.design.shortfalls], "\n  "))
 
 
+def report(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that --out wrote.")],
+    lang: Lang = "en",
+    force: Force = False,
+) -> None:
+    """Draw the report and workbook again from a stored result or sweep."""
+    from shuntsize.reports.fleet_outputs import write_fleet_report
+    from shuntsize.reports.outputs import load_stored, write_report
+    from shuntsize.reports.translation.translator import translator
+    from shuntsize.sweeps.fleet import FLEET_FILE, load_fleet
+
+    if (folder / FLEET_FILE).exists():
+        page = write_fleet_report(load_fleet(folder), folder, lang=lang, force=force)
+    else:
+        page = write_report(load_stored(folder), folder, lang=lang, force=force)
+    tr = translator(lang)
+    print(tr("Report: {path}", path=page))
+
+
 @with_read_options
 def frontier(
     paths: DutyPaths,
@@ -145,8 +155,9 @@ def frontier(
         typer.Option(metavar="KW", help="Repeat for each power. Default: 24, from mean to peak."),
     ] = None,
     catalog: Annotated[
-        Catalog, typer.Option(help="Whose limits to show: the study's storage, or the paper's.")
-    ] = Catalog.study,
+        Literal["study", "kne"],
+        typer.Option(help="Whose limits to show: the study's storage, or the paper's."),
+    ] = "study",
     study: StudyPath = None,
     as_json: AsJson = False,
 ) -> None:
@@ -155,16 +166,15 @@ def frontier(
     from shuntsize.sizing.decision.frontier import frontier
 
     duty, assumptions = load_inputs(paths, study, reading)
-    curve = frontier(duty, assumptions, engine_kw=engine_kw or None, catalog=catalog.value)
-    print_warnings(curve.warnings)
-    (print_json if as_json else print_frontier)(curve)
+    curve = frontier(duty, assumptions, engine_kw=engine_kw or None, catalog=catalog)
+    show(curve, print_frontier, as_json)
 
 
 class _Delivery(NamedTuple):
     """Where a result goes, and in what form."""
 
     out: Path | None
-    lang: Language
+    lang: str
     as_json: bool
     dispatch: bool
     force: bool
@@ -182,15 +192,13 @@ class _Delivery(NamedTuple):
         if self.out is not None:
             from shuntsize.reports.outputs import write_result
 
-            lang = self.lang.value
-            write_result(result, self.out, lang=lang, dispatch=self.dispatch, force=self.force)
+            write_result(result, self.out, lang=self.lang, dispatch=self.dispatch, force=self.force)
 
     def deliver(self, result: "Result") -> None:
         self.write(result)
-        print_warnings(result.warnings, self.lang)
-        if self.as_json:
-            print_json(result)
-        else:
-            from shuntsize.reports.terminal.result import print_result
+        show(result, self._print, self.as_json, self.lang)
 
-            print_result(result, self.out, self.lang.value)
+    def _print(self, result: "Result") -> None:
+        from shuntsize.reports.terminal.result import print_result
+
+        print_result(result, self.out, self.lang)

@@ -1,23 +1,24 @@
 """``shuntsize sweep``."""
 
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
-from shuntsize.commands.common import AsJson, Lang, Language, StudyPath, print_json, print_warnings
+from shuntsize.commands.common import (
+    AsJson,
+    Force,
+    Full,
+    Lang,
+    NoDispatch,
+    StudyPath,
+    print_warnings,
+    show,
+)
 from shuntsize.commands.inputs import with_read_options
-from shuntsize.commands.outputs import Force, NoDispatch
-from shuntsize.commands.sizing import Full
 from shuntsize.messages import message
 
 _SOME_FAILED, _INTERRUPTED = 1, 130
-
-
-class Goal(StrEnum):
-    fuel = "fuel"
-    cost = "cost"
 
 
 @with_read_options
@@ -49,7 +50,8 @@ def sweep(
         int, typer.Option(metavar="K", help="The most kinds of kit; 0 for a design for each.")
     ] = 3,
     goal: Annotated[
-        Goal | None, typer.Option(help="What kits minimise. Default: cost, if there are prices.")
+        Literal["fuel", "cost"] | None,
+        typer.Option(help="What kits minimise. Default: cost, if there are prices."),
     ] = None,
     budget: Annotated[
         float | None, typer.Option(metavar="AMOUNT", help="The most to spend on the whole plan.")
@@ -61,7 +63,7 @@ def sweep(
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
     ] = None,
     full: Full = False,
-    lang: Lang = Language.en,
+    lang: Lang = "en",
     as_json: AsJson = False,
     no_dispatch: NoDispatch = False,
     force: Force = False,
@@ -77,7 +79,7 @@ def sweep(
     varied = parse_vary(vary or ())
     print_warnings(about_decimal_commas(vary or ()), lang)
     try:
-        with shown_progress(lang.value) as progress:
+        with shown_progress(lang) as progress:
             fleet = sweep(
                 folder,
                 out,
@@ -87,11 +89,11 @@ def sweep(
                 join=join,
                 full=full,
                 kits=kits,
-                goal=goal.value if goal else None,
+                goal=goal,
                 budget=budget,
                 jobs=jobs,
                 scheduler=scheduler,
-                lang=lang.value,
+                lang=lang,
                 progress=progress,
                 dispatch=not no_dispatch,
                 force=force,
@@ -103,10 +105,6 @@ def sweep(
         )
         print_warnings([stopped], lang)
         raise typer.Exit(_INTERRUPTED) from None
-    print_warnings(fleet.warnings, lang)
-    if as_json:
-        print_json(fleet)
-    else:
-        print_fleet(fleet, out, lang.value, full)
+    show(fleet, lambda fleet: print_fleet(fleet, out, lang, full), as_json, lang)
     if fleet.failed:
         raise typer.Exit(_SOME_FAILED)

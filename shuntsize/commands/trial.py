@@ -5,9 +5,8 @@ from typing import Annotated
 
 import typer
 
-from shuntsize.commands.common import AsJson, Lang, Language, StudyPath, print_json, print_warnings
+from shuntsize.commands.common import AsJson, Force, Lang, StudyPath, show
 from shuntsize.commands.inputs import load_inputs, with_read_options
-from shuntsize.commands.outputs import Force
 
 
 @with_read_options
@@ -29,7 +28,7 @@ def trial(
         Path | None,
         typer.Option(metavar="DIR", file_okay=False, help="Write trial.json and report.html here."),
     ] = None,
-    lang: Lang = Language.en,
+    lang: Lang = "en",
     as_json: AsJson = False,
     force: Force = False,
 ) -> None:
@@ -50,9 +49,5 @@ def trial(
     later = read_duty(after, study.input, locomotive=study.locomotive, is_hybrid=True)
     result = saving.trial(earlier, later, study, expect=promised)
     if out:
-        write_trial(result, out, lang=lang.value, force=force)
-    print_warnings(result.warnings, lang)
-    if as_json:
-        print_json(result)
-    else:
-        print_trial(result, lang.value)
+        write_trial(result, out, lang=lang, force=force)
+    show(result, lambda result: print_trial(result, lang), as_json, lang)

@@ -1,19 +1,36 @@
-"""``shuntsize synth``."""
+"""`inspect` and `synth`."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from shuntsize.commands.common import AsJson, StudyPath, print_json, print_warnings
-from shuntsize.commands.outputs import Force
+from shuntsize.commands.common import AsJson, DutyPaths, Force, StudyPath, print_warnings, show
+from shuntsize.commands.inputs import load_inputs, study_with_flags, with_read_options
 from shuntsize.errors import InputError
 from shuntsize.files import check_replaceable
 from shuntsize.messages import message
 
 _SHIFTS_IN_A_WEEK = 14
 _WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+
+
+@with_read_options
+def inspect(
+    paths: DutyPaths,
+    reading: dict[str, object],
+    study_path: StudyPath = None,
+    as_json: AsJson = False,
+) -> None:
+    """Summarise a trace or a shift report, and show how it was read."""
+    from shuntsize.duty_cycles.reading import inspect_duty
+    from shuntsize.reports.terminal.inspect import print_inspection
+
+    study = study_with_flags(study_path, reading)
+    found = inspect_duty(paths, study.input, locomotive=study.locomotive)
+    show(found, print_inspection, as_json)
 
 
 def synth(
@@ -47,18 +64,17 @@ def synth(
     force: Force = False,
 ) -> None:
     """Make up a trace, for a depot that has recorded none yet."""
-    from shuntsize.commands.inputs import load_inputs
     from shuntsize.duty_cycles.duty import ShiftReport
     from shuntsize.duty_cycles.summary import summarise
     from shuntsize.duty_cycles.synthesis.shifts import as_trace, synthetic_duty
     from shuntsize.duty_cycles.synthesis.writing import write_synthetic_trace
     from shuntsize.reports.terminal.inspect import print_synthetic
-    from shuntsize.study.loading import load_study, study_files
+    from shuntsize.study.loading import study_files
 
     flags = {"shape": shape, "step_s": step_s, "seed": seed}
     overrides = {f"synthesis.{key}": value for key, value in flags.items() if value is not None}
     if report is None:
-        study = load_study(*filter(None, [study_path]), overrides=overrides)
+        study = study_with_flags(study_path, {}, overrides)
         shifts = _SHIFTS_IN_A_WEEK if shifts is None else shifts
         trace = synthetic_duty(study.locomotive, study.synthesis, shifts, work_kwh)
         source = f"--shifts {shifts}" + ("" if work_kwh is None else f" --work-kwh {work_kwh}")
@@ -100,7 +116,4 @@ def synth(
         write_synthetic_trace(trace, out, command, options.seed, force=force)
     print_warnings(trace.warnings)
     summary = summarise(replace(trace, shift_report=None))
-    if as_json:
-        print_json(summary)
-    else:
-        print_synthetic(summary, options, out)
+    show(summary, partial(print_synthetic, options=options, written=out), as_json)
