@@ -5,7 +5,7 @@ import os
 import re
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from shuntsize.errors import InputError
@@ -37,7 +37,7 @@ def encoding_of(
 
 @contextmanager
 def sole_writer(folder: Path, wait_s: float = 600) -> Iterator[None]:
-    """Keep other runs from writing into a folder, and clear away what a killed one left there.
+    """Keep other runs from writing into a folder, and then clear away any run's partial files.
 
     It may be nested. It leaves nothing behind, not even a new folder in which nothing was written.
     """
@@ -59,35 +59,20 @@ def sole_writer(folder: Path, wait_s: float = 600) -> Iterator[None]:
     except OSError as error:
         raise _not_written(folder, error) from error
     try:
-        if lock.lock_counter == 1:
-            remove_partial_files(folder)
         yield
     finally:
         if lock.lock_counter == 1:
-            _remove([folder / _LOCK_FILE])
+            for path in [*folder.glob(f".{'[0-9a-f]' * 12}.partial*"), folder / _LOCK_FILE]:
+                _if_possible(path.unlink)
         lock.release()
-        with suppress(OSError):
-            for one in new_folders:
-                one.rmdir()
+        for one in new_folders:
+            _if_possible(one.rmdir)
 
 
-@contextmanager
-def whole_file(path: Path) -> Iterator[Path]:
-    """Yield a scratch path to write to, which replaces ``path`` only if the block succeeds."""
-    with _writing(path), sole_writer(path.parent):
-        scratch = _partial_name(path)
-        try:
-            yield scratch
-            _flush(scratch)
-            scratch.replace(path)
-        finally:
-            _remove([scratch])
-
-
-def write_text(path: Path, text: str) -> None:
-    """Write UTF-8 text, whole or not at all."""
-    with whole_file(path) as scratch:
-        scratch.write_text(text, encoding="utf-8", newline="")
+def write_file(path: Path, content: Content) -> None:
+    """Write one file, whole or not at all."""
+    with _writing(path):
+        write_together(path.parent, {path.name: content})
 
 
 def write_together(folder: Path, files: Mapping[str, Content], old: Sequence[str] = ()) -> None:
@@ -96,47 +81,27 @@ def write_together(folder: Path, files: Mapping[str, Content], old: Sequence[str
     The old files all leave, in the order given, before any new one arrives. So even a program
     that is killed leaves no files of two runs.
     """
-    with sole_writer(folder):
-        _write_together(folder, files, old)
+    paths = [folder / name for name in dict.fromkeys([*old, *files])]
+    new = {folder / name: _partial_name(folder) for name in files}
+    with sole_writer(folder), ExitStack() as undo:
 
+        def move(source: Path, target: Path) -> None:
+            undo.callback(_if_possible, target.replace, source)
+            source.replace(target)
 
-def _write_together(folder: Path, files: Mapping[str, Content], old: Sequence[str]) -> None:
-    written: dict[Path, Path] = {}
-    set_aside: dict[Path, Path] = {}
-    moves: list[tuple[Path, Path]] = []
-
-    def move(source: Path, target: Path) -> None:
-        moves.append((source, target))
-        source.replace(target)
-
-    try:
-        for name, content in files.items():
-            with _writing(path := folder / name):
-                written[path] = _partial_name(path)
-                with written[path].open("wb") as file:
-                    file.writelines([content] if isinstance(content, bytes) else content)
-                _flush(written[path])
-        for path in (folder / name for name in dict.fromkeys([*old, *files])):
+        for (path, scratch), content in zip(new.items(), files.values(), strict=True):
+            with _writing(path), scratch.open("wb") as file:
+                file.writelines([content] if isinstance(content, bytes) else content)
+                file.flush()
+                os.fsync(file.fileno())
+        for path in paths:
             with _writing(path):
                 if path.is_symlink() or path.exists():
-                    set_aside[path] = _partial_name(path)
-                    move(path, set_aside[path])
-        for path, scratch in written.items():
+                    move(path, _partial_name(folder))
+        for path, scratch in new.items():
             with _writing(path):
                 move(scratch, path)
-    except BaseException:
-        for source, target in reversed(moves):
-            with suppress(OSError):
-                target.replace(source)
-        raise
-    finally:
-        _remove(written.values())
-    _remove(set_aside.values())
-
-
-def remove_partial_files(folder: Path) -> None:
-    """Remove the unfinished files of a run that was killed."""
-    _remove(folder.glob(f".{'[0-9a-f]' * 12}.partial*"))
+        undo.pop_all()
 
 
 def check_replaceable(
@@ -208,19 +173,13 @@ def _not_written(path: Path, error: OSError) -> InputError:
     )
 
 
-def _partial_name(path: Path) -> Path:
-    return path.with_name(f".{uuid.uuid4().hex[:12]}.partial{path.suffix}")
+def _partial_name(folder: Path) -> Path:
+    return folder / f".{uuid.uuid4().hex[:12]}.partial"
 
 
-def _flush(path: Path) -> None:
-    with path.open("rb+") as written:
-        os.fsync(written.fileno())
-
-
-def _remove(paths: Iterable[Path]) -> None:
-    for path in paths:
-        with suppress(OSError):
-            path.unlink()
+def _if_possible(action: Callable[..., object], *paths: Path) -> None:
+    with suppress(OSError):
+        action(*paths)
 
 
 def _is_same_file(path: Path, other: Path) -> bool:

@@ -6,22 +6,14 @@ from pathlib import Path
 import pytest
 
 from shuntsize.errors import InputError
-from shuntsize.files import (
-    check_replaceable,
-    csv_text,
-    sole_writer,
-    whole_file,
-    write_text,
-    write_together,
-)
+from shuntsize.files import check_replaceable, csv_text, sole_writer, write_file, write_together
 
 
 def test_a_failed_write_leaves_the_old_file_and_no_scrap(tmp_path):
     path = tmp_path / "result.json"
     path.write_text("old")
-    with pytest.raises(InputError, match="No space"), whole_file(path) as scratch:
-        scratch.write_text("ne")
-        raise OSError(28, "No space left on device")
+    with pytest.raises(InputError, match="No space"):
+        write_file(path, full_disk())
     assert (list(tmp_path.iterdir()), path.read_text()) == ([path], "old")
 
 
@@ -70,18 +62,20 @@ def test_a_file_that_another_program_holds_leaves_the_old_run_whole(tmp_path, mo
 
 KILLED_WHILE_WRITING = """
 import os, pathlib, sys
-from shuntsize.files import whole_file
+from shuntsize.files import write_file
 
-with whole_file(pathlib.Path(sys.argv[1])) as scratch:
-    scratch.write_text("half")
+def pieces():
+    yield b"half" * 10_000
     os._exit(1)
+
+write_file(pathlib.Path(sys.argv[1]), pieces())
 """
 
 
 def test_what_a_killed_write_left_is_cleared_by_the_next(tmp_path):
     subprocess.run([sys.executable, "-c", KILLED_WHILE_WRITING, tmp_path / "a.csv"], check=False)
-    assert b"half" in held(tmp_path).values()
-    write_text(tmp_path / "a.csv", "whole")
+    assert b"half" * 10_000 in held(tmp_path).values()
+    write_file(tmp_path / "a.csv", b"whole")
     assert held(tmp_path) == {"a.csv": b"whole"}
 
 
@@ -100,10 +94,12 @@ def test_a_folder_that_a_long_run_holds_is_refused_and_its_files_are_spared(tmp_
         with sole_writer(tmp_path, wait_s=0):
             pass
 
-    with whole_file(tmp_path / "a.csv") as scratch, ThreadPoolExecutor() as other:
-        scratch.write_text("first")
-        with pytest.raises(InputError, match="another run"):
+    def pieces():
+        yield b"first"
+        with ThreadPoolExecutor() as other, pytest.raises(InputError, match="another run"):
             other.submit(second_run).result()
+
+    write_file(tmp_path / "a.csv", pieces())
     assert held(tmp_path) == {"a.csv": b"first"}
 
 

@@ -11,7 +11,7 @@ from shuntsize.duty_cycles.duty import ShiftReport
 from shuntsize.duty_cycles.read_options import ReadOptions
 from shuntsize.duty_cycles.reading import read_duty
 from shuntsize.errors import InputError
-from shuntsize.files import write_text
+from shuntsize.files import write_file
 from shuntsize.messages import message
 from shuntsize.records import did_you_mean, read_toml, validated
 from shuntsize.study.catalog_files import read_catalog
@@ -214,4 +214,4 @@ def write_study_template(path: str | Path, *, replace: bool = False) -> None:
             )
         )
     template = resources.files(__package__).joinpath("template.toml")
-    write_text(Path(path), template.read_text(encoding="utf-8"))
+    write_file(Path(path), template.read_bytes())

@@ -12,7 +12,7 @@ import numpy as np
 from pydantic import BaseModel
 
 import shuntsize
-from shuntsize.files import write_text
+from shuntsize.files import write_file
 from shuntsize.records import Document, RecordT
 from shuntsize.sizing.result.stored import REPORT_FILE, WORKBOOK_FILE
 
@@ -76,7 +76,7 @@ def are_intact(folder: Path, digests: Mapping[str, str]) -> bool:
 def store_checkpoint(path: Path, inputs: str, record: Document) -> None:
     """Save a finished step, with a checksum of its content and of the digest of its inputs."""
     content = record.model_dump_json()
-    write_text(path, f"{_checksum(inputs, content.encode())}\n{content}")
+    write_file(path, f"{_checksum(inputs, content.encode())}\n{content}".encode())
 
 
 def load_checkpoint(path: Path, inputs: str, kind: type[RecordT]) -> RecordT | None:

@@ -1,12 +1,13 @@
 """A synthetic duty as a plain trace file."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
 from shuntsize.duty_cycles.duty import DutyCycle
 from shuntsize.duty_cycles.synthesis.recorder import tank_readings_kg
-from shuntsize.files import check_replaceable, whole_file
+from shuntsize.files import check_replaceable, write_file
 from shuntsize.progress import writing_step
 from shuntsize.units import FloatArray
 
@@ -26,22 +27,23 @@ def write_synthetic_trace(
     Without ``force``, it replaces only an empty file or another synthetic trace.
     """
     check_replaceable(path, (), force)
+    lines = _lines(trace, made_by, seed, path.name)
+    write_file(path, (text.encode(errors="backslashreplace") for text in lines))
+
+
+def _lines(trace: DutyCycle, made_by: str, seed: int, name: str) -> Iterator[str]:
     columns = _columns(trace, seed)
     time = START + np.round(trace.time_s * 1e6).astype("timedelta64[us]")
     if (trace.time_s % 1 == 0).all():
         time = time.astype("datetime64[s]")
-    with (
-        writing_step(path.name, time.size) as advance,
-        whole_file(path) as scratch,
-        scratch.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file,
-    ):
-        file.write(f"# synthetic and not recorded. Made by: {' '.join(made_by.split())}\n")
-        file.write(",".join(["time", *columns]) + "\n")
+    yield f"# synthetic and not recorded. Made by: {' '.join(made_by.split())}\n"
+    yield ",".join(["time", *columns]) + "\n"
+    with writing_step(name, time.size) as advance:
         line = "{}" + ",{:g}" * len(columns) + "\n"
         for first in range(0, time.size, _ROWS_AT_A_TIME):
             rows = slice(first, first + _ROWS_AT_A_TIME)
             values = (column[rows].round(3).tolist() for column in columns.values())
-            file.writelines(map(line.format, time[rows].astype(str), *values))
+            yield "".join(map(line.format, time[rows].astype(str), *values))
             advance(_ROWS_AT_A_TIME)
 
 
