@@ -3,10 +3,13 @@
 import csv
 import json
 import shutil
+from string import Formatter
 
 import pytest
 
 from shuntsize import load_fleet, load_result, load_study
+from shuntsize.messages import JOINED
+from shuntsize.reports.translation.translator import catalog_entries
 from tests.released import record
 
 PROMISED = {
@@ -32,6 +35,27 @@ def holds(whole, part):
 def header(path):
     with path.open(encoding="utf-8", newline="") as file:
         return next(csv.reader(file))
+
+
+def without_message_values(keys):
+    """Which sentences an answer holds depends on its figures, so each has a test by its code."""
+    return {key for key in keys if not key.startswith(".messages[].values.")}
+
+
+def messages_in(value):
+    """Yield each stored message, with those that are nested in it."""
+    if isinstance(value, dict) and value.keys() == {"text", "code", "values"}:
+        yield value
+    if isinstance(value, dict | list):
+        for inner in value.values() if isinstance(value, dict) else value:
+            yield from messages_in(inner)
+
+
+STORED_VALUES = {
+    one["code"]: set(one["values"])
+    for name in STORED
+    for one in messages_in(json.loads((record.HERE / name).read_bytes()))
+}
 
 
 def is_only_unfilled(key, printed, nullable):
@@ -71,10 +95,13 @@ def test_a_study_keeps_its_keys(release):
 
 @pytest.mark.parametrize("name", [name for name in record.COMMANDS if name != "nothing_fits"])
 def test_a_command_keeps_its_json_keys_their_types_and_its_columns(cli, tmp_path, name):
-    printed = record.json_keys(cli(*record.arguments_of(name, tmp_path)).json)
+    answer = cli(*record.arguments_of(name, tmp_path)).json
+    for one in messages_in(answer):
+        assert STORED_VALUES.get(one["code"], set()) <= one["values"].keys(), one["code"]
+    printed = record.json_keys(answer)
     for release, promised in PROMISED.items():
         nullable = promised["keys"]["that may be null"].split(" | ")
-        lost = set(promised["json"].get(name, "").split(" | ")) - printed
+        lost = without_message_values(promised["json"].get(name, "").split(" | ")) - printed
         assert sorted(key for key in lost if not is_only_unfilled(key, printed, nullable)) == []
         for table in (record.HERE / release / "stored" / name).glob("*.csv"):
             columns = header(table)
@@ -87,7 +114,15 @@ def test_a_sizing_in_which_nothing_fits_keeps_its_status_and_keys(cli, tmp_path)
         record.json_keys(json.loads((folder / "nothing_fits/infeasible.json").read_bytes()))
         for folder in (record.HERE / "316f0cc/stored", tmp_path)
     )
-    assert {key for key in old - new if not key.startswith(".messages[].values")} == set()
+    assert without_message_values(old - new) == set()
+
+
+def test_every_stored_sentence_can_still_be_worded_from_its_code_and_values():
+    templates = {entry.context: entry.id for entry in catalog_entries("uk")}
+    assert len(STORED_VALUES) > 50
+    for code in STORED_VALUES.keys() - {JOINED}:
+        fields = {field for _, field, _, _ in Formatter().parse(templates[code]) if field}
+        assert fields <= STORED_VALUES[code], code
 
 
 @pytest.mark.parametrize("name", STORED)
