@@ -256,12 +256,12 @@ def _fault(kind: type[BaseModel], problem: Mapping[str, Any], location: list[int
             return message(
                 "key_is_table", "this is a table. Write [{key}] with its keys below it.", key=key
             )
-        case "float_type" if re.fullmatch(r"-?\d+,\d+", str(given)):
+        case "float_type" if isinstance(given, str) and re.fullmatch(r"-?\d+([.,]\d+)?", given):
             return message(
                 "key_decimal_comma",
-                '"{given}" has a decimal comma. Write {number}, without quotes.',
+                '"{given}" is text. Write {number}, with no quotes or decimal comma.',
                 given=given,
-                number=str(given).replace(",", "."),
+                number=given.replace(",", "."),
             )
     return message(
         "value_not_allowed",
@@ -289,6 +289,7 @@ def _expected(problem: Mapping[str, Any]) -> str:
         "literal_error": message("expect_one_of", "It should be one of {names}.", names=choices),
         "is_instance_of": message("expect_path", "Give a file's path, in quotes."),
         "string_type": message("expect_text", "It should be text, in quotes."),
+        "string_too_short": message("expect_not_empty", "It should not be empty."),
         "tuple_type": message("expect_list", "It should be a list, in square brackets."),
         "bool_type": message("expect_boolean", "It should be true or false."),
         **dict.fromkeys(("float_type", "finite_number"), number),

@@ -10,6 +10,9 @@ from shuntsize.reports.translation.translator import translator
     [
         ({"limit": {}}, 'Did you mean "limits"'),
         ({"limits": {"storage_mass_kg": -1}}, "limits.storage_mass_kg: -1 is not allowed"),
+        ({"limits": {"storage_mass_kg": "12,5"}}, "Write 12.5, with no quotes"),
+        ({"limits": {"storage_mass_kg": "12.5"}}, "Write 12.5, with no quotes"),
+        ({"quote": [{"name": "", "engine": "old", "price": 1}]}, "should not be empty"),
         ({"requirements": {"sustained_kw": 400}}, "needs sustained_s"),
     ],
 )

@@ -124,6 +124,8 @@ def _study_tables(kind: type[BaseModel], path: str, is_list: bool) -> Iterator[s
             shown = json.dumps(default, ensure_ascii=False)
             if default in (None, []) or len(shown) > _LONGEST_DEFAULT:
                 shown = "required" if field.is_required() and key not in defaults else ""
+            if price := getattr(kind, "DEFAULT_PRICES_USD", {}).get(key):
+                shown = f"{price:,g} USD"
             flag_help = READ_FLAGS[key][2] if path == "input" else ""
             rows.append(
                 (f"`{key}`", _value(about, ""), shown, flag_help or field.description or "")
@@ -180,6 +182,7 @@ def _value(schema: Schema, null: str) -> str:
         f"{sign} {schema[name]:g}"
         for name, sign in _BOUNDS.items()
         if abs(schema.get(name, _NO_BOUND)) < _NO_BOUND
+        and not (sign == ">" and "minimum" in schema)
     ]
     kind = schema.get("type", "any")
     return f"{null if kind == 'null' else _TYPES.get(kind, kind)} {', '.join(bounds)}".strip()

@@ -57,7 +57,10 @@ def size(
         result = pipeline.size(duty, assumptions, full=full, compact=True)
     except NothingFitsError as error:
         delivery.write(no_fit_result(error))
-        raise
+        if out is None:
+            raise
+        page = message("no_fit_report", "Report: {path}", path=out / "report.html")
+        raise InfeasibleError(joined([str(error), page], "\n")) from error
     delivery.deliver(result)
 
 
