@@ -88,15 +88,11 @@ def test_the_solver_prints_nothing_into_the_json(job, tmp_path):
 
 def test_the_summary_has_the_essentials_and_nothing_is_written(cli, job, tmp_path):
     out = " ".join(cli("size", *job).out.split())
-    for part in (
-        "[bold]e + 2 x s",
-        "Fuel today modelled",
-        "at half the auxiliary load",
-        "no room for another module. Storage mass, kg: 200 of 200",
-        "peak 300 kW against 761 kW today",
-        "gap",
-    ):
+    for part in ("[bold]e + 2 x s", "Fuel today: modelled", "the nearest gives 22% of its power"):
         assert part in out
+    full = " ".join(cli("size", *job, "--full").out.split())
+    for part in ("Storage mass, kg 200 200", "Peak traction power, kW 300", "power, kW 761", "gap"):
+        assert (part in out, part in full) == (False, True)
     assert files(tmp_path) == ["study.toml", "trace.csv"]
 
 

@@ -7,6 +7,7 @@ from shuntsize.reports.charts import theme
 from shuntsize.reports.charts.duty import time_axis
 from shuntsize.reports.charts.theme import Chart, Trace, axis, chart, label, line, markers
 from shuntsize.reports.summary.engineering import why_ruled_out
+from shuntsize.reports.summary.figures import FIGURES_OF
 from shuntsize.reports.summary.names import input_name, plant_in_words, storage_type
 from shuntsize.reports.translation.translator import Translator
 from shuntsize.sizing.decision.capability import Capability
@@ -27,14 +28,10 @@ _STAR = {"symbol": "star", "size": 16, "color": "white", "line": {"color": theme
 def room_chart(room: Room, tr: Translator) -> Chart:
     percents = [100 * min(use.share, _LONGEST_BAR) for use in room.uses]
     colours = [theme.ORANGE if use.exceeded else theme.BLUE for use in room.uses]
-    return theme.bar_chart(
-        tr,
-        [theme.bars(percents, marker={"color": colours})],
-        [input_name(use.limit, tr) for use in room.uses],
-        [f"{tr.rough(use.used)} / {tr.exact(use.allowed)}" for use in room.uses],
-        height=280,
-        xaxis=axis(tr("Share of the limit, %"), range=[0, max(100, *percents)]),
-    )
+    names = [input_name(use.limit, tr) for use in room.uses]
+    used = [f"{tr.rough(use.used)} / {tr.exact(use.allowed)}" for use in room.uses]
+    whole = axis(tr("Share of the limit, %"), range=[0, max(100, *percents)])
+    return theme.bar_chart(tr, "", names, used, theme.bars(percents, colours), xaxis=whole)
 
 
 def capability_chart(power: Capability, has_storage: bool, tr: Translator) -> Chart:
@@ -56,23 +53,10 @@ def capability_chart(power: Capability, has_storage: bool, tr: Translator) -> Ch
 
 
 def braking_chart(use: BrakingUse, tr: Translator) -> Chart:
-    parts_kwh = {
-        tr("Taken"): use.taken_kwh,
-        tr("Too slow"): use.too_slow_kwh,
-        tr("Lost in conversion"): use.conversion_loss_kwh,
-        tr("Above the converter’s power"): use.above_converter_kwh,
-        tr("Above the storage’s power"): use.above_storage_power_kwh,
-        tr("Storage was full"): use.storage_full_kwh,
-    }
-    colours = [theme.OCHRE, *[theme.LIGHT_GREY] * (len(parts_kwh) - 1)]
-    return theme.bar_chart(
-        tr,
-        [theme.bars(parts_kwh.values(), marker={"color": colours})],
-        list(parts_kwh),
-        [tr.number(kwh, 1) for kwh in parts_kwh.values()],
-        height=300,
-        xaxis=axis(tr("kWh"), rangemode="tozero", tickangle=0),
-    )
+    parts = [figure.of(use, tr) for figure in FIGURES_OF["braking"]]
+    colours = [theme.OCHRE, *[theme.LIGHT_GREY] * (len(parts) - 1)]
+    bars = theme.bars([part.value or 0.0 for part in parts], colours)
+    return theme.bar_chart(tr, tr("kWh"), [tr(part.figure.label) for part in parts], parts, bars)
 
 
 def frontier_chart(frontier: Frontier, design: Design, tr: Translator) -> Chart:

@@ -76,13 +76,11 @@ class Steps:
 
 
 def demand_chart(dispatch: pd.DataFrame, stops_s: Spells, tr: Translator) -> Chart:
-    return chart(
-        tr,
-        _demand(dispatch, stops_s, tr),
-        height=280,
-        xaxis=time_axis(tr),
-        yaxis=axis(tr("Demand, kW"), rangemode="tozero"),
-    )
+    points = Steps(dispatch, _OVERVIEW_SPANS).power("demand_kw")
+    stops = _shaded(stops_s, 0, dispatch["demand_kw"].max(), tr)
+    traces = [steps(tr("Demand, kW"), theme.BLUE, showlegend=False, **points), *stops]
+    power = axis(tr("Demand, kW"), rangemode="tozero")
+    return chart(tr, traces, height=280, xaxis=time_axis(tr), yaxis=power)
 
 
 def load_duration_chart(dispatch: pd.DataFrame, tr: Translator) -> Chart:
@@ -149,10 +147,8 @@ def dispatch_chart(
     )
 
 
-def tank_chart(
-    tank: TankReadings, dispatch: pd.DataFrame | None, stops_s: Spells, tr: Translator
-) -> Chart:
-    """Return the tank's readings and their fitted line, above the work that burned the fuel."""
+def tank_chart(tank: TankReadings, stops_s: Spells, tr: Translator) -> Chart:
+    """Return the tank's readings and their fitted line, which breaks at a refuelling or a gap."""
     time_h, level_kg = np.array(_hours(tank.time_s)), np.array(tank.level_kg)
     is_calm, breaks = np.array(tank.is_calm), np.flatnonzero(np.diff(tank.stretch)) + 1
     fitted = np.insert(np.array([time_h, tank.fitted_kg], dtype=object), breaks, np.array(None), 1)
@@ -168,12 +164,8 @@ def tank_chart(
         ),
         line(tr("Fitted level"), theme.BLUE, x=fitted[0].tolist(), y=fitted[1].tolist()),
     ]
-    axes = {"xaxis": time_axis(tr), "yaxis": axis(tr("Fuel in the tank, kg"))}
-    if dispatch is not None:
-        traces += [t | {"yaxis": "y2", "showlegend": False} for t in _demand(dispatch, stops_s, tr)]
-        axes["xaxis"]["anchor"], axes["yaxis"]["domain"] = "y2", [0.34, 1]
-        axes["yaxis2"] = axis(tr("Demand, kW"), domain=[0, 0.28], rangemode="tozero")
-    return chart(tr, traces, height=460, hovermode=False, **axes)
+    level = axis(tr("Fuel in the tank, kg"))
+    return chart(tr, traces, hovermode=False, xaxis=time_axis(tr), yaxis=level)
 
 
 def shifts_chart(shifts: Sequence[Shift], tr: Translator) -> Chart:
@@ -197,11 +189,6 @@ def shifts_chart(shifts: Sequence[Shift], tr: Translator) -> Chart:
 
 def time_axis(tr: Translator, **settings: object) -> Trace:
     return axis(tr("Time from the start, h"), showgrid=False, zeroline=False, **settings)
-
-
-def _demand(dispatch: pd.DataFrame, stops_s: Spells, tr: Translator) -> Iterator[Trace]:
-    yield steps(tr("Demand, kW"), theme.BLUE, **Steps(dispatch, _OVERVIEW_SPANS).power("demand_kw"))
-    yield from _shaded(stops_s, 0, dispatch["demand_kw"].max(), tr)
 
 
 def _shaded(stops_s: Spells, low: float, high: float, tr: Translator) -> Iterator[Trace]:

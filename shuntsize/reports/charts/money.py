@@ -5,7 +5,7 @@ from itertools import cycle
 
 from shuntsize.reports.charts import theme
 from shuntsize.reports.charts.theme import Chart, Trace, axis, bar_chart, bars, chart, line
-from shuntsize.reports.summary.figures import OPTION
+from shuntsize.reports.summary.figures import FIGURES_OF, OPTION
 from shuntsize.reports.summary.names import named, option_name
 from shuntsize.reports.summary.sheet import Sheet
 from shuntsize.reports.translation.translator import Translator
@@ -14,8 +14,7 @@ from shuntsize.sizing.decision.ranking import RankedOption, WinnerMap
 from shuntsize.sizing.economics.money import Money
 from shuntsize.sizing.result.design import Design
 
-_ROW_PX, _FRAME_PX = 34, 60
-_PALE_SERIES = ("#c9d1d9", "#9dbfdf", "#f0c39c", "#9fd3c3", "#cdb6de", "#e6d58c", "#e8b1c6")
+_PALE_SERIES = ("#9dbfdf", "#c9d1d9", "#f0c39c", "#9fd3c3", "#cdb6de", "#e6d58c", "#e8b1c6")
 
 
 def choices_chart(sheet: Sheet) -> Chart:
@@ -32,14 +31,9 @@ def choices_chart(sheet: Sheet) -> Chart:
         showlegend=False,
         hoverinfo="skip",
     )
-    return bar_chart(
-        tr,
-        [bars((each.value or 0.0 for each in shown), marker={"color": colours}), ranges],
-        [option_name(option, tr) for option in options],
-        shown,
-        height=_FRAME_PX + _ROW_PX * len(options),
-        xaxis=_outcome_axis(figure.header(tr, sheet.currency)),
-    )
+    names, values = [option_name(each, tr) for each in options], [x.value or 0.0 for x in shown]
+    title = figure.header(tr, sheet.currency)
+    return bar_chart(tr, title, names, shown, bars(values, colours), ranges)
 
 
 def winner_map_chart(winners: WinnerMap, sheet: Sheet) -> Chart:
@@ -89,31 +83,19 @@ def cash_flow_chart(money: Money, others: Sequence[RankedOption], sheet: Sheet) 
 
 def saving_chart(split: SavingSplit, new_kg: float, tr: Translator) -> Chart:
     """Return the steps from today's fuel, by the old engine's state, to a design's."""
-    savings_kg = {
-        tr("Idling avoided"): split.idling_avoided_kg,
-        tr("Engine under load"): split.better_engine_kg,
-        tr("Load levelling, net of losses"): split.load_levelling_kg,
-        tr("Braking recovery"): split.braking_kg,
-        tr("Replaced by electricity"): split.grid_kg,
-    }
     # Each row: its name, where its bar begins, its length, and its colour.
     rows = [
         (tr("Today, working"), 0.0, split.old_working_kg, theme.GREY),
         (tr("Today, idling"), split.old_working_kg, split.old_idling_kg, theme.LIGHT_GREY),
     ]
-    for name, kg in savings_kg.items():
-        if kg:
-            rows.append((name, sum(rows[-1][1:3]), -kg, theme.GREEN if kg > 0 else theme.ORANGE))
+    for step in FIGURES_OF["saving"]:
+        if kg := step.of(split, tr).value:
+            colour = theme.GREEN if kg > 0 else theme.ORANGE
+            rows.append((tr(step.label), sum(rows[-1][1:3]), -kg, colour))
     rows.append((tr("After the change"), 0.0, new_kg, theme.BLUE))
     names, bases, lengths, colours = zip(*rows, strict=True)
-    return bar_chart(
-        tr,
-        [bars(lengths, base=list(bases), marker={"color": list(colours)})],
-        names,
-        [tr.rough(kg) for kg in lengths],
-        height=_FRAME_PX + (_ROW_PX + 8) * len(rows),
-        xaxis=_outcome_axis(tr("Fuel on this duty, kg")),
-    )
+    steps = bars(lengths, colours, base=bases)
+    return bar_chart(tr, tr("Fuel on this duty, kg"), names, list(map(tr.rough, lengths)), steps)
 
 
 def sensitivity_chart(design: Design, currency: str, tr: Translator) -> Chart:
@@ -128,20 +110,9 @@ def sensitivity_chart(design: Design, currency: str, tr: Translator) -> Chart:
     }
     names = sorted(ends, key=lambda name: -abs(ends[name][1] - ends[name][0]))
     sides = ((tr("If lower"), theme.LIGHT_BLUE), (tr("If higher"), theme.BLUE))
-    return bar_chart(
-        tr,
-        [
-            bars((ends[name][n] - centre for name in names), base=centre, marker={"color": colour})
-            | {"name": side, "showlegend": True}
-            for n, (side, colour) in enumerate(sides)
-        ],
-        names,
-        [" / ".join(map(tr.rough, ends[name])) for name in names],
-        height=2 * _FRAME_PX + (_ROW_PX + 8) * len(names),
-        xaxis=_outcome_axis(OPTION[key].header(tr, currency)),
-        barmode="group",
+    traces = (
+        bars([ends[x][n] - centre for x in names], colour, base=centre, name=side, showlegend=True)
+        for n, (side, colour) in enumerate(sides)
     )
-
-
-def _outcome_axis(title: str) -> Trace:
-    return axis(title, zerolinecolor=theme.INK, tickangle=0, rangemode="tozero")
+    figures = [" / ".join(map(tr.rough, ends[name])) for name in names]
+    return bar_chart(tr, OPTION[key].header(tr, currency), names, figures, *traces)

@@ -101,7 +101,7 @@ def _of_duty(sheet: Sheet) -> Drawers:
             lambda: _by_clock(duty.dispatch_chart(design, rows, shift, stops, tr), sheet),
         )
     if result.recording and (tank := result.recording.tank):
-        yield "tank", lambda: _by_clock(duty.tank_chart(tank, rows, stops, tr), sheet)
+        yield "tank", lambda: _by_clock(duty.tank_chart(tank, stops, tr), sheet)
     if len(shifts) > 1 and sheet.copes:
         yield "shifts", lambda: duty.shifts_chart(shifts, tr)
 

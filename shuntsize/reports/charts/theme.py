@@ -26,7 +26,7 @@ SERIES = (BLUE, ORANGE, GREEN, PURPLE, OCHRE, MUTED, "#b0406a")
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "triangle-down", "star")
 """Give each of `SERIES` its own symbol, so that colour is never the only difference."""
 BLUES = [[0, "#eef4fa"], [0.5, "#7aa9d3"], [1, "#123f6b"]]
-_NAME_WIDTH = 22
+_NAME_WIDTH, _ROW_PX, _FRAME_PX = 22, 38, 60
 FONT = '"Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif'
 
 
@@ -102,47 +102,48 @@ def colour_bar(title: str) -> Trace:
     }
 
 
-def category_axis(names: Iterable[str]) -> Trace:
-    """Return the axis of horizontal bars at 0, 1, 2..., from the top. Names may repeat."""
-    texts = [
-        label(textwrap.fill(name, _NAME_WIDTH, max_lines=2, placeholder="…")) for name in names
-    ]
-    return axis(
-        tickvals=list(range(len(texts))),
-        ticktext=texts,
-        tickfont={"size": 13, "color": INK},
-        ticklabelstandoff=8,
-        range=[len(texts) - 0.5, -0.5],
-        showgrid=False,
-        zeroline=False,
-    ) | {"title": None}  # Even an empty title takes room.
-
-
 def bar_chart(
     tr: Translator,
-    traces: Iterable[Trace],
+    title: str,
     names: Sequence[str],
     figures: Sequence[str],
-    height: int,
+    *traces: Trace,
     **layout: Any,
 ) -> Chart:
     """Return `bars` with their names on the left, and their figures in a column on the right.
 
     A text at the end of a bar would run into the names on a narrow screen.
     """
-    column = category_axis(figures) | {"overlaying": "y", "side": "right"}
     # Plotly draws only the axes that have a trace.
     anchor = {"type": "scatter", "x": [None], "y": [0], "yaxis": "y2", "showlegend": False}
-    house = {"yaxis": category_axis(names), "yaxis2": column, "barmode": "overlay", "bargap": 0.4}
-    return chart(tr, [*traces, anchor], height, **house | layout)
+    house: Trace = {
+        "height": _FRAME_PX + _ROW_PX * len(names),
+        "xaxis": axis(title, zerolinecolor=INK, tickangle=0, rangemode="tozero"),
+        "yaxis": _rows_axis(names),
+        "yaxis2": _rows_axis(figures) | {"overlaying": "y", "side": "right"},
+    }
+    return chart(tr, [*traces, anchor], bargap=0.4, **house | layout)
 
 
-def bars(lengths: Iterable[float], **settings: Any) -> Trace:
-    """Return horizontal bars, one for each row of a `category_axis`."""
-    x = list(lengths)
-    rows = list(range(len(x)))
+def _rows_axis(names: Sequence[str]) -> Trace:
+    """Return the axis of horizontal bars at 0, 1, 2..., from the top. Names may repeat."""
+    wrap = textwrap.TextWrapper(_NAME_WIDTH, max_lines=2, placeholder="…")
+    return axis(
+        tickvals=list(range(len(names))),
+        ticktext=[label(wrap.fill(name)) for name in names],
+        tickfont={"size": 13, "color": INK},
+        ticklabelstandoff=8,
+        range=[len(names) - 0.5, -0.5],
+        showgrid=False,
+        zeroline=False,
+    ) | {"title": None}  # Even an empty title takes room.
+
+
+def bars(lengths: Sequence[float], colours: str | Sequence[str], **settings: Any) -> Trace:
+    """Return horizontal bars, one for each row of a `bar_chart`."""
     plain = {"type": "bar", "orientation": "h", "hoverinfo": "skip", "showlegend": False}
-    return plain | {"x": x, "y": rows, **settings}
+    rows = {"x": lengths, "y": list(range(len(lengths))), "marker": {"color": colours}}
+    return plain | rows | settings
 
 
 def line(name: str, colour: str, dash: str = "solid", **settings: Any) -> Trace:

@@ -5,7 +5,7 @@ from itertools import groupby
 from shuntsize.reports.charts.result import drawers
 from shuntsize.reports.pages.page import render_page
 from shuntsize.reports.summary import engineering, names
-from shuntsize.reports.summary.figures import OPTION, ROOM, Section, by_subject
+from shuntsize.reports.summary.figures import FIGURES_OF, OPTION, Section, by_subject
 from shuntsize.reports.summary.sheet import Sheet, period
 from shuntsize.reports.translation.translator import Translator
 from shuntsize.sizing.result.result import NoFit
@@ -64,7 +64,7 @@ def no_fit_page(no_fit: NoFit, tr: Translator) -> str:
     if misfit.would_fit:
         remedy = tr("If the locomotive has that room, raise [limits] in the study and size again.")
         limits = [(names.input_name(use.limit, tr), use) for use in misfit.limits]
-        grid = by_subject(tr("Limit that binds"), limits, ROOM, tr)
+        grid = by_subject(tr("Limit that binds"), limits, FIGURES_OF["room"], tr)
         title = tr("What would do the job with the least extra room")
         sections.append(
             Section(title, [f"{names.plant_with_ids(misfit.would_fit, tr)}.", remedy], grid)

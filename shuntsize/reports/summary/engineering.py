@@ -5,8 +5,15 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from shuntsize.reports.summary import figures, names
-from shuntsize.reports.summary.figures import Figure, Grid, Section, by_figure, by_subject
+from shuntsize.reports.summary import names
+from shuntsize.reports.summary.figures import (
+    FIGURES_OF,
+    OPTION,
+    Grid,
+    Section,
+    by_figure,
+    by_subject,
+)
 from shuntsize.reports.summary.names import named, plant_in_words
 from shuntsize.reports.summary.sheet import Sheet
 from shuntsize.reports.translation.translator import Translator
@@ -55,7 +62,7 @@ def money(sheet: Sheet) -> Sections:
     yield Section(
         tr("Every figure of every option"),
         [basis if sheet.economics else "", *(tr.message(each.why_not or "") for each in missing)],
-        sheet.table(figures.OPTION).on_its_side(),
+        sheet.table(OPTION).on_its_side(),
     )
     if (decision := result.decision) and decision.chance and sheet.economics:
         width = (decision.npv_p90 or 0) - (decision.npv_p10 or 0)
@@ -65,7 +72,7 @@ def money(sheet: Sheet) -> Sections:
             for span in sorted(moving, key=lambda span: span.spread_without)
         ]
         intro = tr("The best change’s range of value is {width} wide.", width=tr.rough(width))
-        grid = by_subject(tr("Input"), inputs, figures.SPAN, tr, currency)
+        grid = by_subject(tr("Input"), inputs, FIGURES_OF["span"], tr, currency)
         yield Section(
             tr("What the chance rests on"), [tr.message(decision.chance.basis), intro], grid
         )
@@ -74,7 +81,7 @@ def money(sheet: Sheet) -> Sections:
     yield Section(
         tr("One assumption at a time: {plant}", plant=plant_in_words(sheet.design, tr)),
         [tr("{assumption}: at one end it cannot do the job.", assumption=n) for n in falls_short],
-        by_subject(tr("Input"), cases, figures.VARIATION, tr, currency),
+        by_subject(tr("Input"), cases, FIGURES_OF["variation"], tr, currency),
     )
     real = [
         (tr.message(each.what), names.real_price(each, tr), each.year, tr.message(each.source))
@@ -86,7 +93,7 @@ def money(sheet: Sheet) -> Sections:
     yield Section(
         tr("What the study leaves off, at assumed figures"),
         [tr.message(each.why_not or "") for each in result.opportunities],
-        by_subject("", left_off, figures.OPPORTUNITY, tr, currency),
+        by_subject("", left_off, FIGURES_OF["opportunity"], tr, currency),
     )
 
 
@@ -116,7 +123,7 @@ def design(sheet: Sheet) -> Sections:
         if plant.capability
         else []
     )
-    grid = by_subject(tr("Grade"), trains, figures.TRAIN, tr)
+    grid = by_subject(tr("Grade"), trains, FIGURES_OF["train"], tr)
     yield Section(tr("The heaviest train that it starts and keeps going"), grid=grid)
     if (braking := plant.braking_use) and braking.limited_by:
         limit = named("braking_limits", braking.limited_by, tr)
@@ -127,7 +134,7 @@ def design(sheet: Sheet) -> Sections:
 def designs_grid(designs: Sequence[tuple[str, Design]], sheet: Sheet) -> Grid:
     tr = sheet.tr
     columns = [(f"{role}\n{names.plant_name(each, tr)}", each) for role, each in designs]
-    rows = (*figures.PLANT, *(figures.PLANT_IN_USE if sheet.copes else ()))
+    rows = (*FIGURES_OF["plant"], *(FIGURES_OF["plant_in_use"] if sheet.copes else ()))
     return by_figure(columns, rows, tr, sheet.currency)
 
 
@@ -137,8 +144,8 @@ def specification(sheet: Sheet) -> Sections:
     if not (sheet.copes and (parts := result.specification)):
         return
 
-    def facts(record: object, rows: Sequence[Figure]) -> Grid:
-        return by_figure([("", record)], rows, tr)
+    def facts(record: object, subject: str) -> Grid:
+        return by_figure([("", record)], FIGURES_OF[subject], tr)
 
     hours = sheet.design.year.service_hours if sheet.design.year else None
     yield Section(
@@ -153,18 +160,26 @@ def specification(sheet: Sheet) -> Sections:
         ],
     )
     if storage := parts.storage:
-        yield Section(tr("Storage"), grid=facts(storage, figures.STORAGE))
+        yield Section(tr("Storage"), grid=facts(storage, "storage"))
         depths = [(tr.percent(100 * x.depth_up_to, 0), x) for x in storage.cycles_by_depth]
-        grid = by_subject(tr("Share of usable energy, up to"), depths, figures.CYCLES, tr)
+        grid = by_subject(tr("Share of usable energy, up to"), depths, FIGURES_OF["cycles"], tr)
         yield Section(tr("Cycles by depth"), grid=grid)
     if engine := parts.engine:
-        yield Section(tr("Engine"), grid=facts(engine, figures.ENGINE))
+        title = (
+            tr("The old engine, which stays") if names.keeps_engine(sheet.design) else tr("Engine")
+        )
+        yield Section(title, grid=facts(engine, "engine"))
         loads = [(tr.percent(100 * x.load_up_to, 0), x) for x in engine.hours_by_load]
-        grid = by_subject(tr("Share of the rating, up to"), loads, figures.RUNNING, tr)
+        grid = by_subject(tr("Share of the rating, up to"), loads, FIGURES_OF["running"], tr)
         yield Section(tr("Hours by load"), grid=grid)
     uses = [(names.input_name(use.limit, tr), use) for use in parts.room]
-    yield Section(tr("The room"), grid=by_subject("", uses, figures.ROOM, tr))
-    yield Section(tr("Mass"), grid=facts(parts.mass, figures.MASS))
+    yield Section(tr("The room"), grid=by_subject("", uses, FIGURES_OF["room"], tr))
+    other_kg = round(parts.mass.added_kg - sheet.design.plant_mass_kg)
+    assumed = tr(
+        "Of what is added, {mass} kg is assumed for converters and auxiliaries.",
+        mass=tr.number(other_kg),
+    )
+    yield Section(tr("Mass"), [assumed if other_kg else ""], facts(parts.mass, "mass"))
 
 
 def evidence(sheet: Sheet) -> Sections:
@@ -174,7 +189,7 @@ def evidence(sheet: Sheet) -> Sections:
     yield Section(
         tr("The recording"),
         [sheet.trust[0].reason, mean, locomotive(result, tr)],
-        by_figure([("", result.old_engine)], figures.OLD_ENGINE, tr),
+        by_figure([("", result.old_engine)], FIGURES_OF["old_engine"], tr),
     )
     models = [(f"{tr.message(x.label)}\n{tr.message(x.note)}", x) for x in baseline.models]
     yield Section(
@@ -187,7 +202,7 @@ def evidence(sheet: Sheet) -> Sections:
             sheet.trust[1].reason,
             *map(tr.message, (baseline.range_basis, fit.description if fit else "")),
         ],
-        by_subject(tr("Published model"), models, figures.FUEL_MODEL, tr),
+        by_subject(tr("Published model"), models, FIGURES_OF["fuel_model"], tr),
     )
     yield Section(tr("Checks"), list(_checks(result, tr)))
 

@@ -15,7 +15,6 @@ from shuntsize.sizing.result.inputs import Input, RealPrice
 NAMES: Mapping[str, Mapping[str, str]] = tomllib.loads(
     resources.files(__package__).joinpath("names.toml").read_text("utf-8")
 ) | {"kinds": KIND_NAMES, "limits": LIMIT_NAMES}
-_OLD_ENGINE = "old"
 _SWITCHES = (".wear_adds", ".in_gaps", ".preheater", ".heated_pack")
 """True or false, which a result stores as 1 or 0."""
 _AS_GIVEN = Figure("value", "", rounding="exact")
@@ -66,6 +65,10 @@ def storage_type(storage: str | None, tr: Translator) -> str:
     return named("storage", storage, tr) if storage else tr("no storage")
 
 
+def keeps_engine(plant: PlantName) -> bool:
+    return plant.engine == "old"
+
+
 def plant_name(plant: PlantName, tr: Translator) -> str:
     """Return a plant by its catalog ids, as `shuntsize simulate` takes them."""
     engines = _times(plant.engines, plant.engine) if plant.engines > 1 else plant.engine
@@ -78,7 +81,7 @@ def plant_name(plant: PlantName, tr: Translator) -> str:
 
 def plant_in_words(plant: PlantName, tr: Translator) -> str:
     """Return a plant as "240 kW diesel and 105 kWh lithium-titanate battery"."""
-    is_old = plant.engine == _OLD_ENGINE
+    is_old = keeps_engine(plant)
     if (plant.engine_kw is None and not is_old) or (plant.modules and plant.storage_kwh is None):
         return plant_name(plant, tr)
     power = tr.number((plant.engine_kw or 0) / max(plant.engines, 1))

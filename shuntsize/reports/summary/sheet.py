@@ -1,5 +1,6 @@
 """The sheet to sign: what to do, for how much, how sure that is, and what would change it."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
@@ -12,7 +13,7 @@ from shuntsize.duty_cycles.duty import SHIFT_H
 from shuntsize.duty_cycles.summary import DutySummary
 from shuntsize.reports.summary import names
 from shuntsize.reports.summary.figures import OPTION, Grid, Tile, by_subject
-from shuntsize.reports.translation.translator import UNKNOWN, Translator, marked
+from shuntsize.reports.translation.translator import UNKNOWN, Translator
 from shuntsize.sizing.decision.ranking import RankedOption
 from shuntsize.sizing.result.design import Design
 from shuntsize.sizing.result.inputs import Recording
@@ -28,17 +29,12 @@ COLUMNS = (
     "chance_it_pays",
 )
 _PAGE_ONLY = ("grid_kwh_per_year", "co2_kg_per_year", "nox_kg_per_year", "pm_kg_per_year")
-_VERDICTS = {
-    "keep": marked("Keep the locomotive as it is: no change pays."),
-    "stop_start": marked("Fit automatic stop and start to the old engine."),
-    "old_engine_hybrid": marked("Retrofit this locomotive as a hybrid, with its old engine."),
-    "new_engine": marked("Fit a new engine without storage."),
-    "hybrid": marked("Retrofit this locomotive as a hybrid."),
-}
 _WHOLE_SHIFT_H = 0.9 * SHIFT_H
 """A recorded shift lacks the minutes of the handover."""
 _FIRM_FUEL_PERCENT = 15
 """Either way. A wider doubt about today's fuel is as large as many a saving."""
+_LIKELY_FUEL_PRICES = 5
+"""Times today's. The sheet names no price, of fuel or of CO₂, that makes diesel dearer still."""
 
 
 class Trust(NamedTuple):
@@ -93,45 +89,63 @@ class Sheet:
             return self.tr("Do not build this design: it cannot do the job.")
         return self.tr("Do not build this design: it does not fit in the locomotive.")
 
+    @property
+    def verdict_in_full(self) -> str:
+        """The headline, with what must be read beside it."""
+        doubt = self.doubt(self.decided) if self.decided else ""
+        return " ".join(filter(None, (self.headline, doubt, self.better_quote)))
+
     def verdict(self, option: RankedOption) -> str:
         """Return the headline for the case that this option is the best."""
         tr, name = self.tr, names.option_name(option, self.tr)
+        name = name[:1].lower() + name[1:]
         if self.economics is None:
             verdict = tr("Least fuel: {option}. Add prices to see what pays.", option=name)
-        elif option.kind in _VERDICTS:
-            verdict = tr(_VERDICTS[option.kind])
+        elif self.doubt(option):
+            verdict = tr("Do not buy yet. The best choice on paper: {option}.", option=name)
+        elif option.kind in names.NAMES["verdicts"]:
+            verdict = names.named("verdicts", option.kind, tr)
         else:
-            verdict = tr("Retrofit this locomotive: {option}.", option=name[:1].lower() + name[1:])
+            verdict = tr("Retrofit this locomotive: {option}.", option=name)
         if self.result.picks is None:
             return f"{tr('The simulated design fits and does the job.')} {verdict}"
         return verdict
 
+    def doubt(self, option: RankedOption) -> str:
+        """Return, for an option that is less likely than not to pay, how likely it is and why."""
+        tr, decision = self.tr, self.result.decision
+        if not option.outlay or option.chance_it_pays is None or option.chance_it_pays >= 0.5:
+            return ""
+        share = OPTION["chance_it_pays"].of(option, tr)
+        text = tr(
+            "With the uncertain inputs varied, it pays in only {share} of cases.", share=share
+        )
+        if not (option is self.decided and decision and decision.chance and decision.chance.spans):
+            return text
+        widest = min(decision.chance.spans, key=lambda span: span.spread_without)
+        why = tr(
+            "The widest doubt: “{input}” may be {low} to {high} times the figure taken.",
+            input=names.named("assumptions", widest.input, tr),
+            low=tr.exact(round(widest.low, 2)),
+            high=tr.exact(round(widest.high, 2)),
+        )
+        return f"{text} {why}"
+
     @property
-    def beside_verdict(self) -> str:
-        """That the verdict is less likely than not to pay, or that a quote beats it."""
-        best, tr, texts = self.decided, self.tr, []
-        if best and best.outlay and best.chance_it_pays is not None and best.chance_it_pays < 0.5:
-            texts.append(
-                tr(
-                    "It pays at the study’s figures, but only in {share} of the cases drawn around "
-                    "them. Take the next step before you buy.",
-                    share=OPTION["chance_it_pays"].of(best, tr),
-                )
-            )
-        if best and self.economics and (name := self.options[0].name):
-            texts.append(tr("The quote {name} is worth more still.", name=name))
-        return " ".join(texts)
+    def better_quote(self) -> str:
+        name = self.economics and self.options[0].name
+        return self.tr("The quote {name} is worth more still.", name=name) if name else ""
 
     def failure(self) -> Iterator[str]:
         """Yield where a design that does not cope falls short, and the remedy."""
         tr, design = self.tr, self.design
-        yield names.plant_with_ids(design, tr)
+        yield tr("The simulated design: {plant}.", plant=names.plant_with_ids(design, tr))
         if stall := design.stall:
             yield tr(
                 "It first falls short {when}, and for {minutes} min in all. At worst it gives "
                 "{given} kW of the {asked} kW asked for.",
                 when=moment(stall.first_s, self.result.recording, tr),
-                minutes=tr.rough(stall.duration_s / 60),
+                minutes=tr.exact(max(round(stall.duration_s / 60, 1), 0.1)),
                 given=tr.number(stall.given_kw),
                 asked=tr.number(stall.asked_kw),
             )
@@ -175,42 +189,66 @@ class Sheet:
         return [tile for tile in tiles if tile.value != UNKNOWN]
 
     def table(self, keys: Iterable[str] = (*COLUMNS, *_PAGE_ONLY)) -> Grid:
-        """Return the options' figures, less those of a grant or a charger that none has."""
-        tr, absent = self.tr, set()
+        """Return the options' figures, less those that none of them has."""
+        tr = self.tr
         if not any(option.money and option.money.grant for option in self.options):
-            absent |= {"grant", "net_present_value_without_grant"}
-        if not any(option.charger for option in self.options):
-            absent |= {"grid_kwh_per_year", "split.electricity"}
+            keys = [key for key in keys if key != "net_present_value_without_grant"]
         # Against itself, keeping the locomotive has no payback, no chance to pay and no price.
         idle = dict.fromkeys(("money", "chance_it_pays", "npv_p10", "npv_p90", "wins_if"))
         named = (
             (names.option_with_plant(each, tr), each.derived(**idle if each.kind == "keep" else {}))
             for each in self.options
         )
-        figures = [OPTION[key] for key in keys if key not in absent]
-        return by_subject(tr("Option"), named, figures, tr, self.currency)
+        return by_subject(tr("Option"), named, (OPTION[key] for key in keys), tr, self.currency)
+
+    def later_payments(self) -> Iterator[str]:
+        """Yield what values and paybacks count besides the outlay and the yearly saving."""
+        tr, today, year, money = self.tr, self.economics, self.design.year, self.design.money
+        if today is None:
+            return
+        if (left := today.old_engine_years_left) is not None and left < today.years:
+            yield tr(
+                "Every option that keeps the old engine pays {price} {currency} for another in "
+                "year {year}.",
+                price=tr.rough(today.old_engine_price),
+                currency=self.currency,
+                year=math.ceil(left),
+            )
+        if (due := today.old_overhaul_due_years) is not None:
+            yield tr(
+                "At today’s use the old engine’s next overhaul, for {price} {currency}, falls in "
+                "year {year}.",
+                price=tr.rough(today.old_overhaul_price),
+                currency=self.currency,
+                year=math.ceil(due),
+            )
+        if year and money and money.storage_replacements:
+            yield tr(
+                "Value and payback count new storage for the retrofit, at {price} {currency} every "
+                "{life} years.",
+                price=tr.rough(money.investment.storage_price),
+                currency=self.currency,
+                life=tr.number(year.storage_life_years, 1),
+            )
+        is_said = "caveat_old_engine_lasts" in (getattr(x, "code", "") for x in self.result.caveats)
+        if left is None and not is_said:
+            yield tr("Where it is kept, the old engine is taken to last all the years.")
 
     @property
-    def basis(self) -> Iterator[str]:
-        """What the table's figures take for granted, unless a caveat says it."""
-        tr, economics = self.tr, self.economics
-        if any(option.nox_kg_per_year for option in self.options):
-            yield tr(
-                "NOx and soot are not measured: they follow the study, or else US limits on a test "
-                "cycle (40 CFR 1033.101; Tier 0 for the old engine, Tier 3 for a built-in one)."
-            )
-        codes = {getattr(text, "code", "") for text in self.result.caveats}
-        is_said = "caveat_old_engine_lasts" in codes
-        if economics and economics.old_engine_years_left is None and not is_said:
-            yield tr("Where it is kept, the old engine is taken to last all the years.")
+    def exhaust_basis(self) -> str:
+        if not any(option.nox_kg_per_year for option in self.options):
+            return ""
+        return self.tr(
+            "NOx and soot are not measured: they follow the study, or else US limits on a test "
+            "cycle (40 CFR 1033.101; Tier 0 for the old engine, Tier 3 for a built-in one)."
+        )
 
     def turning_points(self) -> Iterator[str]:
         """Yield what would change the verdict, and what would make the best hybrid win."""
-        tr = self.tr
-        own = [option for option in self.options if option.kind != "quote"]
-        hybrid = next((option for option in own if option.modules), None)
-        if own and own[0] is not hybrid and (levels := self._levels(own[0])):
-            yield f"{names.option_name(own[0], tr)}. {levels}"
+        tr, best = self.tr, self.decided
+        hybrid = next((each for each in self.options if each.modules and not each.name), None)
+        if best and best is not hybrid and (levels := self._levels(best, told_of=hybrid)):
+            yield f"{names.option_name(best, tr)}. {levels}"
         if hybrid:
             plant = names.plant_with_ids(hybrid, tr)
             intro = tr("The simulated design: {plant}.", plant=plant)
@@ -229,46 +267,40 @@ class Sheet:
             why = tr.message(getattr(rejected.why, "values", {}).get("parts", [rejected.why])[0])
             yield tr("The quote {name} is rejected. {why}", name=rejected.name, why=why)
 
-    def _levels(self, option: RankedOption) -> str:
-        """Return, in one sentence, the prices at which an option draws level with the best."""
-        tr, level, money, today = self.tr, option.wins_if, option.money, self.economics
-        if not (level and money and today):
-            return ""
-        price = money.investment.purchase_price
-        cases = [
-            (marked("an outlay {side} {value} {currency}"), "outlay", option.outlay or 0.0),
-            (marked("a grant {side} {value}%"), "grant_share", money.investment.grant_share),
-            (
-                marked("fuel {side} {value} {currency}/kg"),
-                "fuel_price_per_kg",
-                today.fuel_price_per_kg,
-            ),
-            (
-                marked("a CO₂ price {side} {value} {currency}/t"),
-                "carbon_price_per_t",
-                today.carbon_price_per_t,
-            ),
-        ]
-        if option.kind == "keep":
-            cases = cases[2:]
-        elif option.kind == "quote":
-            cases = [(marked("a price {side} {value} {currency}"), "price", price)]
-        conditions = [
-            tr(
-                words,
-                side=tr("above") if value > now else tr("below"),
-                value=OPTION[f"wins_if.{key}"].of(option, tr),
-                currency=self.currency,
-            )
-            for words, key, now in cases
-            if (value := getattr(level, key)) is not None
-        ]
+    def _levels(self, option: RankedOption, told_of: RankedOption | None = None) -> str:
+        """Return, in one sentence, the prices at which an option draws level with the best.
+
+        A price at which it draws level with the option ``told_of`` is not said twice.
+        """
+        tr, told = self.tr, list(self._conditions(told_of)) if told_of else []
+        conditions = [each for each in self._conditions(option) if each not in told]
         either = format_list(conditions, "or", tr.lang)
-        if option is self.options[0]:
+        if option is self.options[0] or not option.wins_if:
             return either and tr("It stops being the best choice with {either}.", either=either)
-        if conditions:
+        if either:
             return tr("It would be the best choice with {either}.", either=either)
-        return tr("No price alone would make it the best choice.")
+        return tr("No likely price alone would make it the best choice.")
+
+    def _conditions(self, option: RankedOption) -> Iterator[str]:
+        tr, money, prices = self.tr, option.money, self.economics
+        if not (option.wins_if and money and prices):
+            return
+        today = {"outlay": option.outlay or 0.0, "grant_share": money.investment.grant_share}
+        today = {} if option.kind == "keep" else today
+        today |= prices.model_dump(include={"fuel_price_per_kg", "carbon_price_per_t"})
+        if option.kind == "quote":
+            today = {"price": money.investment.purchase_price}
+        on_a_kg = {"fuel_price_per_kg": 1, "carbon_price_per_t": prices.co2_kg_per_kg_fuel / 1000}
+        dearest = _LIKELY_FUEL_PRICES * (prices.fuel_price_per_kg or math.inf)
+        for key, now in today.items():
+            level = getattr(option.wins_if, key)
+            if level is not None and level * on_a_kg.get(key, 0) <= dearest:
+                yield tr(
+                    names.NAMES["levels"][key],
+                    side=tr("above") if level > now else tr("below"),
+                    value=OPTION[f"wins_if.{key}"].of(option, tr),
+                    currency=self.currency,
+                )
 
     @property
     def caveats(self) -> list[str]:
@@ -312,8 +344,11 @@ class Sheet:
             tr.percent(100 * case.fuel_saved_kg_per_year / year.old_fuel_kg, 0)
             for case in (cases.low, cases.high)
         )
+        if low == high:
+            return ""
         return tr(
-            "The retrofit saves {low} at {less} times the auxiliary load, and {high} at {more}.",
+            "If the auxiliary load is {less} or {more} times the figure taken, the retrofit saves "
+            "{low} or {high} of the diesel.",
             low=low,
             high=high,
             less=tr.exact(cases.low.factor),
@@ -393,7 +428,8 @@ def has_date(started_at: datetime) -> bool:
 def moment(time_s: float, recording: Recording | None, tr: Translator) -> str:
     """Return a time of the duty by the recorder's clock, or else from its start."""
     if not (recording and (start := recording.started_at)):
-        return tr("{hours} h into the duty", hours=tr.number(time_s / 3600, 1))
+        hours, minutes = divmod(int(time_s // 60), 60)
+        return tr("{hours} h {minutes} min into the duty", hours=hours, minutes=minutes)
     time = start + timedelta(seconds=time_s)
     return tr("at {time}", time=tr.date(time) if has_date(start) else f"{time:%H:%M}")
 

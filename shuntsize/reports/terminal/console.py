@@ -1,6 +1,8 @@
 """The look that all terminal output shares."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import count
+from textwrap import wrap
 
 from rich.box import SIMPLE_HEAD
 from rich.console import Console, JustifyMethod
@@ -11,7 +13,6 @@ from shuntsize.reports.summary.figures import Grid, Section
 Facts = Iterator[tuple[str, str]]
 
 _WIDTH_WHEN_PIPED = 100
-_HEADER_LINES = 3
 _ASCII_SIGNS = str.maketrans("−–×’₂³\N{NBSP}", "--x'23 ")
 
 
@@ -44,10 +45,15 @@ def grid_table(grid: Grid) -> Table:
     headers, *rows = ([x.partition("\n")[0] for x in row] for row in (grid.headers, *grid.rows))
     result = table(headers, rows, "".join("lr"[numeric] for numeric in grid.numeric))
     result.show_header = any(headers)
-    # A long header breaks before a name does.
-    for column in (each for each in result.columns if each.justify == "right"):
-        words = [*str(column.header).split(), *map(str, column.cells)]
-        column.max_width = max([len(str(column.header)) // _HEADER_LINES + 2, *map(len, words)])
+    # A long header takes more lines before a name breaks.
+    screen = console()
+    for lines in (2, 3, 4):
+        for column in (each for each in result.columns if each.justify == "right"):
+            words = [*str(column.header).split(), *map(str, column.cells)]
+            widths = count(max(map(len, words), default=1))
+            column.max_width = next(w for w in widths if len(wrap(str(column.header), w)) <= lines)
+        if screen.measure(result).maximum < screen.width:
+            break
     return result
 
 

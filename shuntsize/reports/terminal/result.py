@@ -6,23 +6,28 @@ from pathlib import Path
 from rich.console import Group, RenderableType
 from rich.text import Text
 
-from shuntsize.reports.summary import engineering
+from shuntsize.reports.summary import engineering, names
+from shuntsize.reports.summary.figures import Tile
 from shuntsize.reports.summary.sheet import COLUMNS, Sheet
-from shuntsize.reports.terminal.console import console, grid_table, plain, print_section
+from shuntsize.reports.terminal.console import console, facts, grid_table, plain, print_section
 from shuntsize.reports.translation.translator import translator
 from shuntsize.sizing.result.result import Result
 from shuntsize.sizing.result.stored import REPORT_FILE
 
 MOST_LINES = 30
+_FIRST_CAUTIONS = 2
+"""So many outlast the lines about quotes."""
 
 
 def print_result(result: Result, folder: Path | None = None, lang: str = "en") -> None:
     screen, sheet = console(), Sheet(result, translator(lang))
     # Where they do not all fit, the least important remarks give way.
-    remarks = [*(f"! {text}" for text in sheet.caveats), *sheet.quotes()]
-    for count in range(len(remarks), -1, -1):
-        more = sheet.tr("Further remarks, which --full shows: {count}.", count=len(remarks) - count)
-        text = Group(*_blocks(sheet, remarks[:count] + [more] * (count < len(remarks))))
+    blocks, remarks = list(_blocks(sheet)), _remarks(sheet)
+    for count in range(len(remarks) + 1):
+        left_out = remarks[len(remarks) - count :]
+        kept = [plain(x) if isinstance(x, str) else x for x in blocks if x not in left_out]
+        more = sheet.tr("Further remarks, in the report and with --full: {count}.", count=count)
+        text = Group(*kept, *[more] * bool(count))
         if result.full or len(screen.render_lines(text)) < MOST_LINES:
             break
     screen.print(text)
@@ -33,21 +38,41 @@ def print_result(result: Result, folder: Path | None = None, lang: str = "en") -
         screen.print(sheet.tr("Report: {path}", path=folder / REPORT_FILE), soft_wrap=True)
 
 
-def _blocks(sheet: Sheet, remarks: list[str]) -> Iterator[RenderableType]:
+def _blocks(sheet: Sheet) -> Iterator[RenderableType]:
     tr = sheet.tr
-    yield Text(plain(f"{sheet.headline} {sheet.beside_verdict}".strip()), style="bold")
+    yield Text(plain(sheet.verdict_in_full), style="bold")
     if decided := sheet.decided:
-        figures = (
-            f"{label}: {value} {unit if value.value is not None else ''}".strip()
-            + f" ({note})" * bool(note)
-            + "."
-            for label, value, unit, note in sheet.tiles(decided)
-        )
-        yield plain(" ".join(figures))
+        yield facts((tile.label, _in_a_line(tile)) for tile in sheet.tiles(decided))
         yield grid_table(sheet.table(COLUMNS))
         yield ""
-    yield from map(plain, sheet.turning_points() if sheet.copes else sheet.failure())
-    yield plain(" ".join(f"{each.subject}: {each.status}." for each in sheet.trust))
-    yield from map(plain, remarks)
+        plant = names.option_with_plant(decided, tr).partition("\n")[2]
+        if plant and not decided.modules:  # A hybrid is named with what would change the verdict.
+            yield tr("The plant: {plant}.", plant=plant)
+    yield from (*sheet.turning_points(), *sheet.quotes()) if sheet.copes else sheet.failure()
+    yield " ".join(f"{each.subject}: {each.status}." for each in sheet.trust)
+    yield from _cautions(sheet)
     if sheet.next_step:
-        yield plain(f"{tr('Next step')}: {sheet.next_step}")
+        yield f"{tr('Next step')}: {sheet.next_step}"
+
+
+def _in_a_line(tile: Tile) -> str:
+    unit = "" if tile.value.value is None else tile.unit
+    return f"{tile.value} {unit}".strip().replace(" %", "%") + f" ({tile.note})" * bool(tile.note)
+
+
+def _cautions(sheet: Sheet) -> list[str]:
+    duty = sheet.trust[0]
+    texts = (
+        *sheet.caveats,
+        *sheet.later_payments(),
+        sheet.real_price,
+        "" if duty.is_firm else duty.reason,
+    )
+    return [f"! {text}" for text in texts if text]
+
+
+def _remarks(sheet: Sheet) -> list[str]:
+    """Return the lines that may give way, most important first."""
+    cautions = _cautions(sheet)
+    details = sheet.quotes() if sheet.copes else map(sheet.tr.message, sheet.design.shortfalls)
+    return [*cautions[:_FIRST_CAUTIONS], *details, *cautions[_FIRST_CAUTIONS:]]

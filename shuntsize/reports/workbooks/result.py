@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from shuntsize.reports.summary import engineering, figures, names
-from shuntsize.reports.summary.figures import Grid, Section, by_subject
+from shuntsize.reports.summary import engineering, names
+from shuntsize.reports.summary.figures import FIGURES_OF, OPTION, Grid, Section, by_subject
 from shuntsize.reports.summary.sheet import Sheet, period
 from shuntsize.reports.workbooks.workbook import grids_workbook
 
@@ -15,7 +15,7 @@ def result_workbook(sheet: Sheet) -> bytes:
     picks = [(names.named("picks", key, tr), each) for key, each in result.picks or () if each]
     designs = picks or [(tr("Simulated design"), result.design)]
     shifts = [(shift.name, shift) for shift in engineering.replayed(result).shifts]
-    of_shift = (*figures.SHIFT, *(figures.SHIFT_IN_USE if sheet.copes else ()))
+    of_shift = (*FIGURES_OF["shift"], *(FIGURES_OF["shift_in_use"] if sheet.copes else ()))
     flows = [
         (names.option_name(option, tr), flow)
         for option in sheet.options
@@ -26,11 +26,11 @@ def result_workbook(sheet: Sheet) -> bytes:
     return grids_workbook(
         {
             tr("Summary"): Grid(item, list(_summary(sheet))),
-            tr("Options"): sheet.table(figures.OPTION),
+            tr("Options"): sheet.table(OPTION),
             tr("Designs"): engineering.designs_grid(designs, sheet),
             tr("Specification"): Grid(item, list(_listed(engineering.specification(sheet)))),
             tr("Shifts"): by_subject(tr("Shift"), shifts, of_shift, tr),
-            tr("Cash flow"): by_subject(tr("Option"), flows, figures.CASH_FLOW, tr, currency),
+            tr("Cash flow"): by_subject(tr("Option"), flows, FIGURES_OF["cash_flow"], tr, currency),
             tr("Details"): Grid(item, list(_listed(behind))),
             tr("Assumptions"): engineering.inputs_grid(result, tr),
         }
@@ -39,7 +39,7 @@ def result_workbook(sheet: Sheet) -> bytes:
 
 def _summary(sheet: Sheet) -> Rows:
     result, tr = sheet.result, sheet.tr
-    yield tr("Recommendation"), f"{sheet.headline} {sheet.beside_verdict}".strip()
+    yield tr("Recommendation"), sheet.verdict_in_full
     if decided := sheet.decided:
         yield tr("Option"), names.option_with_plant(decided, tr)
         for label, value, unit, note in sheet.tiles(decided):
@@ -53,7 +53,7 @@ def _summary(sheet: Sheet) -> Rows:
         tr("Next step"): [sheet.next_step],
         tr("Duty"): [result.duty.name],
         tr("Period"): [period(result.duty, result.recording, tr)],
-        tr("Note"): sheet.basis,
+        tr("Note"): [*sheet.later_payments(), sheet.exhaust_basis],
         tr("Warning"): map(tr.message, result.warnings),
         tr("Version of shuntsize"): [result.version],
     }

@@ -105,23 +105,61 @@ def test_each_quote_has_its_price_to_win_or_why_it_is_rejected(dated_result, ren
 def test_a_quote_that_beats_the_verdict_is_named_beside_it(dated_result):
     options = sorted(dated_result.table, key=lambda option: option.name != "Beta")
     sheet = Sheet(dated_result.derived(options=tuple(options)), EN)
-    assert sheet.headline == "Retrofit this locomotive as a hybrid."
-    assert sheet.beside_verdict == "The quote Beta is worth more still."
+    assert sheet.verdict_in_full == (
+        "Retrofit this locomotive as a hybrid. The quote Beta is worth more still."
+    )
 
 
 def test_a_winner_that_is_less_likely_than_not_to_pay_says_so_first(dated_result, renderings):
     best, *others = dated_result.table
     result = dated_result.derived(options=(best.derived(chance_it_pays=0.17), *others))
     for text in renderings(result)[:2]:
-        assert "as a hybrid. It pays at the study" in text
-        assert "but only in 17% of the cases" in text
+        assert "Do not buy yet. The best choice on paper: a hybrid with a new engine." in text
+        assert "Retrofit this" not in text.partition("Outlay")[0]
+        assert re.search(r"only 17% of cases\. The widest doubt: “[^”]+” may be [\d.]+ to", text)
+
+
+def test_a_price_that_turns_the_verdict_is_said_once_and_only_if_it_is_likely(full_result):
+    kept, hybrid = (next(x for x in full_result.table if x.kind == k) for k in ("keep", "hybrid"))
+
+    def points(fuel_price_per_kg, carbon_price_per_t):
+        prices = {"fuel_price_per_kg": fuel_price_per_kg, "carbon_price_per_t": carbon_price_per_t}
+        level = hybrid.wins_if.derived(outlay=None, grant_share=None, **prices)
+        options = tuple(option.derived(wins_if=level) for option in (kept, hybrid))
+        return spaced(" ".join(Sheet(full_result.derived(options=options), EN).turning_points()))
+
+    assert points(1.64, 44.3).count("fuel above 1.64 USD/kg or a CO₂ price above 44.3 USD/t") == 1
+    assert points(75.0, 23_100).endswith("No likely price alone would make it the best choice.")
+
+
+def test_payments_that_the_outlay_and_the_yearly_saving_leave_out_are_said(
+    dated_result, renderings
+):
+    money, life = dated_result.recommended.money, dated_result.recommended.year.storage_life_years
+    for text in map(str, renderings(dated_result.derived(full=True))):
+        text = text.replace("\\xa0", " ")
+        assert "keeps the old engine pays 400,000 USD for another in year 8." in text
+        assert "next overhaul, for 60,000 USD, falls in year 2." in text
+        assert f"at {EN.rough(money.investment.storage_price)} USD every {life:.1f} years." in text
+        assert "taken to last" not in text
+
+
+def test_the_terminal_names_a_new_engine_that_wins(plug_in_result, renderings):
+    engine = next(option for option in plug_in_result.table if option.kind == "new_engine")
+    others = (option for option in plug_in_result.table if option is not engine)
+    terminal = renderings(plug_in_result.derived(options=(engine, *others), winner_map=None))[0]
+    assert "The plant: 400 kW diesel without storage" in terminal.partition("Next step")[0]
+
+
+def test_a_figure_of_a_part_that_no_option_has_is_left_out(full_result, renderings):
+    assert not re.search("Electricity|Grant,|without the grant", renderings(full_result)[0])
 
 
 def test_what_is_assumed_of_the_prices_and_the_old_engine_is_said(full_result, renderings):
     _, page, book = renderings(full_result)
     sheet = page.partition("What if")[0]
     price = EN.rough(full_result.recommended.money.investment.purchase_price)
-    assert re.search(r"saves \d+% at 0.5 times the auxiliary load, and \d+% at 2\.", sheet)
+    assert re.search(r"load is 0.5 or 2 times the figure taken, .* saves \d+% or \d+%", sheet)
     assert "old engine is taken to last" in sheet
     assert f"cost {price} USD; real ones cost USD 600,000–1,200,000 in 2006." in sheet
     for text in (page, str(book)):
@@ -157,7 +195,7 @@ def test_a_replay_says_first_whether_it_copes_and_if_not_when(small_study, rende
     )
     terminal, page, _ = renderings(simulate(duty, small_study(), engine="diesel-400"))
     for text in (terminal, page):
-        assert "It first falls short at 1 Mar 2025 08:30, and for 20.0 min in all." in text
+        assert "It first falls short at 1 Mar 2025 08:30, and for 20 min in all." in text
     light = DutyCycle.from_samples([0, 100, 0], step_s=600)
     terminal, _, _ = renderings(simulate(light, small_study(), engine="diesel-400"))
     assert terminal.startswith("The simulated design fits and does the job.")
@@ -170,6 +208,10 @@ def test_the_specification_holds_no_price_and_no_verdict(dated_result, rendering
     storage, mass = dated_result.specification.storage, dated_result.specification.mass
     for value in (storage.rms_kw, storage.throughput_kwh_per_year / 1000, mass.ballast_kg):
         assert pytest.approx(value) in cells
+    assert mass.added_kg == dated_result.recommended.plant_mass_kg + 2500
+    assert re.search(
+        r"2[,\s]500\s(kg is assumed|кг — припущення)", spaced(" ".join(map(str, cells)))
+    )
     assert not re.search("USD|pric|best|recommend|цін|найкращ|рекоменд", str(cells), re.IGNORECASE)
 
 
@@ -177,6 +219,8 @@ def test_the_ukrainian_leaves_only_ids_and_keys_in_latin(plug_in_result, renderi
     terminal, page, _ = renderings(plug_in_result.derived(full=True), "uk")
     assert "тепловоз ЧМЕ3" in page
     assert "Найкраща гібридна модернізація" in terminal
+    before_inputs = f"{terminal} {page.partition(translator('uk')('Inputs'))[0]}"
+    assert re.findall(r"\b[a-z]+ [a-z]+ [a-z]+\b", before_inputs) == []
 
 
 def test_a_new_figure_is_one_row(full_result, renderings, monkeypatch):
