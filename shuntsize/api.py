@@ -17,10 +17,8 @@ from shuntsize.fuel_models.twin_unit import (
     read_twin_unit_chains,
     twin_unit_fuel,
 )
-from shuntsize.norms.shunting import shunting_norm
-from shuntsize.norms.trip import load_trip
-from shuntsize.norms.trip_norm import trip_norm
-from shuntsize.norms.work_plan import load_work_plan
+from shuntsize.norms.shunting import load_work_plan, shunting_norm
+from shuntsize.norms.trip import load_trip, trip_norm
 from shuntsize.reports.charts.result import report_figures
 from shuntsize.reports.fleet_outputs import write_fleet_report
 from shuntsize.reports.outputs import write_report, write_result

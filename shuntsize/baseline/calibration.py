@@ -12,7 +12,7 @@ from shuntsize.baseline.measurements import (
     suspect_shifts,
     suspect_warnings,
 )
-from shuntsize.baseline.models import notch_model
+from shuntsize.baseline.models import Inputs, notch_model
 from shuntsize.duty_cycles.duty import Duty, DutyCycle
 from shuntsize.errors import InputError
 from shuntsize.fuel_models.curve import LEAST_KG_PER_EXTRA_KWH
@@ -185,7 +185,7 @@ class CalibratedModel:
         """Return what each coefficient of `Fit` multiplies, sample by sample."""
         locomotive = self._measured.locomotive
         if self._measured.trace.shift_report is None:
-            notch_kg = notch_model(trace, locomotive, floored=self._floored).fuel_kg
+            notch_kg = notch_model(Inputs(trace, locomotive), floored=self._floored)
         else:
             # A line needs totals only. With the full curve, the factor would absorb the report's
             # synthetic shape, and be wrong by up to a tenth on a recorded one.

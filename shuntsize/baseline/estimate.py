@@ -1,5 +1,6 @@
 """The fuel that the old locomotive burns on a duty, and how sure that is."""
 
+from dataclasses import replace
 from typing import Literal
 
 from shuntsize.baseline.calibration import (
@@ -20,11 +21,11 @@ from shuntsize.baseline.measurements import (
 )
 from shuntsize.baseline.models import (
     NOTCH_MODEL,
+    Inputs,
     ModelFuel,
     SkippedModel,
     fuel_by_model,
     notch_model,
-    total_of,
 )
 from shuntsize.duty_cycles.duty import Duty, DutyCycle
 from shuntsize.errors import InputError
@@ -51,7 +52,7 @@ class Baseline(Record):
     range_basis: Text
     condition: float | None
     """Measured over calculated fuel: the state of the engine."""
-    models: tuple[ModelFuel, ...]
+    models: tuple[ModelFuel, ...] = ()
     warnings: tuple[Text, ...]
     skipped: tuple[SkippedModel, ...] = ()
     calibration: Calibration | None = None
@@ -78,8 +79,9 @@ def estimate_baseline(duty: DutyCycle, study: Study) -> Baseline:
     models, skipped = fuel_by_model(spells, study.locomotive, measured_kg)
     warnings = baseline.warnings
     if skipped and skipped[0].model == NOTCH_MODEL.id:
-        beyond = total_of(NOTCH_MODEL, notch_model(spells, study.locomotive), spells, measured_kg)
-        models, skipped = (beyond, *models), skipped[1:]
+        any_power = replace(NOTCH_MODEL, burn=notch_model)
+        beyond, _ = fuel_by_model(spells, study.locomotive, measured_kg, [any_power])
+        models, skipped = beyond + models, skipped[1:]
         warnings = (_above_top_notch(duty, study), *warnings)
     if duty.engine_running is None:
         warnings += (_taken_to_run(duty, study, measured_kg),)
@@ -211,7 +213,6 @@ def _measured(found: Measurements, study: Study) -> Baseline:
         high_kg=(measured_kg + sum(max(kg, 0) for kg in corrections_kg)) * (1 + percent / 100),
         range_basis=basis,
         condition=measured_kg / notch_kg if notch_kg else None,
-        models=(),
         warnings=warnings,
         old_engine=fit_old_engine(duty, study, measured_kg, found),
     )
@@ -266,7 +267,6 @@ def _calibrated(duty: DutyCycle, study: Study, measurements: Duty) -> Baseline:
         high_kg=high_kg * (1 + percent / 100),
         range_basis=basis,
         condition=calibration.condition,
-        models=(),
         warnings=warnings,
         calibration=calibration,
         old_engine=fit_old_engine(duty, study, fuel_kg, found),
@@ -275,7 +275,7 @@ def _calibrated(duty: DutyCycle, study: Study, measurements: Duty) -> Baseline:
 
 def _modelled(duty: DutyCycle, study: Study) -> Baseline:
     """Return the duty's fuel by the notch model, with nothing measured to correct it."""
-    notch_kg = float(notch_model(duty, study.locomotive, floored=True).fuel_kg.sum())
+    notch_kg = float(notch_model(Inputs(duty, study.locomotive), floored=True).sum())
     low, high = UNCALIBRATED_RANGE
     if duty.fuel_kg is None:
         warning = message(
@@ -304,7 +304,6 @@ def _modelled(duty: DutyCycle, study: Study) -> Baseline:
             high=high,
         ),
         condition=None,
-        models=(),
         warnings=(warning,),
         old_engine=fit_old_engine(duty, study, notch_kg, None),
     )

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from shuntsize.baseline.models import notch_model
+from shuntsize.baseline.models import Inputs, notch_model
 from shuntsize.duty_cycles.duty import Duty, DutyCycle
 from shuntsize.duty_cycles.shifts import Shifts
 from shuntsize.duty_cycles.synthesis.shifts import as_trace
@@ -96,7 +96,7 @@ class Measurements:
     @cached_property
     def notch_kg(self) -> FloatArray:
         """Each spell's fuel by the notch model as printed."""
-        return notch_model(self.spells, self.locomotive).fuel_kg
+        return notch_model(Inputs(self.spells, self.locomotive))
 
     @cached_property
     def all_shifts(self) -> Shifts:

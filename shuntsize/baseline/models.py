@@ -1,8 +1,9 @@
 """Every published fuel model behind one interface: a trace in, the fuel of each sample out."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -24,67 +25,112 @@ class NotApplicableError(InputError):
     """A model lacks an input, or the duty is outside its range."""
 
 
-@dataclass(frozen=True, eq=False)
-class Burn:
-    """The fuel of each sample, and whole sentences on what was derived to get it."""
+@dataclass(eq=False)
+class Inputs:
+    """What a model reads of a duty and a locomotive. It refuses what is lacking or out of range."""
 
-    fuel_kg: FloatArray
-    notes: tuple[str, ...] = ()
+    trace: DutyCycle
+    locomotive: Locomotive
+    notes: list[str] = field(default_factory=list)
+    """Whole sentences on what had to be derived."""
+
+    def column(self, name: str) -> FloatArray:
+        if (values := getattr(self.trace, name)) is None:
+            raise NotApplicableError(
+                message(
+                    "model_needs_column", "It needs a trace with the column {column}.", column=name
+                )
+            )
+        return np.asarray(values)
+
+    def key(self, key: str) -> Any:
+        if (value := getattr(self.locomotive, key)) is None:
+            raise NotApplicableError(
+                message(
+                    "model_needs_key", "It needs {key} under [locomotive] in the study.", key=key
+                )
+            )
+        return value
+
+    def notch(self) -> FloatArray:
+        if self.trace.notch is None:
+            _within("power_kw", self.trace.power_kw, 0, self.locomotive.peak_kw)
+        else:
+            _within("notch", self.trace.notch, 0, len(self.locomotive.notch_kw))
+        return self._any_notch()
+
+    def wheel_kw(self, per_generator_kw: float) -> FloatArray:
+        force, speed = self.trace.tractive_force_kn, self.trace.speed_km_per_h
+        if force is None or speed is None:
+            self.notes.append(
+                message(
+                    "wheel_power_assumed",
+                    "Wheel power is taken as {ratio} × generator power.",
+                    ratio=per_generator_kw,
+                )
+            )
+            return per_generator_kw * self.trace.power_kw
+        _within("tractive_force_kn", force, 0, np.inf)
+        _within("speed_km_per_h", speed, 0, TOP_SPEED_KM_PER_H)
+        return methods.wheel_power_kw(force, speed)
+
+    def over_time(self, per_hour: FloatArray) -> FloatArray:
+        return per_hour * self.trace.running_s / SECONDS_PER_HOUR
+
+    def transitions_kg(self) -> FloatArray | float:
+        if not self.locomotive.transition_fuel_kg:
+            return 0.0
+        changes = methods.notch_changes(self._any_notch(), self.trace.starts_segment)
+        return np.where(changes & (self.trace.running_s > 0), self.locomotive.transition_fuel_kg, 0)
+
+    def _any_notch(self) -> FloatArray:
+        if self.trace.notch is not None:
+            return self.trace.notch
+        self.notes.append(message("notch_from_power", "The notch is derived from power."))
+        return methods.notch_at(self.trace.power_kw, self.locomotive)
 
 
 @dataclass(frozen=True)
 class FuelModel:
     id: str
     label: str
-    burn: Callable[[DutyCycle, Locomotive], Burn]
+    burn: Callable[[Inputs], FloatArray]
     needs_shape: bool = True
     """False if the totals of time and work decide the result."""
 
 
-def notch_model(trace: DutyCycle, locomotive: Locomotive, *, floored: bool = False) -> Burn:
+def notch_model(given: Inputs, *, floored: bool = False) -> FloatArray:
     """Return the notch model's fuel, on any trace: the baseline must not lack it.
 
     Above the top notch, fuel per kWh stays as at the top notch. ``floored`` mends the steps of the
     table that cost less than any engine can, as a baseline must.
     """
-    curve = locomotive.fuel_curve.floored() if floored else locomotive.fuel_curve
-    fuel_kg = curve.burned_kg(trace.power_kw, trace.running_s)
-    if not locomotive.transition_fuel_kg:
-        return Burn(fuel_kg)
-    if trace.notch is None:
-        notch, notes = methods.notch_at(trace.power_kw, locomotive), _derived_notch()
-    else:
-        notch, notes = trace.notch, ()
-    return Burn(fuel_kg + _transitions_kg(notch, trace, locomotive), notes)
+    curve = given.locomotive.fuel_curve.floored() if floored else given.locomotive.fuel_curve
+    return curve.burned_kg(given.trace.power_kw, given.trace.running_s) + given.transitions_kg()
 
 
-def _notch_model_in_range(trace: DutyCycle, locomotive: Locomotive) -> Burn:
-    _within("power_kw", trace.power_kw, 0, locomotive.peak_kw)
-    return notch_model(trace, locomotive)
+def _notch_model_in_range(given: Inputs) -> FloatArray:
+    _within("power_kw", given.trace.power_kw, 0, given.locomotive.peak_kw)
+    return notch_model(given)
 
 
-def _notch_times(trace: DutyCycle, locomotive: Locomotive) -> Burn:
-    _column("notch", trace.notch)
-    notch, _ = _notch(trace, locomotive)
-    idle, *table = locomotive.fuel_curve.fuel_kg_per_h
-    steady_kg = _over_time(methods.notch_table_kg_per_h(notch, table, idle), trace)
-    return Burn(steady_kg + _transitions_kg(notch, trace, locomotive))
+def _notch_times(given: Inputs) -> FloatArray:
+    given.column("notch")
+    idle, *table = given.locomotive.fuel_curve.fuel_kg_per_h
+    steady_kg = given.over_time(methods.notch_table_kg_per_h(given.notch(), table, idle))
+    return steady_kg + given.transitions_kg()
 
 
-def _traction_rules(trace: DutyCycle, locomotive: Locomotive) -> Burn:
-    table = locomotive.traction_fuel
-    if table is None:
-        raise _lacks_key("traction_fuel")
-    speed = _column("speed_km_per_h", trace.speed_km_per_h)
-    notch, notes = _notch(trace, locomotive)
+def _traction_rules(given: Inputs) -> FloatArray:
+    table, idle = given.key("traction_fuel"), given.locomotive.idle_fuel_kg_per_h
+    speed, notch = given.column("speed_km_per_h"), given.notch()
     _within("speed_km_per_h", speed[notch > 0], table.speed_km_per_h[0], table.speed_km_per_h[-1])
-    hourly = methods.traction_rules_kg_per_h(notch, speed, table, locomotive.idle_fuel_kg_per_h)
-    return Burn(_over_time(hourly, trace), notes)
+    return given.over_time(methods.traction_rules_kg_per_h(notch, speed, table, idle))
 
 
-def _method_1(trace: DutyCycle, locomotive: Locomotive, *, as_printed: bool) -> Burn:
-    wheel_kw, notes = _wheel_kw(trace, methods.TRANSMISSION_EFFICIENCY)
-    shaft_kw = methods.shaft_power_kw(wheel_kw)
+def _method_1(given: Inputs, *, as_printed: bool = False) -> FloatArray:
+    locomotive = given.locomotive
+    shaft_kw = methods.shaft_power_kw(given.wheel_kw(methods.TRANSMISSION_EFFICIENCY))
 
     def hourly_on(curve: SpecificFuelCurve, power_kw: FloatArray) -> FloatArray:
         _within("shaft_kw", power_kw, 0, curve.shaft_kw[-1])
@@ -95,44 +141,36 @@ def _method_1(trace: DutyCycle, locomotive: Locomotive, *, as_printed: bool) -> 
         through_notches = SpecificFuelCurve(
             shaft_kw=locomotive.notch_kw, fuel_g_per_kwh=locomotive.notch_fuel_g_per_kwh
         )
-        return Burn(_over_time(hourly_on(through_notches, shaft_kw), trace), notes)
-    notch, notch_notes = _notch(trace, locomotive)
+        return given.over_time(hourly_on(through_notches, shaft_kw))
     # Of two neighbouring notches, only the higher can give the sample's power.
-    whole = np.clip(np.ceil(notch / _ROUNDING), 1, len(locomotive.notch_kw))
+    whole = np.clip(np.ceil(given.notch() / _ROUNDING), 1, len(locomotive.notch_kw))
     hourly = np.empty_like(shaft_kw)
     for number, curve in enumerate(locomotive.specific_fuel_curve, start=1):
         hourly[whole == number] = hourly_on(curve, shaft_kw[whole == number])
-    return Burn(_over_time(hourly, trace), notes + notch_notes)
+    return given.over_time(hourly)
 
 
-def _method_2(trace: DutyCycle, locomotive: Locomotive) -> Burn:
-    table = locomotive.notch_fuel_kg_per_h
-    if table is None:
-        raise _lacks_key("notch_fuel_kg_per_h")
-    notch, notes = _notch(trace, locomotive)
-    hourly = methods.notch_table_kg_per_h(notch, table, locomotive.idle_fuel_kg_per_h)
-    return Burn(_over_time(hourly, trace), notes)
+def _method_2(given: Inputs) -> FloatArray:
+    table, idle = given.key("notch_fuel_kg_per_h"), given.locomotive.idle_fuel_kg_per_h
+    return given.over_time(methods.notch_table_kg_per_h(given.notch(), table, idle))
 
 
-def _method_3(trace: DutyCycle, locomotive: Locomotive, *, as_printed: bool) -> Burn:
-    idle = locomotive.idle_fuel_kg_per_h if as_printed else 0.0
-    return Burn(_over_time(methods.method_3_kg_per_h(trace.power_kw, idle), trace))
+def _method_3(given: Inputs, *, as_printed: bool = False) -> FloatArray:
+    idle = given.locomotive.idle_fuel_kg_per_h if as_printed else 0.0
+    return given.over_time(methods.method_3_kg_per_h(given.trace.power_kw, idle))
 
 
-def _method_4(trace: DutyCycle, _: Locomotive) -> Burn:
-    wheel_kw, notes = _wheel_kw(trace, methods.WHEEL_KW_PER_GENERATOR_KW)
-    return Burn(methods.method_4_kg(_over_time(wheel_kw, trace)), notes)
+def _method_4(given: Inputs, kg_per_tf_km: FloatArray | None = None) -> FloatArray:
+    wheel_kwh = given.over_time(given.wheel_kw(methods.WHEEL_KW_PER_GENERATOR_KW))
+    return methods.method_4_kg(wheel_kwh, kg_per_tf_km)
 
 
-def _method_4_by_speed(trace: DutyCycle, locomotive: Locomotive) -> Burn:
-    if locomotive.work_fuel_coefficients is None:
-        raise _lacks_key("work_fuel_coefficients")
-    speed = _column("speed_km_per_h", trace.speed_km_per_h)
+def _method_4_by_speed(given: Inputs) -> FloatArray:
+    coefficients, speed = given.key("work_fuel_coefficients"), given.column("speed_km_per_h")
     _within("speed_km_per_h", speed, 0, TOP_SPEED_KM_PER_H)
-    kg_per_tf_km = methods.kg_per_tf_km_at(speed, locomotive.work_fuel_coefficients)
+    kg_per_tf_km = methods.kg_per_tf_km_at(speed, coefficients)
     _within("kg_per_tf_km", kg_per_tf_km, 0, np.inf)
-    wheel_kw, notes = _wheel_kw(trace, methods.WHEEL_KW_PER_GENERATOR_KW)
-    return Burn(methods.method_4_kg(_over_time(wheel_kw, trace), kg_per_tf_km), notes)
+    return _method_4(given, kg_per_tf_km)
 
 
 NOTCH_MODEL = FuelModel("notch", message("model_notch", "Notch model"), _notch_model_in_range)
@@ -141,11 +179,7 @@ FUEL_MODELS = (
     NOTCH_MODEL,
     FuelModel("notch-times", message("model_notch_times", "Logged notch times"), _notch_times),
     FuelModel("traction-rules", message("model_traction_rules", "Traction rules"), _traction_rules),
-    FuelModel(
-        "method-1",
-        message("model_method_1", "Method 1, specific fuel"),
-        partial(_method_1, as_printed=False),
-    ),
+    FuelModel("method-1", message("model_method_1", "Method 1, specific fuel"), _method_1),
     FuelModel(
         "method-1-printed",
         message("model_method_1_printed", "Method 1 as printed"),
@@ -155,7 +189,7 @@ FUEL_MODELS = (
     FuelModel(
         "method-3",
         message("model_method_3", "Method 3, {b} kg/kWh", b=methods.FUEL_KG_PER_GENERATOR_KWH),
-        partial(_method_3, as_printed=False),
+        _method_3,
         needs_shape=False,
     ),
     FuelModel(
@@ -192,53 +226,9 @@ def model_named(name: str) -> FuelModel:
     return by_id[name]
 
 
-def _over_time(per_hour: FloatArray, trace: DutyCycle) -> FloatArray:
-    return per_hour * trace.running_s / SECONDS_PER_HOUR
-
-
-def _transitions_kg(notch: FloatArray, trace: DutyCycle, locomotive: Locomotive) -> FloatArray:
-    changes = methods.notch_changes(notch, trace.starts_segment)
-    return np.where(changes & (trace.running_s > 0), locomotive.transition_fuel_kg, 0.0)
-
-
-def _notch(trace: DutyCycle, locomotive: Locomotive) -> tuple[FloatArray, tuple[str, ...]]:
-    if trace.notch is not None:
-        _within("notch", trace.notch, 0, len(locomotive.notch_kw))
-        return trace.notch, ()
-    _within("power_kw", trace.power_kw, 0, locomotive.peak_kw)
-    return methods.notch_at(trace.power_kw, locomotive), _derived_notch()
-
-
-def _derived_notch() -> tuple[str, ...]:
-    return (message("notch_from_power", "The notch is derived from power."),)
-
-
-def _wheel_kw(trace: DutyCycle, per_generator_kw: float) -> tuple[FloatArray, tuple[str, ...]]:
-    force, speed = trace.tractive_force_kn, trace.speed_km_per_h
-    if force is None or speed is None:
-        note = message(
-            "wheel_power_assumed",
-            "Wheel power is taken as {ratio} × generator power.",
-            ratio=per_generator_kw,
-        )
-        return per_generator_kw * trace.power_kw, (note,)
-    _within("tractive_force_kn", force, 0, np.inf)
-    _within("speed_km_per_h", speed, 0, TOP_SPEED_KM_PER_H)
-    return methods.wheel_power_kw(force, speed), ()
-
-
-def _column(name: str, values: FloatArray | None) -> FloatArray:
-    if values is None:
-        raise NotApplicableError(
-            message("model_needs_column", "It needs a trace with the column {column}.", column=name)
-        )
-    return values
-
-
-def _lacks_key(key: str) -> NotApplicableError:
-    return NotApplicableError(
-        message("model_needs_key", "It needs {key} under [locomotive] in the study.", key=key)
-    )
+def burned_kg(model: str, trace: DutyCycle, locomotive: Locomotive) -> FloatArray:
+    """Return each sample's fuel by the model of this name."""
+    return model_named(model).burn(Inputs(trace, locomotive))
 
 
 def _within(quantity: str, values: FloatArray, low: float, high: float) -> None:
@@ -284,36 +274,22 @@ def fuel_by_model(
 ) -> tuple[tuple[ModelFuel, ...], tuple[SkippedModel, ...]]:
     """Return the totals of the models that apply, and the reasons of those that do not."""
     totals, skipped = [], []
-    for model, burn in run_models(trace, locomotive, models):
-        if isinstance(burn, SkippedModel):
-            skipped.append(burn)
-        else:
-            totals.append(total_of(model, burn, trace, measured_kg))
-    return tuple(totals), tuple(skipped)
-
-
-def run_models(
-    trace: DutyCycle, locomotive: Locomotive, models: Sequence[FuelModel] = FUEL_MODELS
-) -> Iterator[tuple[FuelModel, Burn | SkippedModel]]:
-    """Yield each model's outcome in turn, so that a long trace's arrays are not all held."""
     for model in models:
+        inputs = Inputs(trace, locomotive)
         try:
-            yield model, model.burn(trace, locomotive)
+            fuel_kg = float(model.burn(inputs).sum())
         except NotApplicableError as error:
-            yield model, SkippedModel(model=model.id, label=model.label, reason=str(error))
-
-
-def total_of(
-    model: FuelModel, burn: Burn, trace: DutyCycle, measured_kg: float | None
-) -> ModelFuel:
-    fuel_kg = float(burn.fuel_kg.sum())
-    notes = burn.notes
-    if trace.synthetic and (model.needs_shape or trace.shift_report is None):
-        notes += (message("model_on_synthetic_shape", "It rests on a synthetic shape."),)
-    return ModelFuel(
-        model=model.id,
-        label=model.label,
-        fuel_kg=fuel_kg,
-        bias_percent=None if measured_kg is None else 100 * (fuel_kg / measured_kg - 1),
-        note=joined(notes),
-    )
+            skipped.append(SkippedModel(model=model.id, label=model.label, reason=str(error)))
+            continue
+        if trace.synthetic and (model.needs_shape or trace.shift_report is None):
+            inputs.notes += [message("model_on_synthetic_shape", "It rests on a synthetic shape.")]
+        totals.append(
+            ModelFuel(
+                model=model.id,
+                label=model.label,
+                fuel_kg=fuel_kg,
+                bias_percent=None if measured_kg is None else 100 * (fuel_kg / measured_kg - 1),
+                note=joined(inputs.notes),
+            )
+        )
+    return tuple(totals), tuple(skipped)

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -11,6 +12,9 @@ from shuntsize.commands.common import AsJson, Lang, StudyPath, show
 from shuntsize.commands.inputs import load_inputs, with_read_options
 from shuntsize.errors import InputError
 from shuntsize.messages import joined, message
+
+if TYPE_CHECKING:
+    from shuntsize.records import Record
 
 _READ_FLAGS = ("encoding", "separator", "sheet", "decimal")
 
@@ -58,12 +62,10 @@ def fuel(
             )
         )
 
-    from shuntsize.reports.terminal.fuel import print_fuel
     from shuntsize.verification.ranking import estimate_fuel
 
     duty, study = load_inputs(paths, study_path, reading)
-    estimate = estimate_fuel(duty, study, model=model)
-    show(estimate, print_fuel, as_json, lang)
+    _show(estimate_fuel(duty, study, model=model), lang, as_json)
 
 
 def _twin_unit(
@@ -79,7 +81,6 @@ def _twin_unit(
         read_twin_unit_chains,
         twin_unit_fuel,
     )
-    from shuntsize.reports.terminal.fuel import print_twin_unit
     from shuntsize.study.loading import load_study
 
     given = {key: str(value) for key, value in flags.items() if value is not None}
@@ -93,8 +94,7 @@ def _twin_unit(
         )
     study = load_study(*filter(None, [study_path]))
     chains = [chain for path in paths for chain in read_twin_unit_chains(path, **given)]
-    result = twin_unit_fuel(chains or published_chains(), study.locomotive)
-    show(result, print_twin_unit, as_json, lang)
+    _show(twin_unit_fuel(chains or published_chains(), study.locomotive), lang, as_json)
 
 
 @with_read_options
@@ -109,13 +109,11 @@ def verify(
     as_json: AsJson = False,
 ) -> None:
     """Recompute the papers' figures, or rank and calibrate the fuel models on measured fuel."""
-    from shuntsize.reports.terminal.fuel import print_checks, print_ranking
     from shuntsize.verification.published import verify_published
     from shuntsize.verification.ranking import rank_models
 
     if paths:
-        ranking = rank_models(*load_inputs(paths, study_path, reading))
-        show(ranking, print_ranking, as_json, lang)
+        _show(rank_models(*load_inputs(paths, study_path, reading)), lang, as_json)
         return
     if study_path or reading:
         raise InputError(
@@ -126,7 +124,7 @@ def verify(
             )
         )
     checks = verify_published()
-    show(checks, print_checks, as_json)
+    _show(checks, lang, as_json)
     if checks.failed:
         raise typer.Exit(1)
 
@@ -138,14 +136,11 @@ def shunting(
     as_json: AsJson = False,
 ) -> None:
     """Give a ChME3's fuel norm for a shift at a passenger station."""
-    from shuntsize.norms.shunting import shunting_norm
-    from shuntsize.norms.work_plan import load_work_plan
-    from shuntsize.reports.terminal.fuel import print_shunting_norm
+    from shuntsize.norms.shunting import load_work_plan, shunting_norm
 
     plan = load_work_plan(path)
     with _naming(path):
-        result = shunting_norm(plan)
-    show(result, print_shunting_norm, as_json, lang)
+        _show(shunting_norm(plan), lang, as_json)
 
 
 @norm.command()
@@ -157,14 +152,17 @@ def trip(
     as_json: AsJson = False,
 ) -> None:
     """Give the fuel norm of a main-line trip, with a line for each factor."""
-    from shuntsize.norms.trip import load_trip
-    from shuntsize.norms.trip_norm import trip_norm
-    from shuntsize.reports.terminal.fuel import print_trip_norm
+    from shuntsize.norms.trip import load_trip, trip_norm
 
     given = load_trip(path)
     with _naming(path):
-        result = trip_norm(given)
-    show(result, print_trip_norm, as_json, lang)
+        _show(trip_norm(given), lang, as_json)
+
+
+def _show(answer: "Record", lang: str, as_json: bool) -> None:
+    from shuntsize.reports.terminal.fuel import print_answer
+
+    show(answer, partial(print_answer, lang=lang), as_json, lang)
 
 
 @contextmanager

@@ -75,13 +75,12 @@ class RangeModel:
         return result
 
 
-def range_model(quantity: str, number: int, *, repaired: bool = True) -> RangeModel:
+def range_model(quantity: str, number: int) -> RangeModel:
     """Return the model of ``"time_h"`` or ``"work_kwh"`` in range 1 to 4."""
     row = _printed()[quantity, number]
     base_point = tuple(float(row[column]) for column in _BASE_POINT_COLUMNS if row[column])
-    repairs = REPAIRS if repaired else {}
     names = [f"k{index + 1}" for index in range(3 * len(base_point))]
-    values = [repairs.get((quantity, number, name), float(row[name])) for name in names]
+    values = [REPAIRS.get((quantity, number, name), float(row[name])) for name in names]
     triples = tuple(tuple(values[first : first + 3]) for first in range(0, len(values), 3))
     return RangeModel(float(row["base"]), base_point, triples)
 

@@ -22,42 +22,14 @@ from shuntsize.tables.table import Row, Table, quoted
 from shuntsize.units import SECONDS_PER_HOUR, BoolArray, FloatArray, IntArray
 
 STATES = 9
-OBSERVED_STATES = {
-    1: "both off",
-    2: "one idling",
-    3: "both idling",
-    5: "one pulling",
-    9: "both pulling",
-}
+OBSERVED_STATES = (1, 2, 3, 5, 9)
 """The paper gives a fuel rate for these states only."""
 IDLING_ENGINES = {1: 0, 2: 1, 3: 2}
 NOTCH_SHARE_COLUMNS = {5: "single_unit_time_share", 9: "both_units_time_share"}
-
-_BOTH_WAYS = (
-    (1, 2),
-    (1, 4),
-    (2, 3),
-    (2, 5),
-    (3, 4),
-    (3, 6),
-    (3, 9),
-    (4, 7),
-    (6, 9),
-    (7, 8),
-    (8, 9),
-)
-LINKS = frozenset({*_BOTH_WAYS, *((to, start) for start, to in _BOTH_WAYS), (6, 5)})
-
-SHARES = {
-    (1, 2): 1.0,
-    (2, 1): 0.69,
-    (2, 3): 0.13,
-    (2, 5): 0.18,
-    (3, 2): 0.33,
-    (3, 9): 0.67,
-    (5, 2): 1.0,
-    (9, 3): 1.0,
+LINKS = {
+    (int(row["from"]), int(row["to"])): row["share"] for row in published_rows("twin_unit_links")
 }
+SHARES = {link: float(share) for link, share in LINKS.items() if share}
 """How the paper divides each observed state among the states that follow it."""
 
 _INSTANT_S = 1e-3
@@ -346,7 +318,7 @@ def _doubts(chain: SolvedChain) -> list[str]:
     used = {
         (start, to) for start, to in (np.argwhere(chain.rates_per_h) + 1).tolist() if start != to
     }
-    if others := sorted(used - LINKS):
+    if others := sorted(used.difference(LINKS)):
         listed = joined((message("twin_link", "{a} to {b}", a=a, b=b) for a, b in others), ", ")
         doubts.append(
             message(

@@ -6,15 +6,19 @@ from typing import Literal
 import numpy as np
 
 from shuntsize.baseline.calibration import CalibratedModel, Calibration, mean_error_percent
-from shuntsize.baseline.measurements import LEAST_SHIFTS, measurements_in, required_measurements
+from shuntsize.baseline.measurements import (
+    LEAST_SHIFTS,
+    Measurements,
+    measurements_in,
+    required_measurements,
+)
 from shuntsize.baseline.models import (
     FUEL_MODELS,
     ModelFuel,
     SkippedModel,
+    burned_kg,
     fuel_by_model,
     model_named,
-    run_models,
-    total_of,
 )
 from shuntsize.duty_cycles.duty import Duty
 from shuntsize.duty_cycles.summary import DutySummary, summarise
@@ -104,17 +108,11 @@ def rank_models(duty: Duty, study: Study | None = None) -> ModelRanking:
     """Rank the fuel models on a shift report, or on a trace with fuel cut into 12-hour shifts."""
     duty, study = (study or Study()).for_duty(duty)
     measured = required_measurements(duty, study)
-    trace, shifts = measured.trace, measured.shifts
-    scores, skipped = [], []
-    for model, burn in run_models(measured.spells, study.locomotive):
-        if isinstance(burn, SkippedModel):
-            skipped.append(burn)
-        else:
-            total = total_of(model, burn, trace, measured.fuel_kg)
-            scores.append(_score(total, shifts.totals(burn.fuel_kg), shifts.fuel_kg))
+    trace, count = measured.trace, measured.shifts.shift.size
+    totals, skipped = fuel_by_model(measured.spells, study.locomotive, measured.fuel_kg)
+    scores = [_score(total, measured) for total in totals]
     calibration = CalibratedModel(measured, study).calibration
     warnings = trace.warnings + calibration.warnings
-    count = shifts.shift.size
     if count < LEAST_SHIFTS:
         warnings += (
             message(
@@ -131,17 +129,19 @@ def rank_models(duty: Duty, study: Study | None = None) -> ModelRanking:
         shifts=count,
         enough_shifts=count >= LEAST_SHIFTS,
         models=tuple(sorted(scores, key=lambda each: each.error_percent or 0.0)),
-        skipped=tuple(skipped),
+        skipped=skipped,
         calibration=calibration,
         warnings=warnings,
     )
 
 
-def _score(total: ModelFuel, model_kg: FloatArray, measured_kg: FloatArray) -> ModelScore:
+def _score(total: ModelFuel, measured: Measurements) -> ModelScore:
+    model_kg = measured.shifts.totals(burned_kg(total.model, measured.spells, measured.locomotive))
+    measured_kg = measured.shifts.fuel_kg
     t_plus, z_score = signed_rank(measured_kg, model_kg)
     verdict: Verdict = "accepted" if is_accepted(z_score) else "rejected"
     return ModelScore(
-        **total.model_dump(),
+        **dict(total),
         error_percent=mean_error_percent(model_kg, measured_kg),
         t_plus=t_plus,
         z_score=z_score,

@@ -54,3 +54,21 @@ def test_the_errors_of_the_published_methods_come_in_ukrainian(cli, tmp_path, co
     run = cli(*(path if word == "FILE" else word for word in command.split()), "--lang", "uk")
     assert (run.status, run.err[:8]) == (2, "помилка:")
     assert not {"the", "is", "of", "a", "to", "has"} & set(run.err.lower().split())
+
+
+@pytest.mark.parametrize(
+    ("command", "figure"),
+    [
+        ("fuel chme3_2567_shifts.csv", "4 720,0 кг"),
+        ("fuel --twin-unit", "297,9"),
+        ("verify", "0,0062"),
+        ("verify chme3_2567_shifts.csv", "10,5%"),
+        ("norm shunting station_plan.toml", "163,7 кг"),
+        ("norm trip kovel_sarny_trip.toml", "1 038 кг"),
+    ],
+)
+def test_the_answers_of_the_published_methods_come_in_ukrainian(cli, examples, command, figure):
+    words = (examples / word if "." in word else word for word in command.split())
+    text = cli(*words, "--lang", "uk").out
+    assert figure in text
+    assert not {"the", "is", "of", "a", "to", "by", "at", "fuel,", "kg"} & set(text.lower().split())

@@ -1,8 +1,9 @@
 import pytest
 
 from shuntsize.fuel_models import locomotives, methods
-from shuntsize.verification import published, ranking
-from shuntsize.verification.check import erratum, reproduces
+from shuntsize.records import packaged_toml
+from shuntsize.verification import ranking, recomputed
+from shuntsize.verification.published import PublishedFigure
 
 
 def failed(run):
@@ -18,6 +19,12 @@ def test_every_published_figure_is_reproduced_or_an_explained_erratum(cli):
     misprint = checks["State matrix: the recursion as printed, kWh"]
     assert (misprint["computed"], misprint["published"]) == pytest.approx((20, 17.667), abs=1e-3)
     assert "0 failed" in cli("verify").out
+
+
+def test_every_recomputed_figure_is_held_against_a_published_one():
+    tables = packaged_toml("shuntsize.verification", "checks.toml")
+    computed = {topic: sorted(key for key, _ in run()) for topic, run in recomputed.TOPICS.items()}
+    assert computed == {topic: sorted(rows) for topic, rows in tables.items()}
 
 
 def test_printed_results_are_counted_apart_from_our_own_working(cli):
@@ -74,9 +81,9 @@ def test_changing_a_locomotives_figure_fails(cli, monkeypatch, model, key, index
 def test_an_erratum_fails_when_its_corrected_value_moves(cli, monkeypatch):
     monkeypatch.setattr(methods, "FUEL_KG_PER_GENERATOR_KWH", 0.281)
     monkeypatch.setattr(ranking, "CRITICAL_Z", 2.58)
-    state_matrix_kwh = published.state_matrix_kwh
+    state_matrix_kwh = recomputed.state_matrix_kwh
     monkeypatch.setattr(
-        published, "state_matrix_kwh", lambda *given: 0.9 * state_matrix_kwh(*given)
+        recomputed, "state_matrix_kwh", lambda *given: 0.9 * state_matrix_kwh(*given)
     )
     assert set(failed(cli("verify", "--json"))) >= {
         "24 shifts: fuel by method 3, kg",
@@ -86,8 +93,9 @@ def test_an_erratum_fails_when_its_corrected_value_moves(cli, monkeypatch):
 
 
 def test_an_erratum_fails_when_the_misprint_is_reproduced_and_nan_always_fails():
-    assert erratum("x", 8.47, 8.47, corrected=10.64, tolerance=0.01, note="").status == "failed"
-    check = reproduces("x", float("nan"), 1, tolerance=1)
+    misprint = PublishedFigure(name="x", published=8.47, corrected=10.64, tolerance=0.01)
+    assert [misprint.check(value).status for value in (10.64, 8.47)] == ["erratum", "failed"]
+    check = PublishedFigure(name="x", published=1, tolerance=1).check(float("nan"))
     assert (check.status, check.computed) == ("failed", None)
 
 

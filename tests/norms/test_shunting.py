@@ -1,8 +1,7 @@
 import pytest
 
 from shuntsize.errors import InputError
-from shuntsize.norms.shunting import shunting_norm
-from shuntsize.norms.work_plan import WorkPlan
+from shuntsize.norms.shunting import WorkPlan, shunting_norm
 from shuntsize.records import validated
 
 # The base point of range 1: each half-run takes 0.00446 h and 0.5613 kWh, a mean of 125.85 kW.

@@ -1,8 +1,7 @@
 import pytest
 
 from shuntsize.errors import InputError
-from shuntsize.norms.trip import Trip
-from shuntsize.norms.trip_norm import trip_norm
+from shuntsize.norms.trip import Trip, trip_norm
 from shuntsize.records import validated
 
 BY_COLD = {"by": "temperature_c", "at": [-20, 20], "values": [1.2, 1.0]}

@@ -3,7 +3,6 @@ import pytest
 from shuntsize.fuel_models import half_runs as half_run_model
 from shuntsize.fuel_models import twin_unit
 from shuntsize.norms import shunting, trip
-from shuntsize.norms import trip_norm as trip_model
 from shuntsize.verification.published import verify_published
 
 STATION = ("Half-runs", "Shunting norm")
@@ -22,7 +21,7 @@ STATION = ("Half-runs", "Shunting norm")
         ("Twin units", twin_unit, "SHARES", twin_unit.SHARES | {(2, 3): 0.14}),
         ("Twin units", twin_unit, "IDLING_ENGINES", {1: 0, 2: 1, 3: 1}),
         ("Trip norm", trip, "CURVE_PER_MILLE_M_PER_DEGREE", 12.2),
-        ("Trip norm", trip_model, "T_KM_PER_NORM", 10_100.0),
+        ("Trip norm", trip, "T_KM_PER_NORM", 10_100.0),
     ],
 )
 def test_a_changed_constant_fails_a_check(monkeypatch, topic, model, constant, value):

@@ -1,256 +1,273 @@
 """What `fuel`, `verify` and `norm` print."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator
+from functools import singledispatch
 
 from rich.table import Table
 
 from shuntsize.baseline.calibration import Calibration
-from shuntsize.baseline.models import SkippedModel
 from shuntsize.duty_cycles.duty import SHIFT_H
-from shuntsize.duty_cycles.summary import DutySummary
-from shuntsize.fuel_models.twin_unit import (
-    OBSERVED_STATES,
-    PAPER_SHIFT_H,
-    STATES,
-    SolvedChain,
-    TwinUnitFuel,
-)
+from shuntsize.fuel_models.twin_unit import TwinUnitFuel
 from shuntsize.norms.shunting import ShuntingNorm
-from shuntsize.norms.trip_norm import NormLine, TripNorm
-from shuntsize.reports.terminal.console import console, facts, figure, table
+from shuntsize.norms.trip import TripNorm
+from shuntsize.records import Record, packaged_toml
+from shuntsize.reports.terminal.console import console, facts, plain, table
+from shuntsize.reports.translation.translator import Translator, translator
 from shuntsize.verification.published import PublishedChecks
 from shuntsize.verification.ranking import FuelEstimate, ModelRanking
 
+Parts = Iterator[str | Table]
 
-def print_fuel(estimate: FuelEstimate) -> None:
+_WORDS = packaged_toml(__package__, "fuel.toml")
+
+
+def print_answer(answer: Record, lang: str) -> None:
     screen = console()
-    screen.print(facts(duty_facts(estimate.duty, estimate.locomotive)))
-    screen.print()
-    rows = (
-        (each.model, each.label, figure(each.fuel_kg, 1), signed(each.bias_percent), each.note)
-        for each in estimate.models
-    )
-    screen.print(table(("id", "published model", "fuel, kg", "bias", "note"), rows, "llrrl"))
-    print_skipped(estimate.skipped)
-    screen.print()
-    screen.print("These are uncalibrated. `shuntsize verify DUTY` ranks them on measured fuel.")
-
-
-def duty_facts(duty: DutySummary, locomotive: str) -> list[tuple[str, str]]:
-    work = f"{figure(duty.energy_kwh, 1, 'kWh')} in {figure(duty.duration_h, 1, 'h')}"
-    made_up = duty.synthetic and duty.kind == "trace"
-    origin = "synthetic" if made_up else "measured"
-    return [
-        ("Duty", f"{duty.name}: {work}" + (", synthetic" if made_up else "")),
-        ("Locomotive", locomotive),
-        ("Fuel", f"{figure(duty.fuel_kg, 1, 'kg')}, {origin}" if duty.fuel_kg else "not measured"),
-    ]
-
-
-def print_skipped(skipped: Sequence[SkippedModel]) -> None:
-    if skipped:
-        screen = console()
-        screen.print()
-        screen.print(table(("not run", "why"), ((s.model, s.reason) for s in skipped), "ll"))
-
-
-def signed(percent: float | None) -> str:
-    return "-" if percent is None else f"{percent:+z,.1f}%"
-
-
-def print_twin_unit(result: TwinUnitFuel) -> None:
-    screen = console()
-    screen.print(f"Two {result.locomotive} worked as one, by Falendysh and Hatchenko (2011)\n")
-    for chain in result.chains:
-        screen.print(f"{chain.name}: probabilities in %, starting in state {chain.start}")
-        screen.print(_probabilities(chain, result.times_h))
-        screen.print()
-    fuel = [
-        (
-            chain.name,
-            chain.rates_from,
-            figure(chain.fuel_kg, 1),
-            figure(chain.fuel_by_observed_time_kg, 1),
-            figure(chain.measured_fuel_kg, 1),
-        )
-        for chain in result.chains
-    ]
-    screen.print(f"Fuel in kg, calculated for {PAPER_SHIFT_H:g} h")
-    screen.print(table(("", "rates", "by the chain", "by observed time", "measured"), fuel, "ll"))
-
-
-def _probabilities(chain: SolvedChain, times_h: Sequence[float]) -> Table:
-    columns = {f"{hours:g} h": row for hours, row in zip(times_h, chain.over_time, strict=True)}
-    columns["steady"] = chain.steady_state
-    if chain.observed_shares is not None:
-        columns["observed"] = chain.observed_shares
-    rows = [
-        (
-            f"{index + 1} {OBSERVED_STATES.get(index + 1, '')}",
-            *(figure(100 * shares[index], 1) for shares in columns.values()),
-        )
-        for index in range(STATES)
-        if any(shares[index] > 1e-9 for shares in columns.values())
-    ]
-    return table(("state", *columns), rows)
-
-
-def print_checks(result: PublishedChecks) -> None:
-    screen = console()
-    titles = {"printed": "against a printed result", "worked": "against our own working"}
-    for reference, title in titles.items():
-        rows = (
-            (check.name, _number(check.computed), _number(check.published), check.status)
-            for check in result.checks
-            if check.reference == reference
-        )
-        screen.print(table((title, "computed", "published", "status"), rows, "lrrl"))
-        screen.print()
-    for status in ("erratum", "failed"):
-        notes = [(check.name, check.note) for check in result.checks if check.status == status]
-        if notes:
-            screen.print(table((status, "why"), notes, "ll"))
+    for number, part in enumerate(_parts(answer, translator(lang))):
+        if number:
             screen.print()
-    count = Counter(check.status for check in result.checks)
-    kinds = Counter(check.reference for check in result.checks if check.status == "reproduced")
-    screen.print(
-        f"{len(result.checks)} checks: {count['reproduced']} reproduced, "
-        f"{count['erratum']} errata, {count['failed']} failed."
-    )
-    screen.print(
-        f"Of those reproduced, {kinds['printed']} match a result that a paper prints. The other "
-        f"{kinds['worked']} match only our own working from its formulas and tables."
-    )
+        screen.print(plain(part) if isinstance(part, str) else part)
 
 
-def print_ranking(ranking: ModelRanking) -> None:
-    screen = console()
-    calibration = ranking.calibration
-    screen.print(
-        facts(
-            [
-                *duty_facts(ranking.duty, ranking.locomotive),
-                ("Shifts", f"{ranking.shifts}, {len(calibration.suspect_shifts)} suspect"),
-                ("Condition", f"{calibration.condition:.2f}: measured fuel over the notch model's"),
-                ("Verdict", _verdict(ranking)),
-            ]
-        )
-    )
-    screen.print()
+@singledispatch
+def _parts(answer: Record, tr: Translator) -> Parts:
+    """Yield an answer's sentences and tables."""
+    raise NotImplementedError
+
+
+def _word(key: str, tr: Translator) -> str:
+    return tr.message(_WORDS.get(key, key))
+
+
+@_parts.register
+def _fuel(estimate: FuelEstimate, tr: Translator) -> Parts:
+    yield facts(_duty_facts(estimate, tr))
     rows = (
         (
             each.model,
-            figure(each.fuel_kg, 1),
-            signed(each.bias_percent),
-            figure(each.error_percent, 1, "%"),
-            f"{each.z_score:+z.2f}",
-            each.verdict,
-            each.note,
+            tr.message(each.label),
+            tr.number(each.fuel_kg, 1),
+            tr.percent(each.bias_percent, sign=True),
+            tr.message(each.note),
+        )
+        for each in estimate.models
+    )
+    headers = (tr("model"), tr("published as"), tr("fuel, kg"), tr("bias"), tr("note"))
+    yield table(headers, rows, "llrrl")
+    yield from _skipped(estimate, tr)
+    yield tr("These are uncalibrated. `shuntsize verify DUTY` ranks them on measured fuel.")
+
+
+def _duty_facts(answer: FuelEstimate | ModelRanking, tr: Translator) -> list[tuple[str, str]]:
+    duty, fuel_kg = answer.duty, tr.number(answer.duty.fuel_kg, 1)
+    work = tr(
+        "{kwh} kWh in {h} h", kwh=tr.number(duty.energy_kwh, 1), h=tr.number(duty.duration_h, 1)
+    )
+    fuel = tr("{kg} kg, measured", kg=fuel_kg)
+    if duty.synthetic and duty.kind == "trace":
+        work, fuel = tr("{work}, synthetic", work=work), tr("{kg} kg, synthetic", kg=fuel_kg)
+    return [
+        (tr("Duty"), f"{duty.name}: {work}"),
+        (tr("Locomotive"), tr.message(answer.locomotive)),
+        (tr("Fuel"), fuel if duty.fuel_kg else tr("not measured")),
+    ]
+
+
+def _skipped(answer: FuelEstimate | ModelRanking, tr: Translator) -> Parts:
+    if rows := [(each.model, tr.message(each.reason)) for each in answer.skipped]:
+        yield table((tr("not run"), tr("why")), rows, "ll")
+
+
+@_parts.register
+def _ranking(ranking: ModelRanking, tr: Translator) -> Parts:
+    suspects, condition = ranking.calibration.suspect_shifts, ranking.calibration.condition
+    shifts = tr("{count}, {suspect} suspect", count=ranking.shifts, suspect=len(suspects))
+    ratio = tr("{ratio}: measured fuel over the notch model's", ratio=tr.number(condition, 2))
+    yield facts(
+        [
+            *_duty_facts(ranking, tr),
+            (tr("Shifts"), shifts),
+            (tr("Condition"), ratio),
+            (tr("Verdict"), _verdict(ranking, tr)),
+        ]
+    )
+    rows = (
+        (
+            each.model,
+            tr.number(each.fuel_kg, 1),
+            tr.percent(each.bias_percent, sign=True),
+            tr.percent(each.error_percent),
+            tr.number(each.z_score, 2, sign=True),
+            _word(each.verdict, tr),
+            tr.message(each.note),
         )
         for each in ranking.models
     )
-    headers = ("model", "fuel, kg", "bias", "error", "T⁺⁺", "Wilcoxon", "note")
-    screen.print(table(headers, rows, "lrrrrll"))
-    print_skipped(ranking.skipped)
-    _print_calibration(calibration)
+    headers = (tr("model"), tr("fuel, kg"), tr("bias"), tr("mean error"), "T⁺⁺", tr("Wilcoxon"))
+    yield table((*headers, tr("note")), rows, "lrrrrll")
+    yield from _skipped(ranking, tr)
+    yield from _calibration(ranking.calibration, tr)
 
 
-def _verdict(ranking: ModelRanking) -> str:
+def _verdict(ranking: ModelRanking, tr: Translator) -> str:
     if not ranking.enough_shifts:
-        return "too few shifts to tell"
-    accepted = [each for each in ranking.models if each.verdict == "accepted"]
-    if not accepted:
-        return "no published model fits; use the calibration"
-    error = figure(accepted[0].error_percent, 1, "%")
-    return f"for work like this, {accepted[0].model} is the best accepted: {error} off a shift"
+        return tr("too few shifts to tell")
+    best = next((each for each in ranking.models if each.verdict == "accepted"), None)
+    if best is None:
+        return tr("no published model fits; use the calibration")
+    return tr(
+        "for work like this, {name} is the best accepted: {error} off a shift",
+        name=best.model,
+        error=tr.percent(best.error_percent),
+    )
 
 
-def _print_calibration(calibration: Calibration) -> None:
-    screen = console()
-    screen.print()
-    periods = list(dict.fromkeys([calibration.period, "shift"]))
+def _calibration(calibration: Calibration, tr: Translator) -> Parts:
+    errors = {calibration.period: "error_percent", "shift": "shift_error_percent"}
     rows = (
         (
-            fit.description,
-            *(
-                figure(fit.shift_error_percent if period == "shift" else fit.error_percent, 1, "%")
-                for period in periods
-            ),
-            "" if place else "chosen",
+            tr.message(fit.description),
+            *(tr.percent(getattr(fit, key)) for key in errors.values()),
+            "" if place else tr("chosen"),
         )
         for place, fit in enumerate(calibration.fits)
     )
-    headers = ("calibration", *(f"error, unseen {period}" for period in periods), "")
-    screen.print(table(headers, rows, f"l{'r' * len(periods)}l"))
-    if calibration.notch_kw:
-        screen.print()
-        powers = ", ".join(figure(kw, 0) for kw in calibration.notch_kw)
-        screen.print(f"Median kW by notch: {powers}. The top one is at least the model's.")
+    yield table((tr("calibration"), *(_word(period, tr) for period in errors), ""), rows)
+    if powers := ", ".join(map(tr.number, calibration.notch_kw)):
+        yield tr("Median kW by notch: {kw}. The top one is at least the model's.", kw=powers)
     if calibration.suspect_shifts:
-        screen.print()
-    for suspect in calibration.suspect_shifts:
-        screen.print(suspect.reason)
+        yield "\n".join(tr.message(suspect.reason) for suspect in calibration.suspect_shifts)
 
 
-def _number(value: float | None) -> str:
-    return "-" if value is None else f"{value:z,.7g}" if abs(value) > 1e3 else f"{value:z.5g}"
+@_parts.register
+def _twin_unit(result: TwinUnitFuel, tr: Translator) -> Parts:
+    model = tr.message(result.locomotive)
+    yield tr("Two {model} worked as one, by Falendysh and Hatchenko (2011)", model=model)
+    times = [tr("{hours} h", hours=tr.exact(hours)) for hours in result.times_h]
+    for chain in result.chains:
+        columns = [*chain.over_time, chain.steady_state, *filter(None, [chain.observed_shares])]
+        headers = (tr("state"), *times, tr("steady"), tr("observed"))[: 1 + len(columns)]
+        rows = (
+            (_word(str(state), tr), *(tr.number(100 * share, 1) for share in shares))
+            for state, shares in enumerate(zip(*columns, strict=True), start=1)
+            if max(shares) > 1e-9
+        )
+        yield tr("{name}: probabilities in %, starting in state {start}", **dict(chain))
+        yield table(headers, rows)
+    keys = ("fuel_kg", "fuel_by_observed_time_kg", "measured_fuel_kg")
+    fuel = (
+        (one.name, _word(one.rates_from, tr), *(tr.number(getattr(one, key), 1) for key in keys))
+        for one in result.chains
+    )
+    yield tr("Fuel in kg, calculated for {hours} h", hours=tr.exact(SHIFT_H))
+    sources = (tr("by the chain"), tr("by observed time"), tr("as measured"))
+    yield table(("", tr("rates"), *sources), fuel, "ll")
 
 
-def print_shunting_norm(norm: ShuntingNorm) -> None:
-    lines = [
+@_parts.register
+def _checks(result: PublishedChecks, tr: Translator) -> Parts:
+    for reference in ("printed", "worked"):
+        rows = (
+            (
+                tr.message(check.name),
+                *(_digits(value, tr) for value in (check.computed, check.published)),
+                _word(check.status, tr),
+            )
+            for check in result.checks
+            if check.reference == reference
+        )
+        headers = (_word(reference, tr), tr("computed"), tr("published"), tr("status"))
+        yield table(headers, rows, "lrrl")
+    for status in ("erratum", "failed"):
+        if found := [check for check in result.checks if check.status == status]:
+            notes = ((tr.message(check.name), tr.message(check.note)) for check in found)
+            yield table((_word(status, tr), tr("why")), notes, "ll")
+    statuses = Counter(check.status for check in result.checks)
+    references = Counter(check.reference for check in result.checks if check.status == "reproduced")
+    yield tr(
+        "{count} checks: {reproduced} reproduced, {errata} errata, {failed} failed.",
+        count=len(result.checks),
+        reproduced=statuses["reproduced"],
+        errata=statuses["erratum"],
+        failed=statuses["failed"],
+    )
+    yield tr(
+        "Of those reproduced, {printed} match a result that a paper prints. The other {worked} "
+        "match only our own working from its formulas and tables.",
+        printed=references["printed"],
+        worked=references["worked"],
+    )
+
+
+def _digits(value: float | None, tr: Translator) -> str:
+    """Return a check's figure with enough digits to show its tolerance, however small it is."""
+    text = "-" if value is None else f"{value:z,.7g}" if abs(value) > 1e3 else f"{value:z.5g}"
+    return text.translate(str.maketrans({".": tr.decimal, ",": tr.group}))
+
+
+@_parts.register
+def _shunting(norm: ShuntingNorm, tr: Translator) -> Parts:
+    yield tr("A ChME3's 12-hour shift, calculated by Bolzhelarskyi (2007)")
+    lines = (
         (
-            line.kind.replace("_", " "),
-            f"{line.count:g}",
-            str(line.cars or "none"),
-            f"{line.speed_km_per_h:g}",
-            figure(line.load_h * 60, 1),
-            figure(line.wheel_kwh, 1),
+            _word(line.kind, tr),
+            *map(tr.exact, (line.count, line.cars, line.speed_km_per_h)),
+            tr.number(line.load_h * 60, 1),
+            tr.number(line.wheel_kwh, 1),
         )
         for line in norm.lines
-    ]
-    losses = "by the published efficiencies" if norm.notch_loss_kw is None else "by the engine test"
-    factors = f"work x {norm.load_time_factor:.3f}, warm time x {norm.warm_time_factor:.3f}"
-    rows = [
-        ("Half-runs", f"{norm.half_runs:g}, with {figure(norm.load_h, 2, 'h')} under load"),
-        ("Wheel work", figure(norm.wheel_kwh, 1, "kWh")),
-        ("Losses", f"{figure(norm.loss_kwh, 1, 'kWh')}, {losses}"),
-        ("Diesel work", figure(norm.diesel_kwh, 1, "kWh")),
-        ("By notch times", _per_shift(norm.by_notches_kg)),
-        ("Upper curve", _per_shift(norm.upper_kg)),
-        ("Least norm", _per_shift(norm.least_kg)),
-        ("Norm in service", f"{_per_shift(norm.in_service_kg)}; {factors}"),
-    ]
-    screen = console()
-    screen.print(f"A ChME3's {SHIFT_H:g}-hour shift, calculated by Bolzhelarskyi (2007)\n")
-    screen.print(table(("work", "half-runs", "cars", "km/h", "load, min", "wheel, kWh"), lines))
-    screen.print()
-    screen.print(facts(rows))
+    )
+    headers = (tr("operation"), tr("half-runs"), tr("cars"), tr("km/h"))
+    yield table((*headers, tr("load, min"), tr("wheel, kWh")), lines)
+    losses = tr("Losses by the engine test, kWh")
+    if norm.notch_loss_kw is None:
+        losses = tr("Losses by the published efficiencies, kWh")
+    figures = (
+        (tr("Half-runs"), tr.exact(norm.half_runs)),
+        (tr("Under load, h"), tr.number(norm.load_h, 2)),
+        (tr("Wheel work, kWh"), tr.number(norm.wheel_kwh, 1)),
+        (losses, tr.number(norm.loss_kwh, 1)),
+        (tr("Diesel work, kWh"), tr.number(norm.diesel_kwh, 1)),
+        (tr("Observed over calculated time under load"), tr.number(norm.load_time_factor, 3)),
+        (tr("Share of the shift with a warm engine"), tr.number(norm.warm_time_factor, 3)),
+    )
+    yield facts(figures)
+    fuel_kg = {
+        tr("By notch times"): norm.by_notches_kg,
+        tr("Upper curve"): norm.upper_kg,
+        tr("Least norm"): norm.least_kg,
+        tr("Norm in service"): norm.in_service_kg,
+    }
+    yield facts(
+        (name, tr("{kg} kg, {hourly} kg/h", kg=tr.number(kg, 1), hourly=tr.number(kg / SHIFT_H, 2)))
+        for name, kg in fuel_kg.items()
+    )
 
 
-def print_trip_norm(norm: TripNorm) -> None:
-    rows = [
-        ("Running speed", figure(norm.speed_km_per_h, 2, "km/h")),
-        ("Equivalent grade", figure(norm.equivalent_grade_per_mille, 3, "per mille")),
-        ("Norm", figure(norm.norm_kg_per_10000_t_km, 2, "kg per 10,000 gross t km")),
-        ("Fuel", f"{figure(norm.fuel_kg, 0, 'kg')}, {figure(norm.fuel_l, 0, 'l')}"),
-    ]
-    screen = console()
-    screen.print("The trip's norm, calculated by Diatel (2022)\n")
+@_parts.register
+def _trip(norm: TripNorm, tr: Translator) -> Parts:
+    yield tr("The trip's norm, calculated by Diatel (2022)")
     for heading, lines in (
-        ("coefficient", norm.coefficients),
-        ("factor", norm.factors),
-        ("term", norm.terms),
+        (tr("coefficient"), norm.coefficients),
+        (tr("factor"), norm.factors),
+        (tr("term"), norm.terms),
     ):
-        screen.print(_lines_table(heading, lines))
-        screen.print()
-    screen.print(facts(rows))
-
-
-def _per_shift(fuel_kg: float) -> str:
-    return f"{figure(fuel_kg, 1, 'kg')}, {figure(fuel_kg / SHIFT_H, 2, 'kg/h')}"
-
-
-def _lines_table(heading: str, lines: Sequence[NormLine]) -> Table:
-    rows = [(line.meaning, line.symbol, figure(line.value, 4), line.origin) for line in lines]
-    return table((heading, "symbol", "value", "from"), rows, "llrl")
+        rows = (
+            (
+                line.meaning if line in norm.coefficients else _word(line.meaning, tr),
+                line.symbol,
+                tr.number(line.value, 4),
+                tr.message(line.origin),
+            )
+            for line in lines
+        )
+        yield table((heading, tr("symbol"), tr("its value"), tr("taken from")), rows, "llrl")
+    fuel = tr("{kg} kg, {litres} l", kg=tr.number(norm.fuel_kg), litres=tr.number(norm.fuel_l))
+    figures = (
+        (tr("Running speed, km/h"), tr.number(norm.speed_km_per_h, 2)),
+        (tr("Equivalent grade, per mille"), tr.number(norm.equivalent_grade_per_mille, 3)),
+        (tr("Norm, kg per 10,000 gross t km"), tr.number(norm.norm_kg_per_10000_t_km, 2)),
+        (tr("Fuel"), fuel),
+    )
+    yield facts(figures)
