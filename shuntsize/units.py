@@ -11,3 +11,8 @@ SECONDS_PER_HOUR = 3600.0
 MJ_PER_KWH = 3.6
 STANDARD_GRAVITY_M_PER_S2 = 9.80665
 KELVIN_AT_0_C = 273.15
+
+
+def rough(value: float) -> float:
+    """Return an estimate to three significant digits, for a sentence."""
+    return float(f"{value:.3g}")

@@ -45,6 +45,17 @@ def built_in_storage() -> tuple[Storage, ...]:
     )
 
 
+def usual_module_price_usd(storage: Storage) -> float:
+    """Return a module's price at that per kWh of the built-in type that charges most like it."""
+
+    def unlikeness(other: Storage) -> float:
+        own_h, other_h = (one.module_kwh / one.module_charge_kw for one in (storage, other))
+        return max(own_h / other_h, other_h / own_h)
+
+    like = min(built_in_storage(), key=unlikeness)
+    return (like.module_price or 0.0) * storage.module_kwh / like.module_kwh
+
+
 def kne_densities() -> tuple[StorageDensity, ...]:
     """Return the rows of the published matrix; see `KNE_CAVEAT`."""
     kj_per_kwh = 1000 * MJ_PER_KWH

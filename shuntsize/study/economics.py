@@ -137,7 +137,7 @@ class Uncertainty(Record):
     """Left out, it is `BUILT_IN_ENGINE_PRICE`, or for a study's own engines ``other_prices``."""
     storage_price: Multiples = (0.7, 1.3)
     other_prices: Multiples = (0.7, 1.3)
-    """Stop-start, a charger, a braking converter and heaters."""
+    """Stop-start, a like-for-like engine, a charger, a braking converter and heaters."""
     storage_life: Multiples = (0.5, 1.5)
     maintenance: Multiples = (0.5, 1.5)
     """Of both engines together."""

@@ -183,6 +183,10 @@ class Winter(PricedTable):
         shared = ("keep_running_below_c", "preheater_fuel_kg_per_h", "preheater_price")
         return {f"old_{key}": given[key] for key in shared if key in given} | given
 
+    @property
+    def keeps_engines_running(self) -> bool:
+        return self.keeps_running(is_old=False)
+
     def keeps_running(self, is_old: bool) -> bool:
         """Whether it is too cold for the old engine, or a new one, to stop without a preheater."""
         coldest_c = self.old_keep_running_below_c if is_old else self.keep_running_below_c

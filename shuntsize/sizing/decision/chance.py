@@ -337,6 +337,7 @@ def _at_prices(
     return investment.derived(**changed), economics.derived(
         fuel_price_per_kg=economics.fuel_price_per_kg * times["fuel_price"],
         old_overhaul_price=economics.old_overhaul_price * times["maintenance"],
+        old_engine_price=(economics.old_engine_price or 0.0) * times["other_prices"],
     )
 
 

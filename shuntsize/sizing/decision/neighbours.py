@@ -24,6 +24,7 @@ from shuntsize.sizing.problem.limits import (
 )
 from shuntsize.sizing.problem.plant import Bank, Gensets, Plant, PlantName
 from shuntsize.sizing.problem.problem import Problem
+from shuntsize.units import rough
 
 LosesBy = Rule | Literal["room", "start_delay", "cost", "fuel"]
 
@@ -237,14 +238,14 @@ def _dearer(more: float, cheaper_to_buy: float, currency: str) -> str:
             "rival_dearer_to_run",
             "It is {less:,.0f} {currency} cheaper to buy, but with its energy, upkeep and wear it "
             "costs {more:,.0f} {currency} more over its life.",
-            less=cheaper_to_buy,
-            more=more,
+            less=rough(cheaper_to_buy),
+            more=rough(more),
             currency=currency,
         )
     return message(
         "rival_costs_more",
         "It costs {more:,.0f} {currency} more over its life.",
-        more=more,
+        more=rough(more),
         currency=currency,
     )
 

@@ -25,6 +25,12 @@ from shuntsize.units import FloatArray
 
 _MOST_SHIFTS = 60
 """A month of service. Choices that more would be needed to tell apart are simply close."""
+_SURE = 0.99
+_NO_DOUBT = message(
+    "choice_holds",
+    "The choice holds in nearly every case, so nothing needs measuring first. Size it again if "
+    "prices or the work change.",
+)
 _MAP_PRICES = np.linspace(0.25, 4, 31)
 _MAP_GRANTS = np.linspace(0, 1, 21)
 
@@ -295,12 +301,13 @@ class Ranking:
                 doubts[name] = _spread(certain[first] - certain[rival])
         best = min(doubts, key=doubts.__getitem__)
         narrowing = best if doubts[best] < doubt - 1e-6 else None
+        chance_it_is_best = np.mean(values.argmax(axis=0) == first)
         by_action = {self.options[n].plant.action: self._responses[n] for n in reversed(own)}
         return Chance(
             about=self.options[about].plant.action,
-            chance_it_is_best=np.mean(values.argmax(axis=0) == first),
+            chance_it_is_best=chance_it_is_best,
             narrowed_most_by=narrowing,
-            advice=advice_on(narrowing),
+            advice=advice_on(narrowing) if chance_it_is_best < _SURE else _NO_DOUBT,
             basis=message(
                 "chance_basis",
                 "The chance is a share of {cases:,} cases, and is only as good as the spans that "

@@ -234,7 +234,8 @@ def _quotes(job: Problem) -> tuple[list[Option], tuple[RejectedQuote, ...]]:
     for quote in job.study.quote:
         try:
             option = evaluate(job, job.offers.plant_quoted(job.work, quote))
-            faults = [*about_limits(option.plant, job.study), *map(str, option.shortfalls)]
+            mildest = [m for m in option.shortfalls if not m.in_winter] or option.shortfalls
+            faults = [*about_limits(option.plant, job.study), *map(str, mildest)]
         except InputError as error:
             faults = [str(error)]
         if faults:

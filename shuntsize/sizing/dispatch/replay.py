@@ -28,7 +28,7 @@ from shuntsize.sizing.dispatch.tuning import (
 from shuntsize.sizing.problem.plant import ROUNDING, Plant
 from shuntsize.sizing.problem.problem import Problem, Season
 from shuntsize.study.study import Control
-from shuntsize.units import SECONDS_PER_HOUR, FloatArray
+from shuntsize.units import FloatArray
 
 _SHORT_OF_A_GUESS = 10.0
 """In tuning, a kWh that a guessed burst lacks counts as this many. The trace itself never lacks."""
@@ -148,11 +148,10 @@ def replay(problem: Problem, season: Season, plant: Plant, rates: Rates) -> Repl
 def coarse_step_kg(problem: Problem, given: Replay) -> float:
     """Return the fuel that a coarse step hides: what the same control burns more with the bursts.
 
-    It also hides half a step of standing at each end of a stand, which counts the other way
-    for an engine without storage.
+    It may be negative for an engine without storage, which stops earlier in each stand.
     """
-    season, plant, engine = given.season, given.plant, given.plant.gensets.engine
-    if not (problem.is_coarse and engine) or plant.action == "keep":
+    season, plant = given.season, given.plant
+    if not (problem.is_coarse and plant.gensets.count) or plant.action == "keep":
         return 0.0
     season = problem.with_bursts(season)
     rough = Replay(
@@ -160,19 +159,7 @@ def coarse_step_kg(problem: Problem, given: Replay) -> float:
     )
     short_kwh = rough.totals.unserved_kwh - given.totals.unserved_kwh
     more_kg = rough.fuel_kg - given.fuel_kg + short_kwh * plant.gensets.best_kg_per_kwh
-    if plant.bank.modules:
-        return max(more_kg, 0.0)
-    count, idle_kw = plant.gensets.count, season.auxiliary_kw
-    saved_kg_per_h = count * float(engine.fuel_curve.hourly_kg(idle_kw / count))
-    saved_kg_per_h -= idle_kw * plant.gensets.best_kg_per_kwh / PUT_OFF_EFFICIENCY
-    stops = given.totals.own_starts / count
-    return (
-        more_kg
-        - saved_kg_per_h
-        * stops
-        * min(problem.duty.step_s, season.stop_start.idle_before_stop_s)
-        / SECONDS_PER_HOUR
-    )
+    return max(more_kg, 0.0) if plant.bank.modules else more_kg
 
 
 def _run(

@@ -8,6 +8,7 @@ from shuntsize.messages import message
 from shuntsize.sizing.dispatch.reserve import Deficit, Readiness, deficits, held_kw, least_readiness
 from shuntsize.sizing.problem.plant import ROUNDING, Plant
 from shuntsize.sizing.problem.problem import Problem, Season
+from shuntsize.units import rough
 
 Rule = Literal[
     "duty_peak",
@@ -50,14 +51,14 @@ class Shortfall(NamedTuple):
         sentence = {
             "duty_peak": message(
                 "short_of_peak",
-                "The duty peaks at {needed:.1f} kW; the plant gives {available:.1f} kW, "
-                "{short:.1f} kW too little.",
+                "The duty peaks at {needed:,.1f} kW; the plant gives {available:,.1f} kW, "
+                "{short:,.1f} kW too little.",
                 **figures,
             ),
             "duty_energy": message(
                 "short_of_energy",
-                "To be repeatable the duty needs {needed:.1f} kWh of usable storage; the plant has "
-                "{available:.1f} kWh, {short:.1f} kWh too little.",
+                "To be repeatable the duty needs {needed:,.1f} kWh of usable storage; the plant has "
+                "{available:,.1f} kWh, {short:,.1f} kWh too little.",
                 **figures,
             ),
             "repeatable": message(
@@ -74,35 +75,35 @@ class Shortfall(NamedTuple):
             ),
             "required_peak": message(
                 "short_of_required_peak",
-                "The required peak is {needed:.1f} kW; the plant gives {available:.1f} kW, "
-                "{short:.1f} kW too little.",
+                "The required peak is {needed:,.1f} kW; the plant gives {available:,.1f} kW, "
+                "{short:,.1f} kW too little.",
                 **figures,
             ),
             "required_sustained": message(
                 "short_of_required_sustained",
-                "The required sustained power is {needed:.1f} kW; for that long the plant holds "
-                "{available:.1f} kW, {short:.1f} kW too little.",
+                "The required sustained power is {needed:,.1f} kW; for that long the plant holds "
+                "{available:,.1f} kW, {short:,.1f} kW too little.",
                 **figures,
             ),
             "required_train": message(
                 "short_of_train",
-                "A train of the requirements needs {needed:.1f} kW; for that long the plant holds "
-                "{available:.1f} kW, {short:.1f} kW too little.",
+                "A train of the requirements needs {needed:,.1f} kW; for that long the plant holds "
+                "{available:,.1f} kW, {short:,.1f} kW too little.",
                 **figures,
             ),
             "standby_job": message(
                 "short_of_job",
-                "The job needs {needed:.1f} kW whenever it comes; from the reserve the plant holds "
-                "{available:.1f} kW, {short:.1f} kW too little.",
+                "The job needs {needed:,.1f} kW whenever it comes; from the reserve the plant holds "
+                "{available:,.1f} kW, {short:,.1f} kW too little.",
                 **figures,
             ),
             "unserved": message(
-                "energy_unserved", "{short:.3f} kWh of demand is unserved.", **figures
+                "energy_unserved", "{short:,g} kWh of demand is unserved.", short=rough(self.needed)
             ),
             "mean_load": message(
                 "overworked",
-                "Under every setting the engine's mean load is at least {needed:.1f}% of its "
-                "rating, and {available:.1f}% is allowed.",
+                "Under every setting the engine's mean load is at least {needed:,.1f}% of its "
+                "rating, and {available:,.1f}% is allowed.",
                 **figures,
             ),
         }[self.rule]

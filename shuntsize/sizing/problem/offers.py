@@ -14,7 +14,7 @@ from shuntsize.records import did_you_mean
 from shuntsize.sizing.problem.limits import MOST_MODULES, check_strings
 from shuntsize.sizing.problem.plant import Bank, Gensets, PackHeater, Plant, PlantName, Preheater
 from shuntsize.sizing.problem.work import Work
-from shuntsize.storage_catalog.built_in import built_in_storage
+from shuntsize.storage_catalog.built_in import built_in_storage, usual_module_price_usd
 from shuntsize.storage_catalog.storage import Storage
 from shuntsize.study.old_engine import OldEngine
 from shuntsize.study.plant_tables import MOST_ENGINES, Braking, Charging, Quote, Winter
@@ -233,7 +233,10 @@ class Offers:
         return plant
 
     def plant_quoted(self, work: Work, quote: Quote) -> Plant:
-        """Return a quote's plant. Packs without a price cost what the quote leaves for them."""
+        """Return a quote's plant. Its parts' own prices bear only on renewals and upkeep.
+
+        So an engine needs none, and a module without one is priced as the nearest built-in type.
+        """
         engines = quote.engines if quote.engines > 1 else None
         charger = quote.charger or (None if quote.engine == NO_ENGINE else False)
         counts = (quote.storage, quote.modules or None, engines)
@@ -241,8 +244,7 @@ class Offers:
         if (engine := plant.gensets.engine) and engine.price is None:
             plant = replace(plant, gensets=replace(plant.gensets, engine=engine.derived(price=0.0)))
         if (storage := plant.bank.storage) and storage.module_price is None:
-            rest = self.fitting_price(plant) + (replace(plant, bank=Bank()).price or 0.0)
-            each = max(quote.price - rest, 0.0) / quote.modules
+            each = usual_module_price_usd(storage) * self.study.economics.per_usd
             priced = storage.derived(module_price=each, assumed=(*storage.assumed, "module_price"))
             plant = replace(plant, bank=Bank(priced, quote.modules))
         return replace(plant, quote=quote)

@@ -69,6 +69,8 @@ class Season:
     work: Work
     locomotive: Locomotive
     stop_start: StopStart
+    shortest_idle_s: float
+    """The stand before a stop, less the half of a coarse step by which it is seen late."""
     share_of_year: float = 1.0
     winter: Winter | None = None
     known: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
@@ -152,7 +154,7 @@ class Season:
     def stoppable_s(self) -> FloatArray:
         """The time in each spell for which an engine without storage may be off."""
         work = self.work
-        stood_s = work.stood_s() - self.stop_start.idle_before_stop_s
+        stood_s = work.stood_s() - self.shortest_idle_s
         return np.where(work.parked, work.duration_s, stood_s.clip(0, work.duration_s))
 
     @cached_property
@@ -257,7 +259,9 @@ class Problem:
         def rough() -> Season:
             jobs_kw = [job.traction_kw for job in locomotives_jobs(self.study)]
             top_kw = max(float(season.work.traction_kw.max()), *jobs_kw, 1.0)
-            return replace(season, work=with_bursts(season.work, self.duty.step_s, top_kw))
+            work = with_bursts(season.work, self.duty.step_s, top_kw)
+            rule = season.stop_start.derived(idle_before_stop_s=season.shortest_idle_s)
+            return replace(season, work=work, stop_start=rule)
 
         return season.remembered("bursts", rough) if self.is_coarse else season
 
@@ -302,7 +306,9 @@ def problem_of(duty: Duty, study: Study | None) -> Problem:
     if study.charging:
         work = with_grid(work, trace, study.charging)
     cold_share = study.winter.share_of_year if study.winter else 0.0
-    seasons = [Season(work, study.locomotive, study.stop_start, 1 - cold_share)]
+    hidden_s = trace.step_s / 2 if trace.step_s >= _COARSE_FROM_S else 0.0
+    idle_s = max(study.stop_start.idle_before_stop_s - hidden_s, 0.0)
+    seasons = [Season(work, study.locomotive, study.stop_start, idle_s, 1 - cold_share)]
     if study.winter:
         seasons.append(replace(seasons[0], share_of_year=cold_share, winter=study.winter))
     offers = Offers.of(study, _old_engine(study, baseline, work))

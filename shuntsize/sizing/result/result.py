@@ -37,6 +37,8 @@ class Picks(Record):
 
 
 class Proof(Record):
+    """How near the fitted picks are to the best possible. It is about plants with a new engine."""
+
     lower_bound_kg: float
     """No allowed design, under any control, burns less."""
     gap_percent: float | None

@@ -285,8 +285,8 @@ def test_entries_that_only_a_quote_prices_leave_the_others_ranked_by_money():
         duty((45, 720), (0, HOUR)),
         study(**tables | {"quote": [quote]}, requirements={"peak_kw": 50}),
     )
-    # New packs cost what is left of the quote after the conversion and the engine.
-    assert result.decision and row_of(result, "quote").money.investment.storage_price == 20_000
+    # It charges at 10 C, which is nearest to lto's 4 C, and that costs 1,000 a kWh.
+    assert result.decision and row_of(result, "quote").money.investment.storage_price == 100_000
 
 
 def test_a_quote_must_name_known_hardware():

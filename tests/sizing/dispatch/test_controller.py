@@ -25,7 +25,7 @@ def replayed(a_duty, control, engines=1, tables=None, parts=None, **engine_chang
     parts = parts or {"charger": bool(own.charging), "braking": bool(own.braking)}
     plant = plant_named(own, "e", "s", 1, engines=engines, **parts)
     replay = as_fitted(problem_of(a_duty, own), plant).ordinary
-    audit(replay, replay.dispatch(), max_wait_s=30)
+    audit(replay, replay.dispatch(), own.operation.max_wait_s)
     return replay
 
 

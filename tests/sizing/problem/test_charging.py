@@ -94,7 +94,8 @@ def test_a_charger_that_does_not_pay_is_not_bought():
 
 def test_the_cure_for_a_battery_locomotive_works_when_it_is_followed():
     def battery(a_duty, **charging):
-        return size(a_duty, study(**PRICED, charging=CHARGING | charging)).plant_kinds[-1]
+        tables = {"charging": CHARGING | charging, "requirements": {"peak_kw": 45}}
+        return size(a_duty, study(**PRICED, **tables)).plant_kinds[-1]
 
     # 50 kWh need 55.6 at the bus, and the stand is half an hour at the charger.
     spells = [(0, 2400), (45, HOUR)]
