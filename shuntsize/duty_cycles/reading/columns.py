@@ -233,7 +233,9 @@ class _Candidates:
 
     def _spell(self, when: list[Column]) -> list[Column]:
         """Return a column that may say when each row ends, or how long it lasts."""
-        lengths = [c for c in self.of("duration") if all(c.index != w.index for w in when)]
+        elapsed = [c for c in self.of("time") if not (c.holds_stamps or _rises(self.header, c))]
+        lengths = self.of("duration") + [replace(c, role="duration") for c in elapsed if c.unit]
+        lengths = [c for c in lengths if all(c.index != w.index for w in when)]
         stated = [c for c in lengths if c.unit or c.holds_stamps]
         if not when:
             return stated[:1]
@@ -383,8 +385,9 @@ class _Candidates:
 
 
 def _rises(header: Header, column: Column) -> bool:
-    values = parse_numbers(header.cells(column.index))["value"]
-    return all(a < b for a, b in pairwise(values))
+    """Return whether a column counts up, but for a logger's restarts."""
+    changes = np.diff(parse_numbers(header.cells(column.index))["value"])
+    return bool(np.count_nonzero(~(changes > 0)) <= changes.size / 20)
 
 
 def _role_of(header: Header, index: int) -> str | None:

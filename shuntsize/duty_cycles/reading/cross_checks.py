@@ -33,8 +33,8 @@ from shuntsize.messages import joined, message
 from shuntsize.units import SECONDS_PER_HOUR, BoolArray, FloatArray
 
 # All assumed.
-SPIKE_KW, LONGEST_SPIKE = 300.0, 3
-"""A leap of power this large, for at most this many samples, must show in the other channels."""
+SPIKE_KW, SPIKE_SAMPLES = 300.0, 3
+"""A leap of power this large is outvoted: for this many samples by each channel that denies it."""
 LEAST_EVIDENCE_S, _LEAST_SAMPLES = 300.0, 3
 LONGEST_COAST_S = 2700.0
 """Down a long grade. Starting from rest time after time shows power or hauling much sooner."""
@@ -50,7 +50,7 @@ VOLTS_AMPS_WITHIN = 0.15
 COARSE_FROM_S = 30.0
 """Over a long step, volts × amperes may be of one instant, or a product of two means."""
 
-_FEWEST_LEAPS, _FEWEST_OFFSETS = 10, 30
+_FEWEST_LEAPS, _FEWEST_OFFSETS, _FEW_LARGE = 10, 30, 0.02
 _FOLLOWS_FROM = 0.6
 """The correlation with the power that makes a channel a witness of the load."""
 _BLOCK_S = 2 * SECONDS_PER_HOUR
@@ -62,7 +62,7 @@ def with_outvoted_power(samples: Samples) -> Samples:
     if not (witnesses := _witnesses_of_load(samples)):
         return samples
     is_spike = np.zeros(samples.size, bool)
-    for run in _spikes(power_kw):
+    for run in _spikes(power_kw, SPIKE_SAMPLES * len(witnesses)):
         around = [at for at in (run.start - 1, run.stop) if 0 <= at < samples.size]
         # A channel may lag by a sample, so it is held against the busier side only.
         busier, near = around[power_kw[around].argmax()], slice(max(run.start - 1, 0), run.stop + 1)
@@ -82,7 +82,10 @@ def _without_offset(samples: Samples, witnesses: list[tuple[FloatArray, float, f
     """Read a small power as 0 where it is steady through nearly all of the idling."""
     power_kw, duration_s = samples["power"], samples["duration"]
     is_idle = ~np.any([w > ABOVE_IDLE * idle + noise for w, idle, noise in witnesses], axis=0)
-    is_offset = is_idle & (power_kw > 0) & (power_kw <= SENSOR_OFFSET_KW)
+    # Only the notch tells a larger offset from the first notch's work.
+    is_small = power_kw <= SENSOR_OFFSET_KW
+    is_small |= (samples.columns.get("notch", 1) == 0) & (power_kw <= 2 * SENSOR_OFFSET_KW)
+    is_offset = is_idle & (power_kw > 0) & is_small
     if duration_s.sum(where=is_offset) < LONG_S:
         return samples
     zeros, blocks = Runs.of(power_kw == 0), _blocks(samples["time"])
@@ -94,7 +97,8 @@ def _without_offset(samples: Samples, witnesses: list[tuple[FloatArray, float, f
     if is_offset.sum() < _FEWEST_OFFSETS or duration_s @ is_offset < least_s:
         return samples
     low_kw, offset_kw, high_kw = np.quantile(power_kw[is_offset], [0.25, 0.5, 0.75])
-    if high_kw < 2.5 * low_kw:
+    # Means over a long step scatter as noise does, but many of them are large.
+    if high_kw < 2.5 * low_kw or np.mean(power_kw > SENSOR_OFFSET_KW, where=is_idle) < _FEW_LARGE:
         samples.where(is_offset, "mended: the sensor's offset read as 0").warn(
             "power_offset",
             "{file}: the power reads about {power:.1f} kW in {share:.0%} of the rows, while the "
@@ -121,13 +125,13 @@ def _witnesses_of_load(samples: Samples) -> list[tuple[FloatArray, float, float]
     return witnesses
 
 
-def _spikes(power_kw: FloatArray) -> Iterator[slice]:
+def _spikes(power_kw: FloatArray, longest: int) -> Iterator[slice]:
     """Yield the short runs of samples whose power is far above that on both sides."""
     high = np.flatnonzero(power_kw > SPIKE_KW)
     lows_kw = power_kw[high - 1] * (high > 0)
     is_leap = power_kw[high] > lows_kw + SPIKE_KW
     for first, before_kw in zip(high[is_leap].tolist(), lows_kw[is_leap], strict=True):
-        for end in range(first + 1, min(first + LONGEST_SPIKE, power_kw.size - (not first)) + 1):
+        for end in range(first + 1, min(first + longest, power_kw.size - (not first)) + 1):
             sides_kw = power_kw[end : end + 1].max(initial=before_kw)
             if power_kw[first:end].min() > sides_kw + SPIKE_KW:
                 yield slice(first, end)

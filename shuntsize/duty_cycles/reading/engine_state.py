@@ -40,8 +40,8 @@ def with_engine_state(samples: Samples, options: ReadOptions, fuel: Column | Non
     by_rpm, by_flag = direct.get("rpm", silent), direct.get("running", silent)
     witnesses = [by_flag] if named and by_flag.any() else [by_rpm, by_flag]
     if not named:
-        is_flow = fuel and (options.fuel_kind or fuel.fuel_kind) in ("rate", "burned", "counter")
-        by_fuel = _by_fuel(samples, is_working) if is_flow else silent
+        kind = (options.fuel_kind or fuel.fuel_kind) if fuel else "level"
+        by_fuel = silent if kind == "level" else _by_fuel(samples, kind, is_working)
         by_meter = _by_hour_meter(samples, is_working) if "hour_meter" in samples else silent
         by_blank = silent if rpm is None else _by_blank_rpm(samples, rpm, is_working)
         witnesses = [by_rpm, np.minimum(by_fuel, 0), by_flag, by_fuel, by_meter, by_blank]
@@ -117,13 +117,14 @@ def _direct(samples: Samples, rpm: FloatArray | None, is_working: BoolArray) -> 
     return says
 
 
-def _by_fuel(samples: Samples, is_working: BoolArray) -> Says:
+def _by_fuel(samples: Samples, kind: str | None, is_working: BoolArray) -> Says:
     """Return what the flow of fuel says, if it is fine enough to show idling, and ever stops."""
     fuel = samples["fuel"]
     if is_counter := looks_like_counter(fuel, is_too_large=False, is_suspect=True):
         fuel = np.diff(np.where(fuel > 0, fuel, np.nan), append=np.nan)
     idles = (fuel > 0) & ~is_working
     is_fine = np.count_nonzero(idles[1:] & idles[:-1]) > 0.8 * np.count_nonzero(idles)
+    is_fine &= is_counter or kind is not None  # Or it may be the tank's level.
     # A counter may only be read late, so it just stands in for a speed that never shows a stop.
     if not is_fine or (is_counter and not ("rpm" in samples and np.fmin.reduce(samples["rpm"]))):
         return np.zeros(samples.size, np.int8)
@@ -132,10 +133,13 @@ def _by_fuel(samples: Samples, is_working: BoolArray) -> Says:
 
 
 def _by_blank_rpm(samples: Samples, rpm: FloatArray, is_working: BoolArray) -> Says:
-    """Return the long blanks without work: an engine's controller is silent while it is off."""
+    """Return the blanks without work, if one is long: a stopped engine's controller is silent."""
     is_blank = np.isnan(rpm) & _is_logged(samples, np.isfinite(rpm))
-    blanks = _lasting(samples, is_blank, _SHORTEST_BLANK_STOP_S)
-    return _says(is_working & False, _without_work(samples, blanks, is_working))
+    long, short = (
+        _without_work(samples, _lasting(samples, is_blank, least_s), is_working)
+        for least_s in (_SHORTEST_BLANK_STOP_S, _SHORTEST_STOP_S)
+    )
+    return _says(is_working & False, short & long.any())
 
 
 def _by_hour_meter(samples: Samples, is_working: BoolArray) -> Says:

@@ -88,7 +88,8 @@ def with_checked_fuel(
 ) -> DutyCycle:
     """Warn of fuel that is far from what the running hours and the work explain.
 
-    A column that is very far off is something else, unless the user has said that it is fuel.
+    A column that is very far off, or that never moves with the load, is something else, unless the
+    user has said that it is fuel.
     """
     if duty.fuel_kg is None or duty.duration_h < 1:
         return duty
@@ -108,7 +109,9 @@ def with_checked_fuel(
             hours=duty.running_h,
             usual=usual_kg,
         )
-    if options.fuel_column or column.name.lower() == "fuel_kg" or off_by <= NO_FUEL_OFF_BY:
+    is_setting = not np.ptp(samples["fuel"]) and _leaps(duty).sum() >= 4 * _FEWEST_LEAPS
+    is_named = options.fuel_column or column.name.lower() == "fuel_kg"
+    if is_named or not (is_setting or off_by > NO_FUEL_OFF_BY):
         return duty
     samples.log.warn(
         "not_taken_for_fuel",
@@ -228,13 +231,17 @@ def _runs_deaf_to_load(duty: DutyCycle, rate: FloatArray) -> Runs:
     """Return where a fuel rate that usually follows the power holds through its leaps."""
     holds = repeats(rate)
     runs = long_runs(duty, holds)
-    leaps = np.abs(np.diff(duty.power_kw, prepend=duty.power_kw[0])) > _LEAP_KW
+    leaps = _leaps(duty)
     missed = runs.reduced(leaps)
     is_deaf = missed >= _FEWEST_LEAPS
     # A mean that is renewed only now and then misses most leaps, and is sound.
     others = np.count_nonzero(leaps) - missed[is_deaf].sum()
     follows = np.count_nonzero(leaps & ~holds) > max(others / 2, is_deaf.sum() + _FEWEST_LEAPS)
     return runs.taken(is_deaf & follows)
+
+
+def _leaps(duty: DutyCycle) -> BoolArray:
+    return np.abs(np.diff(duty.power_kw, prepend=duty.power_kw[0])) > _LEAP_KW
 
 
 def _least_burned_kg(duty: DutyCycle, run: slice) -> float:

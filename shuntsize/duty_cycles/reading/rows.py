@@ -359,7 +359,13 @@ def _usual_shape(layout: Layout) -> tuple[int, int]:
     may_be_split = layout.table.separator in (",", "space") and any(map(is_value, rows[0][width:]))
     if len(rows[0]) >= named and not may_be_split:
         width = len(rows[0])  # The header or the rows may end in a separator.
-    rows = [cells for cells in rows if len(cells) == width] or rows
+    whole = (
+        block.taken((block.widths == width) & (block.numbers > header.last_row))
+        for block in layout.table.blocks()
+    )
+    # If the first rows are all short, a later one shows whether they lack a value or a remark.
+    later = (block.taken(slice(len(rows))).rows for block in whole if block.numbers.size)
+    rows = [cells for cells in rows if len(cells) == width] or rows + next(later, [])
     values = [index for cells in rows for index, c in enumerate(cells[:width]) if is_value(c)]
     return width, max(values, default=0)
 

@@ -56,6 +56,13 @@ def test_an_offset_is_outvoted(frame, read_frame, witnesses, noise_kw, in_stops)
     assert "offset" in duty.warnings[0]
 
 
+@pytest.mark.parametrize(("low_kw", "high_kw"), [(0.1, 12), (24, 26)])
+def test_a_noisy_or_large_offset_is_outvoted_by_the_notch(frame, read_frame, low_kw, high_kw):
+    offset_kw = np.random.default_rng(2).uniform(low_kw, high_kw, len(frame)).round(1)
+    duty = read_frame(frame.assign(power_kw=frame.power_kw.mask(frame.notch == 0, offset_kw)))
+    assert duty.energy_kwh == pytest.approx(work_kwh(frame))
+
+
 def test_light_work_at_notch_0_is_no_offset(frame, read_frame):
     frame.loc[:14, "power_kw"] = 15  # Five minutes, as when a locomotive creeps in a depot.
     assert read_frame(frame).energy_kwh == pytest.approx(work_kwh(frame))
@@ -70,6 +77,12 @@ def test_a_spike_is_outvoted(frame, read_frame, witnesses, rows, kw):
     duty = read_frame(faulty[["time_s", "power_kw", *witnesses]])
     assert duty.power_kw.tolist() == frame.power_kw.tolist()
     assert f"leaps in row {rows[0] + 2}" in duty.warnings[0]
+
+
+@pytest.mark.parametrize(("witnesses", "peak_kw"), [(["rpm"], 900), (["notch", "rpm"], 320)])
+def test_a_longer_spike_needs_more_channels_against_it(frame, read_frame, witnesses, peak_kw):
+    frame.loc[20:24, "power_kw"] = 900
+    assert read_frame(frame[["time_s", "power_kw", *witnesses]]).peak_kw == peak_kw
 
 
 @pytest.mark.parametrize("witnesses", WITNESSES, ids=str)
@@ -99,6 +112,8 @@ def hour_meter(frame, tick_h, per_h=1):
 STATES = {
     "ignition": lambda f: {"Ignition": f.rpm > 0},
     "ignition in words": lambda f: {"Зажигание": np.where(f.rpm > 0, "Вкл.", "Выкл.")},
+    "ignition as an input": lambda f: {"DIN1 ignition": (f.rpm > 0) * 1},
+    "a state in words": lambda f: {"Engine status": np.where(f.rpm > 0, "Idle", "Not running")},
     "key left on": lambda f: {"Key switch": 1, RATE: f[RATE]},
     "key left on, with rpm": lambda f: {"Ignition status": "on", "rpm": f.rpm},
     "two flags": lambda f: {"Ignition": 1, "Engine running": (f.rpm > 0) * 1},
@@ -107,6 +122,10 @@ STATES = {
     "rpm held, with a counter": lambda f: {
         "rpm": f.rpm.mask(f.rpm == 0).ffill(),
         "Fuel counter (kg)": (f[RATE].cumsum() - f[RATE]) / 180,
+    },
+    "rpm held, with a counter of no stated kind": lambda f: {
+        "rpm": f.rpm.mask(f.rpm == 0).ffill(),
+        "Total fuel (kg)": (f[RATE].cumsum() - f[RATE]) / 180,
     },
     "rpm blank": lambda f: {"rpm": f.rpm.mask(f.rpm == 0), RATE: f[RATE]},
     "rpm blank alone": lambda f: {"rpm": f.rpm.mask(f.rpm == 0)},
@@ -133,6 +152,18 @@ def test_the_engines_stops_are_seen_in_any_channel(frame, read_frame, form):
 
 def test_a_blank_engine_speed_is_no_stop_while_fuel_flows(frame, read_frame):
     assert read_frame(frame.assign(rpm=frame.rpm.mask(frame.index < 44))).running_h == 8
+
+
+def test_short_blanks_of_the_engine_speed_are_stops_only_beside_long_ones(frame, read_frame):
+    frame = frame[["time_s", "power_kw", "rpm"]].assign(rpm=frame.rpm.mask(frame.index < 9))
+    assert read_frame(frame).running_h == 8
+    assert read_frame(frame.assign(rpm=frame.rpm.mask(frame.rpm == 0))).running_h == 7.95
+
+
+def test_a_column_that_never_moves_with_the_load_is_a_setting(frame, read_frame):
+    frame[RATE] = 14
+    assert read_frame(frame).fuel_kg is None
+    assert read_frame(frame, fuel_column=RATE).fuel_kg.sum() == pytest.approx(14 * 12)
 
 
 def test_the_option_ignores_every_sign_of_a_stop(frame, read_frame):
@@ -223,6 +254,12 @@ def test_a_row_of_another_width_is_never_read_by_position(read, separator, endin
     assert read(text, uneven_rows="drop").power_kw.tolist() == [5] * at
 
 
+def test_rows_that_are_short_from_the_start_are_not_read_by_position(read):
+    rows = [f"{20 * n},{'70,' * (n >= 400)}5,60" for n in range(600)]
+    with pytest.raises(InputError, match="row 2: has 3 cells"):
+        read("\n".join(["time_s,Water,power_kw,Oil", *rows]))
+
+
 def test_only_a_remark_or_what_the_option_allows_may_be_left_out(read):
     assert read("time_s,power_kw,note / 0,1,hot / 60,2 / 120,3,a, b").power_kw.tolist() == [1, 2, 3]
     text = "time_s,power_kw,tank_kg / 0,1,900 / 60,2 / 120,3,899"
@@ -245,7 +282,7 @@ def test_a_run_of_nul_bytes_is_told(frame, read, kept_characters):
     assert duty.starts_segment.sum() == 2
 
 
-@pytest.mark.parametrize("header", ["Uptime (s)", "Time (ms)", "Time"])
+@pytest.mark.parametrize("header", ["Uptime (s)", "Runtime (ms)", "Seconds since boot", "Time"])
 @pytest.mark.parametrize("boots", [[1100], [200, 500, 1900]])
 @pytest.mark.parametrize("booted_s", [0, 7])
 def test_a_restart_is_never_sorted_into_the_past(frame, read_frame, header, boots, booted_s):
