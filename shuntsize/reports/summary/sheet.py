@@ -293,14 +293,13 @@ class Sheet:
         on_a_kg = {"fuel_price_per_kg": 1, "carbon_price_per_t": prices.co2_kg_per_kg_fuel / 1000}
         dearest = _LIKELY_FUEL_PRICES * (prices.fuel_price_per_kg or math.inf)
         for key, now in today.items():
-            level = getattr(option.wins_if, key)
-            if level is not None and level * on_a_kg.get(key, 0) <= dearest:
-                yield tr(
-                    names.NAMES["levels"][key],
-                    side=tr("above") if level > now else tr("below"),
-                    value=OPTION[f"wins_if.{key}"].of(option, tr),
-                    currency=self.currency,
-                )
+            level, figure = getattr(option.wins_if, key), OPTION[f"wins_if.{key}"]
+            if level is None or level * on_a_kg.get(key, 0) > dearest:
+                continue
+            value, side = figure.shown(level, tr), tr("above") if level > now else tr("below")
+            if value == figure.shown(now, tr):
+                side = tr("just above") if level > now else tr("just below")
+            yield tr(names.NAMES["levels"][key], side=side, value=value, currency=self.currency)
 
     @property
     def caveats(self) -> list[str]:
@@ -347,8 +346,8 @@ class Sheet:
         if low == high:
             return ""
         return tr(
-            "If the auxiliary load is {less} or {more} times the figure taken, the retrofit saves "
-            "{low} or {high} of the diesel.",
+            "At {less} or {more} times the auxiliary load, the retrofit saves {low} or {high} of "
+            "the diesel.",
             low=low,
             high=high,
             less=tr.exact(cases.low.factor),

@@ -15,8 +15,7 @@ from shuntsize.sizing.result.result import Result
 from shuntsize.sizing.result.stored import REPORT_FILE
 
 MOST_LINES = 30
-_FIRST_CAUTIONS = 2
-"""So many outlast the lines about quotes."""
+_CAUTION = "! {}"
 
 
 def print_result(result: Result, folder: Path | None = None, lang: str = "en") -> None:
@@ -50,7 +49,7 @@ def _blocks(sheet: Sheet) -> Iterator[RenderableType]:
             yield tr("The plant: {plant}.", plant=plant)
     yield from (*sheet.turning_points(), *sheet.quotes()) if sheet.copes else sheet.failure()
     yield " ".join(f"{each.subject}: {each.status}." for each in sheet.trust)
-    yield from _cautions(sheet)
+    yield from map(_CAUTION.format, (*sheet.caveats, *_notes(sheet)))
     if sheet.next_step:
         yield f"{tr('Next step')}: {sheet.next_step}"
 
@@ -60,19 +59,18 @@ def _in_a_line(tile: Tile) -> str:
     return f"{tile.value} {unit}".strip().replace(" %", "%") + f" ({tile.note})" * bool(tile.note)
 
 
-def _cautions(sheet: Sheet) -> list[str]:
+def _notes(sheet: Sheet) -> list[str]:
     duty = sheet.trust[0]
-    texts = (
-        *sheet.caveats,
-        *sheet.later_payments(),
-        sheet.real_price,
-        "" if duty.is_firm else duty.reason,
-    )
-    return [f"! {text}" for text in texts if text]
+    texts = (*sheet.later_payments(), sheet.real_price, "" if duty.is_firm else duty.reason)
+    return list(filter(None, texts))
 
 
 def _remarks(sheet: Sheet) -> list[str]:
     """Return the lines that may give way, most important first."""
-    cautions = _cautions(sheet)
-    details = sheet.quotes() if sheet.copes else map(sheet.tr.message, sheet.design.shortfalls)
-    return [*cautions[:_FIRST_CAUTIONS], *details, *cautions[_FIRST_CAUTIONS:]]
+    warned = set(map(sheet.tr.message, sheet.result.warnings))
+    repeats = [text for text in sheet.caveats[1:] if text in warned]  # They stand just above.
+    return [
+        *(_CAUTION.format(text) for text in sheet.caveats if text not in repeats),
+        *(sheet.quotes() if sheet.copes else map(sheet.tr.message, sheet.design.shortfalls)),
+        *map(_CAUTION.format, (*_notes(sheet), *repeats)),
+    ]

@@ -61,6 +61,14 @@ def test_the_terminal_gives_the_sheet_in_30_lines(request, capsys, tmp_path, nam
     assert not set(printed) & set("−×’₂")
 
 
+def test_caveats_that_were_just_warned_of_are_the_first_to_give_way(full_result, renderings):
+    texts = tuple(f"Caveat {number}." for number in range(20))
+    terminal = renderings(full_result.derived(full=False, caveats=texts, warnings=texts))[0]
+    assert ("Caveat 0." in terminal, "Caveat 19." in terminal) == (True, False)
+    assert "times the auxiliary load" in terminal
+    assert "Further remarks" in terminal
+
+
 def test_all_three_give_one_verdict_and_the_same_figures(dated_result, renderings):
     terminal, page, book = renderings(dated_result)
     best = dated_result.table[0]
@@ -129,6 +137,7 @@ def test_a_price_that_turns_the_verdict_is_said_once_and_only_if_it_is_likely(fu
         return spaced(" ".join(Sheet(full_result.derived(options=options), EN).turning_points()))
 
     assert points(1.64, 44.3).count("fuel above 1.64 USD/kg or a CO₂ price above 44.3 USD/t") == 1
+    assert "fuel just above 1.50 USD/kg." in points(1.502, None)
     assert points(75.0, 23_100).endswith("No likely price alone would make it the best choice.")
 
 
@@ -159,7 +168,7 @@ def test_what_is_assumed_of_the_prices_and_the_old_engine_is_said(full_result, r
     _, page, book = renderings(full_result)
     sheet = page.partition("What if")[0]
     price = EN.rough(full_result.recommended.money.investment.purchase_price)
-    assert re.search(r"load is 0.5 or 2 times the figure taken, .* saves \d+% or \d+%", sheet)
+    assert re.search(r"At 0.5 or 2 times the auxiliary load, .* saves \d+% or \d+%", sheet)
     assert "old engine is taken to last" in sheet
     assert f"cost {price} USD; real ones cost USD 600,000–1,200,000 in 2006." in sheet
     for text in (page, str(book)):
