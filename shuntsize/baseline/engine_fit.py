@@ -58,7 +58,7 @@ def fit_old_engine(
         rates, weight, error_percent = _fit(measured, study.baseline.leave_out_suspect)
         ends_kw = np.array([0.0, max(shape.rated_kw, duty.peak_kw)])
         shape = FuelCurve(ends_kw, rates[0] + rates[1] * ends_kw)
-    curve = _scaled_to_burn(shape, duty, fuel_kg)
+    curve = scaled_to_burn(shape, duty, fuel_kg)
     return OldEngineFit(
         fitted=weight > _MOSTLY,
         description=_description(curve, locomotive, weight, error_percent),
@@ -70,7 +70,7 @@ def fit_old_engine(
     )
 
 
-def _scaled_to_burn(shape: FuelCurve, duty: DutyCycle, fuel_kg: float) -> FuelCurve:
+def scaled_to_burn(shape: FuelCurve, duty: DutyCycle, fuel_kg: float) -> FuelCurve:
     """Return a curve, scaled so that it burns ``fuel_kg`` in the duty's running time.
 
     No step falls below `LEAST_KG_PER_EXTRA_KWH`, unless the fuel is too little to allow that.
@@ -98,7 +98,7 @@ def _fit(measured: Measurements, leave_out_suspect: bool) -> tuple[FloatArray, f
         span, span_h = _PARTS_OF_AN_HOUR, max(1.0, trace.step_s / SECONDS_PER_HOUR)
         periods = measured.by_running_time(round(span * trace.running_h / span_h))
     periods = periods.without(suspect_shifts(measured) if leave_out_suspect else ())
-    amounts = np.array([periods.running_h, periods.work_kwh, periods.fuel_kg])
+    amounts = np.array([periods.running_h, periods.work_kwh, periods.as_read_kg])
     origin = measured.origin[periods.shift]
     is_new = origin == periods.shift
 

@@ -9,7 +9,7 @@ from shuntsize.baseline.calibration import (
     CalibratedModel,
     Calibration,
 )
-from shuntsize.baseline.engine_fit import OldEngineFit, fit_old_engine
+from shuntsize.baseline.engine_fit import OldEngineFit, fit_old_engine, scaled_to_burn
 from shuntsize.baseline.measurements import (
     LEAST_SHIFTS,
     Measurements,
@@ -29,7 +29,7 @@ from shuntsize.baseline.models import (
 )
 from shuntsize.duty_cycles.duty import Duty, DutyCycle
 from shuntsize.errors import InputError
-from shuntsize.fuel_models.curve import LEAST_KG_PER_EXTRA_KWH
+from shuntsize.fuel_models.curve import LEAST_KG_PER_EXTRA_KWH, FuelCurve
 from shuntsize.messages import message
 from shuntsize.records import Record, Text
 from shuntsize.study.baseline_options import MOST_GAUGE_ERROR_PERCENT
@@ -58,6 +58,11 @@ class Baseline(Record):
     calibration: Calibration | None = None
     old_engine: OldEngineFit | None = None
     """None only in a result that an earlier version stored."""
+
+    def curve_on(self, duty: DutyCycle) -> FuelCurve:
+        """Return the old engine's curve, scaled to burn ``fuel_kg`` on this duty."""
+        assert self.old_engine is not None
+        return scaled_to_burn(self.old_engine.curve, duty, self.fuel_kg)
 
 
 def estimate_baseline(duty: DutyCycle, study: Study) -> Baseline:

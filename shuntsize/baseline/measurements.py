@@ -75,6 +75,23 @@ class Periods:
         assert self.trace.fuel_kg is not None
         return _totals(self.trace, self.trace.fuel_kg, self.edges_s)[self.kept]
 
+    @cached_property
+    def as_read_kg(self) -> FloatArray:
+        """The fuel by a tank's own readings at the periods' edges, with the same total.
+
+        `fuel_kg` follows a smoothed level. That hides the gauge's scatter, and already holds a
+        guess of the fuel for each hour and each kWh, which a fit would only find again.
+        """
+        trace, tank = self.trace, self.trace.tank
+        if tank is None or trace.fuel_kg is None or not tank.is_calm.any():
+            return self.fuel_kg
+        time_s, stretch = tank.time_s[tank.is_calm], tank.stretch[tank.is_calm]
+        burned_kg = np.interp(time_s, trace.time_s, trace.fuel_kg.cumsum() - trace.fuel_kg)
+        unburned_kg = tank.level_kg[tank.is_calm] + burned_kg
+        usual_kg = np.bincount(stretch, unburned_kg)[stretch] / np.bincount(stretch)[stretch]
+        too_high_kg = np.interp(self.edges_s[1:-1], time_s, unburned_kg - usual_kg)
+        return self.fuel_kg - np.diff(too_high_kg, prepend=0, append=0)[self.kept]
+
 
 @dataclass(frozen=True, eq=False)
 class Measurements:

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from shuntsize.baseline.calibration import calibrate
 from shuntsize.baseline.estimate import estimate_baseline
 from shuntsize.duty_cycles.averaging import average_duty
-from shuntsize.duty_cycles.duty import DutyCycle, ShiftReport
+from shuntsize.duty_cycles.duty import DutyCycle, ShiftReport, Tank
 from shuntsize.duty_cycles.reading import read_duty
 from shuntsize.duty_cycles.synthesis.options import SynthesisOptions
 from shuntsize.duty_cycles.synthesis.shifts import as_trace, synthetic_duty
@@ -148,7 +148,7 @@ def test_a_recorded_shift_idles_alike_averaged_or_given_twice(recordings, tmp_pa
     shift = read_duty(recordings / f"{name}.csv")
     again = read_duty([recordings / f"{name}.csv", tmp_path / "copy.csv"])
     assert idle_kg_per_h(average_duty(shift, 120)) == pytest.approx(idle_kg_per_h(shift), rel=0.005)
-    assert idle_kg_per_h(again) == pytest.approx(idle_kg_per_h(shift), rel=0.03)
+    assert idle_kg_per_h(again) == pytest.approx(idle_kg_per_h(shift), rel=0.005)
     assert "left out" not in estimate_baseline(again, Study()).old_engine.description
 
 
@@ -178,6 +178,22 @@ def test_a_sloshing_tank_gives_the_law_that_made_it(tmp_path):
     assert baseline.low_kg < true.fuel_kg.sum() < baseline.high_kg
     assert baseline.old_engine.fitted
     assert baseline.old_engine.curve.hourly_kg([0, 500]) == pytest.approx([8.9, 109.9], rel=0.1)
+
+
+def test_the_fit_follows_a_tanks_readings_and_not_the_line_that_smooths_them():
+    true = recording(24)
+    level_kg = 3000 - (true.fuel_kg.cumsum() - true.fuel_kg)
+    tank = Tank(true.time_s, level_kg, np.ones(1440, bool), np.zeros(1440, int), level_kg)
+    guess_kg = recording(24, idle=10, per_kwh=0.2).fuel_kg
+    smoothed = replace(true, fuel_kg=guess_kg * true.fuel_kg.sum() / guess_kg.sum())
+    assert idle_kg_per_h(smoothed) > 9.5
+    assert idle_kg_per_h(replace(smoothed, tank=tank)) == pytest.approx(7, rel=0.03)
+
+
+def test_a_baseline_gives_the_curve_that_burns_its_fuel_on_another_duty():
+    baseline, other = estimate_baseline(recording(12), Study()), recording(12, seed=1)
+    burned_kg = baseline.curve_on(other).burned_kg(other.power_kw, other.running_s)
+    assert burned_kg.sum() == pytest.approx(baseline.fuel_kg)
 
 
 @pytest.mark.parametrize("model", ["ChME3", "TEM18DM"])
