@@ -1,4 +1,4 @@
-"""The study and its tables. ``docs/study.md`` describes every key."""
+"""The study and its tables. ``docs/reference-study.md`` lists every key."""
 
 from collections import Counter
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""How sure the money is. Every range comes from the spans of `[uncertainty]`; see docs/deciding.md.
+"""How sure the money is. Every range comes from the spans of `[uncertainty]`; see docs/money.md.
 
 A trial is an option with one input at an end of its span, and its control held. The cases vary all
 inputs together: prices exactly, and the inputs that take a replay along the slopes of the trials.
