@@ -273,8 +273,9 @@ def _fault(kind: type[BaseModel], problem: Mapping[str, Any], location: list[int
 
 def _expected(problem: Mapping[str, Any]) -> str:
     """Return what a value should be. The rarer of pydantic's findings stay in its own English."""
-    bound = problem["msg"].rpartition(" ")[2]
-    choices = problem.get("ctx", {}).get("expected", "").replace(" or ", ", ")
+    about = problem.get("ctx", {})
+    bound = about.get("min_length") or about.get("max_length") or problem["msg"].split()[-1]
+    choices = about.get("expected", "").replace(" or ", ", ")
     number = message("expect_number", "It should be a valid number.")
     whole = message("expect_integer", "It should be a valid integer.")
     sentences = {
@@ -289,6 +290,8 @@ def _expected(problem: Mapping[str, Any]) -> str:
         "literal_error": message("expect_one_of", "It should be one of {names}.", names=choices),
         "is_instance_of": message("expect_path", "Give a file's path, in quotes."),
         "string_type": message("expect_text", "It should be text, in quotes."),
+        "too_short": message("expect_longer", "The list needs {bound} or more.", bound=bound),
+        "too_long": message("expect_shorter", "The list takes {bound} at most.", bound=bound),
         "string_too_short": message("expect_not_empty", "It should not be empty."),
         "tuple_type": message("expect_list", "It should be a list, in square brackets."),
         "bool_type": message("expect_boolean", "It should be true or false."),

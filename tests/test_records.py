@@ -13,6 +13,7 @@ from shuntsize.reports.translation.translator import translator
         ({"limits": {"storage_mass_kg": "12,5"}}, "Write 12.5, with no quotes"),
         ({"limits": {"storage_mass_kg": "12.5"}}, "Write 12.5, with no quotes"),
         ({"quote": [{"name": "", "engine": "old", "price": 1}]}, "should not be empty"),
+        ({"locomotive": {"dc_link_v": [1, 2, 3]}}, "takes 2 at most"),
         ({"requirements": {"sustained_kw": 400}}, "needs sustained_s"),
     ],
 )

@@ -103,7 +103,7 @@ def simulate(
     no_dispatch: NoDispatch = False,
     force: Force = False,
 ) -> None:
-    """Replay a design of your own choice, or a stored one on other work."""
+    """Replay a design of your own, or a stored one on other work."""
     delivery = _Delivery(out, lang, as_json, not no_dispatch, force)
     delivery.check_folder([*paths, *([design / "result.json"] if design else [])], study)
     duty, assumptions = load_inputs(paths, study, reading)
@@ -135,7 +135,7 @@ def report(
     lang: Lang = "en",
     force: Force = False,
 ) -> None:
-    """Draw the report and workbook again from a stored result or sweep."""
+    """Draw the report and workbook of a stored run again."""
     from shuntsize.reports.fleet_outputs import write_fleet_report
     from shuntsize.reports.outputs import load_stored, write_report
     from shuntsize.reports.translation.translator import translator

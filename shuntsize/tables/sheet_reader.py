@@ -98,16 +98,14 @@ def _text(cell: object) -> str:
         text = repr(cell).removesuffix(".0")
         # An exponent shows that the point is decimal, and says nothing of cells typed as text.
         return f"{text}e0" if "." in text and "e" not in text else text
-    if isinstance(cell, datetime.datetime) and cell.year <= 1904:
+    if isinstance(cell, datetime.date) and cell.year <= 1904:
         # A time of day that has run past midnight, in a sheet whose days start with 1900 or 1904.
-        cell = cell - datetime.datetime(*((1904, 1, 1) if cell.year == 1904 else (1899, 12, 31)))
+        cell = cell - type(cell)(*((1904, 1, 1) if cell.year == 1904 else (1899, 12, 31)))
     if isinstance(cell, str) and (duration := _ODS_DURATION.fullmatch(cell)):
         return duration.expand(r"\1:\2:\3")
     if isinstance(cell, datetime.timedelta):
         minutes, seconds = divmod(round(cell.total_seconds(), 3), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
-    if type(cell) is datetime.date and cell.year <= 1904:
-        return _text(datetime.datetime.combine(cell, datetime.time()))
     return str(cell)
 
 

@@ -10,7 +10,6 @@ import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from itertools import zip_longest
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -43,6 +42,7 @@ ZIP_DAMAGE = (zipfile.BadZipFile, NotImplementedError, ValueError)
 _DAMAGE = (*ZIP_DAMAGE, tarfile.TarError, lzma.LZMAError, zlib.error, EOFError)
 _UTF8_NAME = 0x800
 _JSON_START = re.compile(r'\s*(?:\[\s*[\[{\]]|\{\s*["}])')
+_NOT_SPACE = re.compile(r"\S")
 _DEEPEST = 4
 
 
@@ -213,13 +213,9 @@ def _from_json(source: Source) -> Source:
 
 def _documents(text: str) -> Iterator[Any]:
     """Yield the one document of a JSON file, or each line of JSON Lines. Numbers stay as text."""
-    decoder, space = (
-        json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str),
-        re.compile(r"\s*"),
-    )
-    at = 0
-    while (blank := space.match(text, at)) and blank.end() < len(text):
-        document, at = decoder.raw_decode(text, blank.end())
+    decoder, at = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str), 0
+    while start := _NOT_SPACE.search(text, at):
+        document, at = decoder.raw_decode(text, start.start())
         yield document
 
 
@@ -246,7 +242,7 @@ def _rows(document: Any, depth: int) -> list[list[Any]]:
     columns = {k: v for k, v in lists.items() if not any(isinstance(x, dict | list) for x in v)}
     tables = [_rows(value, depth - 1) for key, value in document.items() if key not in columns]
     if len(set(map(len, columns.values()))) == 1:
-        tables.append([list(columns), *map(list, zip_longest(*columns.values()))])
+        tables.append([list(columns), *map(list, zip(*columns.values(), strict=True))])
     return max(tables, key=len, default=[])
 
 

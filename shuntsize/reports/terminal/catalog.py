@@ -1,8 +1,8 @@
 """The catalogs in a terminal, and the frontier of a duty against their limits."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
-from rich.console import RenderableType
+from rich.console import Group, RenderableType
 
 from shuntsize.records import Sourced
 from shuntsize.reports.terminal.console import console, figure, table
@@ -14,78 +14,65 @@ from shuntsize.study.old_engine import OldEngine
 
 def print_catalog(entries: Catalog) -> None:
     screen = console()
-    parts = (
+    for title, listed, render in (
         ("Engines", entries.engines, _engines),
         ("Storage, for one module", entries.storage, _storage),
         ("Locomotives", entries.locomotives, _locomotives),
         ("The published kne matrix, for `frontier --catalog kne`", entries.kne, _kne),
-    )
-    for title, listed, render in parts:
+    ):
         if listed:
             screen.print(title, style="bold")
-            for block in render(entries):
-                screen.print(block)
-            screen.print()
+            screen.print(Group(*render(entries), *_provenance(listed), ""))
 
 
 def _engines(entries: Catalog) -> Iterator[RenderableType]:
-    rows = (
-        (
-            engine.id,
-            figure(engine.rated_kw),
-            figure(engine.continuous_kw),
-            figure(1000 * engine.fuel_curve.best_kg_per_kwh),
-            figure(engine.fuel_kg_per_h[0], 1),
-            figure(engine.mass_kg),
-            figure(engine.volume_m3, 1),
-            figure(engine.price),
-        )
+    yield _table(
+        {
+            "id": engine.id,
+            "prime kW": figure(engine.rated_kw),
+            "cont. kW": figure(engine.continuous_kw),
+            "best g/kWh": figure(1000 * engine.fuel_curve.best_kg_per_kwh),
+            "idle kg/h": figure(engine.fuel_kg_per_h[0], 1),
+            "kg": figure(engine.mass_kg),
+            "m3": figure(engine.volume_m3, 1),
+            entries.currency: figure(engine.price),
+        }
         for engine in entries.engines
     )
-    headers = ("id", "prime kW", "cont. kW", "best g/kWh", "idle kg/h", "kg", "m3")
-    yield table((*headers, entries.currency), rows)
     yield "Designs are sized on the prime rating. The continuous one is for hours of steady load."
     if any(isinstance(engine, OldEngine) for engine in entries.engines):
         yield "The last is the locomotive's own engine, which adds no mass, volume or price."
     yield from (engine.caveat for engine in entries.engines if engine.caveat)
-    yield from _provenance(entries.engines)
 
 
 def _storage(entries: Catalog) -> Iterator[RenderableType]:
-    rows = (
-        (
-            storage.id,
-            f"{storage.module_kwh:g}",
-            figure(storage.module_usable_kwh, 2),
-            figure(storage.module_mass_kg),
-            figure(storage.module_volume_m3, 3),
-            f"{storage.module_charge_kw:g}/{storage.module_discharge_kw:g}",
-            figure(storage.round_trip_efficiency, 2),
-            figure(storage.cycle_life),
-            figure(storage.module_price),
-        )
+    yield _table(
+        {
+            "id": storage.id,
+            "kWh": f"{storage.module_kwh:g}",
+            "usable": figure(storage.module_usable_kwh, 2),
+            "kg": figure(storage.module_mass_kg),
+            "m3": figure(storage.module_volume_m3, 3),
+            "kW in/out": f"{storage.module_charge_kw:g}/{storage.module_discharge_kw:g}",
+            "round trip": figure(storage.round_trip_efficiency, 2),
+            "cycles": figure(storage.cycle_life),
+            entries.currency: figure(storage.module_price),
+        }
         for storage in entries.storage
     )
-    headers = ("id", "kWh", "usable", "kg", "m3", "kW in/out", "round trip", "cycles")
-    yield table((*headers, entries.currency), rows)
-    yield from _provenance(entries.storage)
 
 
 def _locomotives(entries: Catalog) -> Iterator[RenderableType]:
-    rows = (
-        (
-            locomotive.model,
-            figure(locomotive.engine_kw),
-            figure(locomotive.peak_kw),
-            figure(locomotive.idle_fuel_kg_per_h, 1),
-            figure(locomotive.auxiliary_kw, 1),
-        )
+    yield _table(
+        {
+            "model": locomotive.model,
+            "engine, kW": figure(locomotive.engine_kw),
+            "generator peak, kW": figure(locomotive.peak_kw),
+            "idle, kg/h": figure(locomotive.idle_fuel_kg_per_h, 1),
+            "auxiliaries, kW": figure(locomotive.auxiliary_kw, 1),
+        }
         for locomotive in entries.locomotives
     )
-    yield table(
-        ("model", "engine, kW", "generator peak, kW", "idle, kg/h", "auxiliaries, kW"), rows
-    )
-    yield from _provenance(entries.locomotives)
 
 
 def _kne(entries: Catalog) -> Iterator[RenderableType]:
@@ -94,7 +81,13 @@ def _kne(entries: Catalog) -> Iterator[RenderableType]:
     yield KNE_CAVEAT
 
 
-def _provenance(entries: Sequence[Sourced]) -> Iterator[str]:
+def _table(cells_by_header: Iterable[dict[str, str]]) -> RenderableType:
+    rows = list(cells_by_header)
+    return table(list(rows[0]), [list(row.values()) for row in rows])
+
+
+def _provenance(listed: Iterable[object]) -> Iterator[str]:
+    entries = [entry for entry in listed if isinstance(entry, Sourced)]
     if assumed := dict.fromkeys(key for entry in entries for key in entry.assumed):
         yield f"Assumed: {', '.join(assumed)}."
     for source in dict.fromkeys(entry.source for entry in entries):

@@ -37,6 +37,14 @@ def marked(text: str) -> str:
     return text
 
 
+SYSTEM_CAUSES = (
+    marked("No such file or directory"),
+    marked("Permission denied"),
+    marked("No space left on device"),
+)
+"""The operating system's most usual words for a failure. The others stay as it gives them."""
+
+
 class Translator:
     """Call it with a literal English template to translate and fill it. Get one by `translator`.
 
@@ -125,9 +133,10 @@ class Translator:
         return translation.format(**values)
 
     def _value(self, name: str, value: float | str, spec: str | None) -> str:
-        """Word a value. Of plain texts, only a locomotive's model has a name in each language."""
+        """Word a value. Of plain texts, only a locomotive's model and a cause are looked up."""
         if isinstance(value, str):
-            return self.message(value) if isinstance(value, Message) or name == "model" else value
+            is_worded = isinstance(value, Message) or name in ("model", "cause")
+            return self.message(value) if is_worded else value
         return format(value, spec or "").translate(self._symbols)
 
     def _read_catalog(self) -> None:

@@ -127,6 +127,10 @@ def test_lang_reaches_a_studys_error(cli, examples, tmp_path):
     assert run.err.endswith("значення -1 недопустиме. Потрібно щонайменше 0.\n")
 
 
+def test_a_missing_file_is_named_in_ukrainian_throughout(cli, tmp_path):
+    assert "(немає такого файлу чи теки)" in cli("size", tmp_path / "a.csv", "--lang", "uk").err
+
+
 def test_a_nested_sentence_is_translated_with_its_numbers():
     shortfall = Shortfall(rule="duty_peak", needed=1200.5, available=1000, in_winter=True)
     worded = uk.message(str(shortfall))
