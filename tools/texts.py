@@ -31,8 +31,14 @@ def in_template(file: BinaryIO, *_: object, options: dict[str, str]) -> Found:
 
 
 def in_toml(file: BinaryIO, *_: object, options: dict[str, str]) -> Found:
-    """Find every text, or those of the option ``key``. ``tables`` adds the top tables' names."""
+    """Find every text, or those of the option ``key``. ``tables`` adds the top tables' names.
+
+    With ``codes``, each text is a message, and its key is its code.
+    """
     data = tomllib.load(file)
+    if "codes" in options:
+        yield from ((1, "pgettext", entry, []) for entry in _texts_by_key(data))
+        return
     texts = [text for key, text in _texts_by_key(data) if key == options.get("key", key)]
     for text in [*texts, *(data if "tables" in options else ())]:
         yield 1, "gettext", (text,), []

@@ -160,7 +160,7 @@ def _entry(
         elif str not in (annotation, *typing.get_args(annotation)):
             items = _numbers(key, items, row.number, table, marks)
         values[key] = items if is_list else items[0]
-    return validated(kind, values, f"{table.place}, row {row.number}")
+    return validated(kind, values, table.place_of(row.number))
 
 
 def _items(cell: str) -> list[str]:

@@ -134,7 +134,7 @@ class Uncertainty(Record):
     fuel_price: Multiples = (0.7, 1.3)
     electricity_price: Multiples = (0.7, 1.3)
     engine_price: Multiples | None = None
-    """Left out, it is `BUILT_IN_ENGINE_PRICE`, or for a study's own engines ``other_prices``."""
+    """Left out, it is [0.7, 2.6], or for a study's own engines ``other_prices``."""
     storage_price: Multiples = (0.7, 1.3)
     other_prices: Multiples = (0.7, 1.3)
     """Stop-start, a like-for-like engine, a charger, a braking converter and heaters."""

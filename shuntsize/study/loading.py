@@ -12,7 +12,7 @@ from shuntsize.duty_cycles.read_options import ReadOptions
 from shuntsize.duty_cycles.reading import read_duty
 from shuntsize.errors import InputError
 from shuntsize.files import write_file
-from shuntsize.messages import message
+from shuntsize.messages import joined, message
 from shuntsize.records import did_you_mean, read_toml, validated
 from shuntsize.study.catalog_files import read_catalog
 from shuntsize.study.study import Catalogs, Study
@@ -21,6 +21,8 @@ Tables = dict[str, Any]
 
 _CATALOGS = {"engines": "engine", "storage": "storage"}
 """Each key of ``[catalogs]``, and the list of the study that its file becomes."""
+_STUDY = message("the_study", "study")
+"""Stands for a file's name in errors."""
 _MEASUREMENTS = ("shift_report", "traces")
 """The keys of ``[baseline]`` that name files."""
 
@@ -42,7 +44,7 @@ def load_study(*paths: str | Path, overrides: Mapping[str, object] | None = None
     tables: Tables = {}
     for path in map(Path, paths):
         tables = _merged(tables, _with_catalogs(read_toml(path), path.parent, str(path)))
-    where = " + ".join(map(str, paths)) or "study"
+    where = " + ".join(map(str, paths)) or _STUDY
     entry_changes: Tables = {}
     changes: Tables = {}
     for key, value in (overrides or {}).items():
@@ -51,7 +53,7 @@ def load_study(*paths: str | Path, overrides: Mapping[str, object] | None = None
         else:
             changes = _merged(changes, _nested(key, value))
     if overrides:
-        where = f"{where} with its options" if paths else "options"
+        where = message("study_with_options", "{where} with its options", where=where)
     tables = _with_measurements(_merged(tables, _with_catalogs(changes, Path(), where)), where)
     for key, value in entry_changes.items():
         tables = _with_entry_changed(tables, key, value, where)
@@ -60,8 +62,8 @@ def load_study(*paths: str | Path, overrides: Mapping[str, object] | None = None
 
 def study_from(tables: Mapping[str, Any]) -> Study:
     """Return the study of tables laid out as in a file. Paths start at the working folder."""
-    whole = _with_measurements(_with_catalogs(tables, Path(), "study"), "study")
-    return validated(Study, whole, "study")
+    whole = _with_measurements(_with_catalogs(tables, Path(), _STUDY), _STUDY)
+    return validated(Study, whole, _STUDY)
 
 
 def _merged(under: Mapping[str, Any], over: Mapping[str, Any]) -> Tables:
@@ -115,7 +117,7 @@ def _with_catalogs(given: Mapping[str, Any], folder: Path, where: str) -> Tables
                 hint=did_you_mean(unknown[0], known),
             )
         )
-    files = validated(CatalogFiles, tables.pop("catalogs", {}), f"{where}, [catalogs]")
+    files = validated(CatalogFiles, tables.pop("catalogs", {}), joined([where, "[catalogs]"], ", "))
     if "with_built_in" in files.model_fields_set:
         tables["catalogs"] = {"with_built_in": files.with_built_in}
     for key, kind in _CATALOGS.items():

@@ -25,9 +25,9 @@ from shuntsize.duty_cycles.summary import DutySummary, summarise
 from shuntsize.errors import InputError
 from shuntsize.messages import joined, message
 from shuntsize.records import Document, Record, Text
-from shuntsize.sizing.problem.offers import KIND_NAMES
 from shuntsize.sizing.result.result import Result
 from shuntsize.sizing.result.stored import REPORT_FILE, load_document
+from shuntsize.sizing.words import KIND_NAMES
 from shuntsize.study.study import Study
 from shuntsize.trials.interval import WANTED_POINTS, FuelLine, saving_interval, shifts_needed
 from shuntsize.units import SECONDS_PER_HOUR, FloatArray

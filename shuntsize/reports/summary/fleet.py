@@ -24,7 +24,7 @@ from shuntsize.reports.summary.figures import (
     chance_percent,
 )
 from shuntsize.reports.translation.translator import UNKNOWN, Translator, marked
-from shuntsize.sizing.problem.offers import KIND_NAMES
+from shuntsize.sizing.words import KIND_NAMES
 from shuntsize.sweeps.cases import flags_as_keys
 from shuntsize.sweeps.fleet import TOP, Fleet, Gains, Plan, PlannedAction, Programme, SweptDuty
 

@@ -8,9 +8,9 @@ from shuntsize.reports.summary.figures import Figure
 from shuntsize.reports.translation.translator import Translator
 from shuntsize.sizing.decision.ranking import RankedOption
 from shuntsize.sizing.problem.limits import LIMIT_NAMES
-from shuntsize.sizing.problem.offers import KIND_NAMES
 from shuntsize.sizing.problem.plant import PlantName
 from shuntsize.sizing.result.inputs import Input, RealPrice
+from shuntsize.sizing.words import KIND_NAMES
 
 NAMES: Mapping[str, Mapping[str, str]] = tomllib.loads(
     resources.files(__package__).joinpath("names.toml").read_text("utf-8")

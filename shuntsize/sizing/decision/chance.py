@@ -12,7 +12,6 @@ from typing import Any, Literal, get_args
 import numpy as np
 
 from shuntsize.duty_cycles.duty import SHIFT_H
-from shuntsize.messages import message
 from shuntsize.records import Record, Text
 from shuntsize.sizing.economics.money import Investment, net_present_value
 from shuntsize.sizing.economics.option import Option, saving_percent
@@ -247,65 +246,6 @@ def in_cases(
         else (today - kept * (today - old_share)).clip(0),
     )
     return _at_prices(investment, economics, times)
-
-
-def advice_on(name: UncertainInput | None) -> str:
-    """Return what to measure, or whom to ask, to make an input certain."""
-    return {
-        "baseline": message(
-            "narrow_by_baseline",
-            "To be surer of the choice, measure the old locomotive's fuel over more shifts.",
-        ),
-        "auxiliaries": message(
-            "narrow_by_auxiliaries",
-            "To be surer of the choice, measure what the compressor, fans and cab draw.",
-        ),
-        "work_load": message(
-            "narrow_by_work_load", "To be surer of the choice, record the work of more shifts."
-        ),
-        "engine_price": message(
-            "narrow_by_engine_price",
-            "To be surer of the choice, get a quotation for the new engine, installed.",
-        ),
-        "storage_price": message(
-            "narrow_by_storage_price",
-            "To be surer of the choice, get a quotation for the storage, installed.",
-        ),
-        "other_prices": message(
-            "narrow_by_other_prices",
-            "To be surer of the choice, get a quotation for the stop-start set and other "
-            "equipment.",
-        ),
-        "storage_life": message(
-            "narrow_by_storage_life",
-            "To be surer of the choice, get the maker's warranty of the storage's life.",
-        ),
-        "maintenance": message(
-            "narrow_by_maintenance",
-            "To be surer of the choice, take the cost of maintenance from the depot's books.",
-        ),
-        "conversion_price": message(
-            "narrow_by_conversion_price",
-            "To be surer of the choice, get a quotation for the conversion.",
-        ),
-        "start_price": message(
-            "narrow_by_start_price",
-            "To be surer of the choice, ask the engine's maker what a start costs in wear.",
-        ),
-        "wait_price": message(
-            "narrow_by_wait_price",
-            "To be surer of the choice, work out what an hour of waiting costs the yard.",
-        ),
-        "stops_kept": message(
-            "narrow_by_stops_kept",
-            "To be surer of the choice, try stop-start on one locomotive, and count the stops that "
-            "crews allow.",
-        ),
-        "recording": message(
-            "narrow_by_recording", "To be surer of the choice, record more shifts, in all seasons."
-        ),
-        None: message("narrow_by_nothing", "No measurement or quotation would narrow the range."),
-    }[name]
 
 
 def _at_prices(

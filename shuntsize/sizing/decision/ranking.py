@@ -9,28 +9,16 @@ import numpy as np
 from shuntsize.duty_cycles.duty import SHIFT_H
 from shuntsize.messages import message
 from shuntsize.records import Record
-from shuntsize.sizing.decision.chance import (
-    CASES,
-    Chance,
-    Multiples,
-    Trials,
-    advice_on,
-    draw,
-    in_cases,
-)
+from shuntsize.sizing.decision.chance import CASES, Chance, Multiples, Trials, draw, in_cases
 from shuntsize.sizing.economics.money import Investment, Money, emissions, net_present_value
 from shuntsize.sizing.economics.option import Option, saving_percent
 from shuntsize.sizing.problem.plant import Action, PlantName
+from shuntsize.sizing.words import words_for
 from shuntsize.units import FloatArray
 
 _MOST_SHIFTS = 60
 """A month of service. Choices that more would be needed to tell apart are simply close."""
 _SURE = 0.99
-_NO_DOUBT = message(
-    "choice_holds",
-    "The choice holds in nearly every case, so nothing needs measuring first. Size it again if "
-    "prices or the work change.",
-)
 _MAP_PRICES = np.linspace(0.25, 4, 31)
 _MAP_GRANTS = np.linspace(0, 1, 21)
 
@@ -302,12 +290,13 @@ class Ranking:
         best = min(doubts, key=doubts.__getitem__)
         narrowing = best if doubts[best] < doubt - 1e-6 else None
         chance_it_is_best = np.mean(values.argmax(axis=0) == first)
+        step = (narrowing or "nothing") if chance_it_is_best < _SURE else "no_doubt"
         by_action = {self.options[n].plant.action: self._responses[n] for n in reversed(own)}
         return Chance(
             about=self.options[about].plant.action,
             chance_it_is_best=chance_it_is_best,
             narrowed_most_by=narrowing,
-            advice=advice_on(narrowing) if chance_it_is_best < _SURE else _NO_DOUBT,
+            advice=words_for("advice", step),
             basis=message(
                 "chance_basis",
                 "The chance is a share of {cases:,} cases, and is only as good as the spans that "

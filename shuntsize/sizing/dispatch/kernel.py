@@ -305,7 +305,7 @@ def _share_out(
 
 
 @inner
-def _hourly_fuel_kg(curve: FloatArray, engine_kw: float) -> float:
+def hourly_fuel_kg(curve: FloatArray, engine_kw: float) -> float:
     """Interpolate one engine's curve: rows of powers, of fuel, and of the slope up to each point.
 
     With so few points, this is much faster than ``np.interp``.
@@ -443,7 +443,7 @@ def run(  # noqa: C901 - one loop, which a split would slow down
 
             if running:
                 each_kw = engine_kw / loaded if loaded > 1 else engine_kw
-                kg_per_h = (running - loaded) * curve[1, 0] + loaded * _hourly_fuel_kg(
+                kg_per_h = (running - loaded) * curve[1, 0] + loaded * hourly_fuel_kg(
                     curve, each_kw
                 )
                 row_fuel_kg += kg_per_h * step_s * (1 / SECONDS_PER_HOUR)

@@ -8,6 +8,7 @@ from shuntsize.messages import message
 from shuntsize.sizing.dispatch.reserve import Deficit, Readiness, deficits, held_kw, least_readiness
 from shuntsize.sizing.problem.plant import ROUNDING, Plant
 from shuntsize.sizing.problem.problem import Problem, Season
+from shuntsize.sizing.words import words_for
 from shuntsize.units import rough
 
 Rule = Literal[
@@ -43,70 +44,9 @@ class Shortfall(NamedTuple):
     in_winter: bool = False
 
     def __str__(self) -> str:
-        figures = {
-            "needed": self.needed,
-            "available": self.available,
-            "short": self.needed - self.available,
-        }
-        sentence = {
-            "duty_peak": message(
-                "short_of_peak",
-                "The duty peaks at {needed:,.1f} kW; the plant gives {available:,.1f} kW, "
-                "{short:,.1f} kW too little.",
-                **figures,
-            ),
-            "duty_energy": message(
-                "short_of_energy",
-                "To be repeatable the duty needs {needed:,.1f} kWh of usable storage; the plant has "
-                "{available:,.1f} kWh, {short:,.1f} kWh too little.",
-                **figures,
-            ),
-            "repeatable": message(
-                "not_repeatable",
-                "The duty is not repeatable: even at full engine power, each run takes "
-                "{short:,.1f} kWh more than the plant makes.",
-                **figures,
-            ),
-            "not_refilled": message(
-                "not_refilled",
-                "The duty is not repeatable: its stands are too short, and each run takes "
-                "{short:,.1f} kWh more than the charger gives.",
-                **figures,
-            ),
-            "required_peak": message(
-                "short_of_required_peak",
-                "The required peak is {needed:,.1f} kW; the plant gives {available:,.1f} kW, "
-                "{short:,.1f} kW too little.",
-                **figures,
-            ),
-            "required_sustained": message(
-                "short_of_required_sustained",
-                "The required sustained power is {needed:,.1f} kW; for that long the plant holds "
-                "{available:,.1f} kW, {short:,.1f} kW too little.",
-                **figures,
-            ),
-            "required_train": message(
-                "short_of_train",
-                "A train of the requirements needs {needed:,.1f} kW; for that long the plant holds "
-                "{available:,.1f} kW, {short:,.1f} kW too little.",
-                **figures,
-            ),
-            "standby_job": message(
-                "short_of_job",
-                "The job needs {needed:,.1f} kW whenever it comes; from the reserve the plant holds "
-                "{available:,.1f} kW, {short:,.1f} kW too little.",
-                **figures,
-            ),
-            "unserved": message(
-                "energy_unserved", "{short:,g} kWh of demand is unserved.", short=rough(self.needed)
-            ),
-            "mean_load": message(
-                "overworked",
-                "Under every setting the engine's mean load is at least {needed:,.1f}% of its "
-                "rating, and {available:,.1f}% is allowed.",
-                **figures,
-            ),
-        }[self.rule]
+        short = rough(self.needed) if self.rule == "unserved" else self.needed - self.available
+        figures = {"needed": self.needed, "available": self.available, "short": short}
+        sentence = words_for("shortfall", self.rule, **figures)
         if self.in_winter:
             return message("in_winter", "In winter: {sentence}", sentence=sentence)
         return sentence

@@ -83,8 +83,14 @@ def upkeep_per_engine_hour(plant: Plant, economics: Economics) -> float:
 
 def cost_floors(problem: Problem, plant: Plant, grant: float | None = None) -> list[CostFloor]:
     """Return floors that all hold for any count of a plant's modules, at its own or this grant."""
+    bare = plant.bare()
+    key = ("floors", problem.offers, bare, grant)
+    return problem.ordinary.remembered(key, lambda: _floors(problem, bare, grant))
+
+
+def _floors(problem: Problem, plant: Plant, grant: float | None) -> list[CostFloor]:
     economics, storage, engine = problem.study.economics, plant.bank.storage, plant.gensets.engine
-    idle = unused(problem, plant.bare())
+    idle = unused(problem, plant)
     grant = idle.grant_share if grant is None else grant
     # The cost is linear in fuel and in the grid's energy, so one unit of each gives its rate.
     units = np.eye(3)[:, :, None]

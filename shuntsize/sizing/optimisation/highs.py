@@ -8,16 +8,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, Literal
 
-from pyomo.contrib.solver.common.results import TerminationCondition
-from pyomo.contrib.solver.solvers.highs import Highs
-
 Status = Literal["optimal", "time_limit", "infeasible", "failed"]
 
-_STATUSES: dict[Any, Status] = {
-    TerminationCondition.convergenceCriteriaSatisfied: "optimal",
-    TerminationCondition.maxTimeLimit: "time_limit",
-    TerminationCondition.provenInfeasible: "infeasible",
-    TerminationCondition.infeasibleOrUnbounded: "infeasible",
+_STATUSES: dict[str, Status] = {
+    "convergenceCriteriaSatisfied": "optimal",
+    "maxTimeLimit": "time_limit",
+    "provenInfeasible": "infeasible",
+    "infeasibleOrUnbounded": "infeasible",
 }
 _ONE_AT_A_TIME = threading.Lock()
 """Pyomo captures the process's output while it solves, which hangs if two threads do so."""
@@ -35,6 +32,8 @@ class Solver:
 
     def solve(self, model: Any) -> tuple[Status, bool]:
         """Return how the solve ended, and whether a solution was loaded into the model."""
+        from pyomo.contrib.solver.solvers.highs import Highs  # Only a solve pays for the import.
+
         self.bound = None
         if self._left_s <= 0:
             return "time_limit", False
@@ -52,7 +51,7 @@ class Solver:
         self._left_s -= time.monotonic() - started_s
         bound = results.objective_bound
         self.bound = bound if bound is not None and math.isfinite(bound) else None
-        status = _STATUSES.get(results.termination_condition, "failed")
+        status = _STATUSES.get(results.termination_condition.name, "failed")
         found = results.incumbent_objective is not None and status != "failed"
         if found:
             results.solution_loader.load_vars()

@@ -11,7 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shuntsize.compiled import compiled, inner
-from shuntsize.sizing.dispatch.kernel import COOL_LOAD, PUT_OFF_EFFICIENCY, Rates, Ratings
+from shuntsize.sizing.dispatch.kernel import (
+    COOL_LOAD,
+    PUT_OFF_EFFICIENCY,
+    Rates,
+    Ratings,
+    hourly_fuel_kg,
+)
 from shuntsize.sizing.problem.work import Demand
 from shuntsize.units import SECONDS_PER_HOUR, BoolArray, FloatArray
 
@@ -339,7 +345,7 @@ def _fill_hourly_costs(
                     each_kw = (net_kw - storage_kw - (grid_kw if corner < -3 else 0.0)) / engines
                     if not 0 < each_kw < plant.rated_kw:
                         continue
-                    kg_per_h = _hourly_fuel_kg(curve, each_kw)
+                    kg_per_h = hourly_fuel_kg(curve, each_kw)
                 cost = _bus_cost(
                     net_kw - engines * each_kw, grid_kw, plant, rates, price, grid_price
                 )
@@ -350,14 +356,6 @@ def _fill_hourly_costs(
                 least_extra = min(least_extra, cool_cost - costs[n, engines])
     cool_s = min(plant.cool_down_s, max(plant.min_run_s - plant.start_delay_s, 0.0))
     return least_extra * cool_s / SECONDS_PER_HOUR if least_extra < _NEVER else 0.0
-
-
-@inner
-def _hourly_fuel_kg(curve: FloatArray, engine_kw: float) -> float:
-    k = 1
-    while k < curve.shape[1] - 1 and curve[0, k] < engine_kw:
-        k += 1
-    return float(curve[1, k - 1] + curve[2, k] * (engine_kw - curve[0, k - 1]))
 
 
 @inner

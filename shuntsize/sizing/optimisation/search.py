@@ -16,13 +16,6 @@ from shuntsize.sizing.economics.option import Option, evaluate
 from shuntsize.sizing.optimisation.bounds import Bounds
 from shuntsize.sizing.optimisation.families import Family, SizeClass
 from shuntsize.sizing.optimisation.highs import Solver, Status
-from shuntsize.sizing.optimisation.model import (
-    build_model,
-    cut_off,
-    minimise_cost,
-    minimise_fuel,
-    pick_of,
-)
 from shuntsize.sizing.problem.plant import Plant
 from shuntsize.sizing.problem.problem import Problem
 from shuntsize.sizing.threads import in_parallel
@@ -100,25 +93,28 @@ class Search:
 
     def solve_model(self) -> tuple[Solved, Solved | None]:
         """Let Pyomo pick for fuel and, with prices, for lifetime cost. Its picks are replayed."""
-        problem, model = self.problem, build_model(self.problem, self.families)
+        # Pyomo takes a second to import, which a replay or a stored result should not pay.
+        from shuntsize.sizing.optimisation import model as milp
+
+        problem, model = self.problem, milp.build_model(self.problem, self.families)
         solver = Solver(problem.study.solver.time_limit_s, _SOLVER_GAP, **_SMALL_MODEL)
 
         def solved(unit: float) -> Solved:
             status, is_found = solver.solve(model)
             bound = max((solver.bound or 0.0) * unit * (1 - _SOLVER_TOLERANCE), 0.0)
             for _ in range(_MOST_SOLVES):
-                pick = self.replayed(pick_of(model, self.families)) if is_found else None
+                pick = self.replayed(milp.pick_of(model, self.families)) if is_found else None
                 if not (pick and pick.shortfalls):
                     return Solved(status, bound, pick)
-                cut_off(model, pick.plant)
+                milp.cut_off(model, pick.plant)
                 _, is_found = solver.solve(model)
             return Solved(status, bound, None)
 
-        for_fuel = solved(minimise_fuel(model, problem.ordinary))
+        for_fuel = solved(milp.minimise_fuel(model, problem.ordinary))
         if not problem.offers.are_priced:
             return for_fuel, None
         model.cuts.clear()
-        return for_fuel, solved(minimise_cost(model, problem, self.families))
+        return for_fuel, solved(milp.minimise_cost(model, problem, self.families))
 
     def best(
         self, goal: Goal, families: Sequence[Family] | None = None, budget: int | None = None

@@ -23,19 +23,6 @@ from shuntsize.units import SECONDS_PER_HOUR
 
 Entry = TypeVar("Entry", bound=Engine | Storage)
 
-KIND_NAMES = {
-    "keep": message("kind_keep", "Keep the locomotive as it is"),
-    "stop_start": message("kind_stop_start", "Stop-start on the old engine"),
-    "old_engine_hybrid": message("kind_old_engine_hybrid", "The old engine with storage"),
-    "new_engine": message("kind_new_engine", "A new engine alone"),
-    "hybrid": message("kind_hybrid", "A hybrid with a new engine"),
-    "several_engines": message("kind_several_engines", "A hybrid with several engines"),
-    "plug_in": message("kind_plug_in", "A plug-in hybrid"),
-    "battery": message("kind_battery", "A battery locomotive"),
-    "quote": message("kind_quote", "A supplier's quote"),
-}
-"""The words for each kind of option. `Offers.plants` and `Offers.old_plants` yield their plants."""
-
 _WARM_C, _HEATER_RATED_AT_C = 20.0, -20.0
 
 

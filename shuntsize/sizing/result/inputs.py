@@ -10,8 +10,7 @@ from pydantic import BaseModel
 from shuntsize.duty_cycles.duty import DutyCycle
 from shuntsize.engine_catalog.engine import Engine
 from shuntsize.fuel_models.locomotives import Locomotive, built_in_locomotives
-from shuntsize.messages import message
-from shuntsize.records import Record, Sourced, Text
+from shuntsize.records import Record, Sourced, Text, packaged_toml
 from shuntsize.sizing.problem.plant import Plant
 from shuntsize.sizing.problem.problem import Problem
 from shuntsize.storage_catalog.storage import Storage
@@ -41,40 +40,8 @@ class RealPrice(Record):
 def real_prices(problem: Problem) -> tuple[RealPrice, ...]:
     if "conversion_price" not in problem.study.economics.assumed:
         return ()
-    projects = (
-        (
-            message("real_conversion", "A genset or hybrid conversion"),
-            0.6,
-            1.2,
-            "2006",
-            "US Department of Transportation",
-        ),
-        (
-            message("real_repower", "Each of three switcher repowers"),
-            1.26,
-            1.26,
-            "2009",
-            "A US project's report",
-        ),
-        (
-            message("real_rebuild", "A full rebuild of a Czech class 742"),
-            2.3,
-            2.3,
-            "2022",
-            "International Railway Journal",
-        ),
-        (
-            message("real_battery", "A new battery switcher, with charging"),
-            5.0,
-            7.7,
-            "2022–2023",
-            "Union Pacific, Tacoma Rail, CSX",
-        ),
-    )
-    return tuple(
-        RealPrice(what=what, low=round(low * 1e6), high=round(high * 1e6), year=year, source=source)
-        for what, low, high, year, source in projects
-    )
+    projects = packaged_toml(__package__, "real_prices.toml")["project"]
+    return tuple(RealPrice(**project) for project in projects)
 
 
 def inputs(

@@ -313,7 +313,8 @@ def about_stall(stall: Stall | None, duty: DutyCycle) -> Iterator[str]:
     sentences = [
         message(
             "demand_unserved",
-            "Demand is unserved for {seconds:,.0f} s in all, first at {time:,.0f} s from the start.",
+            "Demand is unserved for {seconds:,.0f} s in all, first at {time:,.0f} s from the "
+            "start.",
             seconds=stall.duration_s,
             time=stall.first_s,
         )

@@ -75,7 +75,7 @@ def test_unserved_energy_is_reported_with_its_time():
     result = simulate(duty((0, 100), (190, 600)), study(), engine="e", storage="s", modules=1)
     assert result.design.unserved_kwh == approx(6)
     assert any("240 s in all, first at 460 s" in warning for warning in result.warnings)
-    assert any("6.000 kWh" in shortfall for shortfall in result.design.shortfalls)
+    assert any(shortfall.startswith("6 kWh") for shortfall in result.design.shortfalls)
 
 
 def test_what_storage_cannot_give_during_the_start_delay_is_put_off():

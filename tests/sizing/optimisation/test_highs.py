@@ -1,6 +1,7 @@
 import signal
 
 import pytest
+from pyomo.contrib.solver.solvers import highs as solvers
 from pyomo.core import ConcreteModel, Objective, Var
 
 from shuntsize.sizing.optimisation import highs
@@ -14,13 +15,13 @@ def tiny_model():
 
 
 def test_an_interrupt_that_the_solver_swallows_still_ends_the_program(monkeypatch):
-    class Deaf(highs.Highs):
+    class Deaf(solvers.Highs):
         def solve(self, *arguments, **families):
             with pytest.raises(KeyboardInterrupt):
                 signal.raise_signal(signal.SIGINT)
             return super().solve(*arguments, **families)
 
-    monkeypatch.setattr(highs, "Highs", Deaf)
+    monkeypatch.setattr(solvers, "Highs", Deaf)
     usual = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):
@@ -33,12 +34,12 @@ def test_an_interrupt_that_the_solver_swallows_still_ends_the_program(monkeypatc
 def test_each_solve_gets_what_is_left_on_a_clock_that_starts_at_zero(monkeypatch):
     solves = []
 
-    class Watched(highs.Highs):
+    class Watched(solvers.Highs):
         def solve(self, *arguments, **families):
             solves.append((self, families["time_limit"]))
             return super().solve(*arguments, **families)
 
-    monkeypatch.setattr(highs, "Highs", Watched)
+    monkeypatch.setattr(solvers, "Highs", Watched)
     solver = highs.Solver(10)
     assert solver.solve(tiny_model()) == solver.solve(tiny_model()) == ("optimal", True)
     (first, first_s), (second, second_s) = solves
