@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
+from functools import cache
 from typing import TYPE_CHECKING
 
 from shuntsize.messages import message
@@ -12,17 +13,17 @@ if TYPE_CHECKING:
 
 _SHOWN_AFTER_S = 2.0
 
-_on_terminal: list["Progress"] = []
+_wordings: list[Callable[[str], str]] = []
+"""How to word a step. Empty while nothing is to be shown."""
 
 
 @contextmanager
 def step(what: str, total: float | None = None) -> Iterator[Callable[[float], None]]:
     """Yield a function to call with each amount that is done, of ``total``. Steps may be nested."""
-    if not _on_terminal:
+    if not _wordings or not (bars := _bars()).console.is_interactive:
         yield lambda _: None
         return
-    bars = _on_terminal[0]
-    task = bars.add_task(what, total=total)
+    task = bars.add_task(_wordings[0](what), total=total)
     bars.start()
     try:
         yield lambda amount: bars.advance(task, amount)
@@ -39,22 +40,18 @@ def writing_step(name: str, total: float) -> AbstractContextManager[Callable[[fl
 @contextmanager
 def shown_on_terminal(worded: Callable[[str], str]) -> Iterator[None]:
     """Keep a line about the innermost slow step on standard error, if that is a terminal."""
-    if sys.stderr.isatty() and (bars := _bars(worded)).console.is_interactive:
-        _on_terminal.append(bars)
+    if sys.stderr.isatty():
+        _wordings.append(worded)
     try:
         yield
     finally:
-        _on_terminal.clear()
+        _wordings.clear()
 
 
-def _bars(worded: Callable[[str], str]) -> "Progress":
+@cache
+def _bars() -> "Progress":
     from rich import progress
     from rich.console import Console, RenderableType
-    from rich.text import Text
-
-    class Wording(progress.ProgressColumn):
-        def render(self, task: progress.Task) -> Text:
-            return Text(worded(task.description), no_wrap=True)
 
     class SlowStep(progress.Progress):
         def get_renderables(self) -> Iterator[RenderableType]:
@@ -62,7 +59,7 @@ def _bars(worded: Callable[[str], str]) -> "Progress":
             yield self.make_tasks_table(slow[-1:]) if slow else ""
 
     return SlowStep(
-        Wording(),
+        progress.TextColumn("{task.description}", markup=False),
         progress.BarColumn(20),
         progress.TaskProgressColumn(),
         progress.TimeRemainingColumn(compact=True),
