@@ -8,6 +8,7 @@ demo: $(VENV)/.product
 	$(BIN)/shuntsize size examples/chme3_2567_shifts.csv --study examples/study.toml --full --out out/hump
 	$(BIN)/shuntsize synth --shape yard --shifts 4 --out out/yard.csv
 	$(BIN)/shuntsize size out/yard.csv --study examples/study.toml --full --out out/yard
+	$(BIN)/shuntsize size out/yard.csv --study examples/replacement_with_grant.toml --out out/replacement
 
 test: $(VENV)/.development
 	$(BIN)/pytest -q -n auto -m "not pages"

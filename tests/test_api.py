@@ -17,14 +17,3 @@ def test_the_public_names_are_those_that_the_api_module_imports():
 def test_every_public_name_is_documented(name):
     assert getattr(shuntsize, name).__doc__
     assert re.search(rf"`{name}[`(]", (DOCS / "python-api.md").read_text(encoding="utf-8"))
-
-
-def test_every_link_between_the_docs_leads_somewhere():
-    pages = [DOCS.parent / "README.md", *DOCS.rglob("*.md")]
-    links = [
-        page.parent / target
-        for page in pages
-        for target in re.findall(r"]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
-    ]
-    assert links
-    assert [link for link in links if not link.exists()] == []

@@ -11,7 +11,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from shuntsize.messages import message
 from shuntsize.tables.table import Table, trimmed
 from shuntsize.units import FloatArray, IntArray
 
@@ -117,17 +116,14 @@ def settled(parsed: Parsed | Cells, rows: IntArray, table: Table, marks: set[str
         doubtful = np.flatnonzero(parsed["state"] == state)
         if doubtful.size and len(marks) != 1:
             value = values[doubtful[0]]
-            raise table.error(
-                message(
-                    "doubtful_decimal",
-                    '"{cell}" may be {small:g} or {large:.0f}. Name the decimal mark with '
-                    '--decimal "," or --decimal ".", or write the number with more or fewer '
-                    "decimals.",
-                    cell=f"{value:.3f}".replace(".", mark),
-                    small=value,
-                    large=value * 1000,
-                ),
-                rows[doubtful[0]],
+            raise table.refusal(
+                "doubtful_decimal",
+                '"{cell}" may be {small:g} or {large:.0f}. Name the decimal mark with '
+                '--decimal "," or --decimal ".", or write the number with more or fewer decimals.',
+                row=rows[doubtful[0]],
+                cell=f"{value:.3f}".replace(".", mark),
+                small=value,
+                large=value * 1000,
             )
         if mark not in marks:
             values[doubtful] = np.round(values[doubtful] * 1000)

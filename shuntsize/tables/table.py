@@ -215,6 +215,12 @@ class Table:
             text = joined([text, advice])
         return InputError(text)
 
+    def refusal(
+        self, code: str, template: str, /, row: int | None = None, **values: object
+    ) -> InputError:
+        """Return the `error` of a `message`."""
+        return self.error(message(code, template, **values), row)
+
     def place_of(self, row: int) -> str:
         return message("row_of_file", "{file}, row {row}", file=self.place, row=row)
 

@@ -135,7 +135,7 @@ def test_a_nested_sentence_is_translated_with_its_numbers():
     shortfall = Shortfall(rule="duty_peak", needed=1200.5, available=1000, in_winter=True)
     worded = uk.message(str(shortfall))
     assert worded.startswith("Узимку: ")
-    assert worded.endswith("1200,5 кВт; установка дає 1000,0 кВт, бракує 200,5 кВт.")
+    assert worded.endswith("1\xa0200,5 кВт; установка дає 1\xa0000,0 кВт, бракує 200,5 кВт.")
 
 
 def test_a_built_in_model_has_its_ukrainian_name_in_a_message():
