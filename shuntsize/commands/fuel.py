@@ -20,7 +20,7 @@ _READ_FLAGS = ("encoding", "separator", "sheet", "decimal")
 
 norm = typer.Typer(
     name="norm",
-    help="Work out a published fuel norm, for a shift of shunting or for a trip.",
+    help="Work out a published fuel norm, for a shift or a trip.",
     no_args_is_help=True,
     rich_markup_mode=None,
 )
@@ -50,7 +50,7 @@ def fuel(
     lang: Lang = "en",
     as_json: AsJson = False,
 ) -> None:
-    """Give the old locomotive's fuel on a duty by the published models."""
+    """Give the old locomotive's fuel by the published models."""
     if twin:
         _twin_unit(paths or [], study_path, reading | {"model": model}, lang, as_json)
         return
@@ -108,7 +108,7 @@ def verify(
     lang: Lang = "en",
     as_json: AsJson = False,
 ) -> None:
-    """Recompute the papers' figures, or rank and calibrate the fuel models on measured fuel."""
+    """Check the papers' figures, or rank and calibrate fuel models."""
     from shuntsize.verification.published import verify_published
     from shuntsize.verification.ranking import rank_models
 
@@ -151,7 +151,7 @@ def trip(
     lang: Lang = "en",
     as_json: AsJson = False,
 ) -> None:
-    """Give the fuel norm of a main-line trip, with a line for each factor."""
+    """Give a main-line trip's fuel norm, factor by factor."""
     from shuntsize.norms.trip import load_trip, trip_norm
 
     given = load_trip(path)

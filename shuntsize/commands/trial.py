@@ -32,7 +32,7 @@ def trial(
     as_json: AsJson = False,
     force: Force = False,
 ) -> None:
-    """Measure the fuel that a change saved, from shifts before and after it."""
+    """Measure a change's saving, from shifts before and after it."""
     from shuntsize.duty_cycles.reading import read_duty
     from shuntsize.reports.out_folder import check_out_folder
     from shuntsize.reports.trial_report import print_trial, write_trial
@@ -50,4 +50,4 @@ def trial(
     result = saving.trial(earlier, later, study, expect=promised)
     if out:
         write_trial(result, out, lang=lang, force=force)
-    show(result, lambda result: print_trial(result, lang), as_json, lang)
+    show(result, lambda result: print_trial(result, lang, out), as_json, lang)

@@ -62,7 +62,7 @@ def write_trial(
     write_run(Path(folder), TRIAL_FILES, files, force)
 
 
-def print_trial(result: Trial, lang: str) -> None:
+def print_trial(result: Trial, lang: str, folder: Path | None = None) -> None:
     screen, tr = console(), translator(lang)
     headline, *details = map(plain, _findings(result, tr))
     screen.print(headline, style="bold")
@@ -70,6 +70,8 @@ def print_trial(result: Trial, lang: str) -> None:
     screen.print(facts((figure.header(tr), figure.of(result, tr)) for figure in _FIGURES))
     screen.print()
     screen.print(grid_table(_periods(result, tr)))
+    if folder:
+        screen.print("\n" + tr("Report: {path}", path=folder / REPORT_FILE), soft_wrap=True)
 
 
 def _findings(result: Trial, tr: Translator) -> list[str]:
@@ -103,7 +105,9 @@ def _findings(result: Trial, tr: Translator) -> list[str]:
                 later=tr.number(result.shifts_needed - earlier),
             )
         )
-    if result.verdict and result.promised_for:
+    if result.promised_percent == 0:
+        found.append(tr("No saving was promised: the advice was to keep the locomotive as it is."))
+    elif result.verdict and result.promised_for:
         found.insert(0, tr(_VERDICTS[result.verdict], promised=tr.percent(result.promised_percent)))
         found.append(tr("The promise was for: {option}.", option=tr.message(result.promised_for)))
     return found
@@ -144,7 +148,7 @@ def _chart(result: Trial, tr: Translator) -> theme.Chart:
         shifts(result.after, tr("Shifts after"), theme.BLUE, "diamond"),
         line(tr("Expected without the change"), theme.MUTED, "solid", 0.0),
     ]
-    if result.promised_percent is not None:
+    if result.promised_percent:
         traces.append(line(tr("Promised"), theme.GREEN, "dash", result.promised_percent))
     return theme.chart(
         tr,

@@ -5,6 +5,9 @@ from pathlib import Path
 import plotly.graph_objects as go
 import pytest
 
+from shuntsize import load_result
+from shuntsize.sizing.result.stored import json_bytes
+
 PROMISE = Path(__file__).parents[1] / "released" / "316f0cc" / "stored" / "size"
 
 
@@ -43,6 +46,7 @@ def test_the_terminal_and_the_page_lead_with_the_verdict(cli, periods, tmp_path,
     run = cli("trial", *periods, "--expect", PROMISE, "--out", out, "--lang", lang)
     page = (out / "report.html").read_text(encoding="utf-8")
     assert run.out.startswith(headline)
+    assert str(out / "report.html") in run.out
     assert f"<h1>{headline}</h1>" in page
     assert "new & 1" not in page
     assert json.loads((out / "trial.json").read_bytes())["verdict"] == "confirmed"
@@ -50,6 +54,15 @@ def test_the_terminal_and_the_page_lead_with_the_verdict(cli, periods, tmp_path,
     before, after, expected, _ = go.Figure(chart).data
     assert (before.y[0], expected.y[0]) == pytest.approx((200 / 12, 200 / 12))
     assert after.y[0] == pytest.approx(0.6 * 200 / 12)
+
+
+def test_advice_to_keep_the_locomotive_is_no_promise_to_confirm(cli, periods, tmp_path):
+    stored = load_result(PROMISE)
+    kept = tuple(option for option in stored.table if option.kind == "keep")
+    (tmp_path / "result.json").write_bytes(json_bytes(stored.derived(options=kept)))
+    text = " ".join(cli("trial", *periods, "--expect", tmp_path).out.split())
+    assert text.startswith("The locomotive burns less than before.")
+    assert "No saving was promised" in text
 
 
 def test_a_trial_replaces_its_own_files_but_never_the_promise(cli, periods, tmp_path):
