@@ -8,6 +8,7 @@ from shuntsize.reports.summary import engineering, names
 from shuntsize.reports.summary.figures import FIGURES_OF, OPTION, Section, by_subject
 from shuntsize.reports.summary.sheet import Sheet, period
 from shuntsize.reports.translation.translator import Translator
+from shuntsize.sizing.problem.plant import PlantName
 from shuntsize.sizing.result.result import NoFit
 
 _OF_PLANT = ("decided_saving", "saving", "capability", "dispatch")
@@ -19,7 +20,7 @@ _FOLDS = {
     "evidence": (engineering.evidence, ("demand", "tank", "shifts")),
 }
 """The parts below the sheet to sign, each with its sections and then its charts."""
-_IN_PROPORTION_TO_HOURS = {"co2_kg_per_year", "nox_kg_per_year", "pm_kg_per_year"}
+_IN_PROPORTION_TO_HOURS = {f"{what}_kg_per_year" for what in ("fuel", "co2", "nox", "pm")}
 
 
 def result_page(sheet: Sheet, plotly_src: str | None = None) -> str:
@@ -55,20 +56,22 @@ def result_page(sheet: Sheet, plotly_src: str | None = None) -> str:
 
 def no_fit_page(no_fit: NoFit, tr: Translator) -> str:
     """Return what binds, by how much, and what would fit."""
+
+    def plant(name: PlantName) -> str:
+        return tr("The plant: {plant}.", plant=names.plant_with_ids(name, tr))
+
     misfit, nearest = no_fit.misfit, tr("Not even an engine without storage fits")
     lacks = list(map(tr.message, misfit.shortfalls))
     if misfit.nearest:
         nearest = tr("The nearest design that fits, and what it lacks")
-        lacks.insert(0, names.plant_with_ids(misfit.nearest, tr) + ".")
+        lacks.insert(0, plant(misfit.nearest))
     sections = [Section(nearest, lacks)]
     if misfit.would_fit:
         remedy = tr("If the locomotive has that room, raise [limits] in the study and size again.")
         limits = [(names.input_name(use.limit, tr), use) for use in misfit.limits]
         grid = by_subject(tr("Limit that binds"), limits, FIGURES_OF["room"], tr)
         title = tr("What would do the job with the least extra room")
-        sections.append(
-            Section(title, [f"{names.plant_with_ids(misfit.would_fit, tr)}.", remedy], grid)
-        )
+        sections.append(Section(title, [plant(misfit.would_fit), remedy], grid))
     # The first piece of advice says in study keys what the table of limits says.
     advice = misfit.advice[bool(misfit.limits) :]
     sections.append(Section(tr("What to change"), list(map(tr.message, advice))))

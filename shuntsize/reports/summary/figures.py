@@ -4,7 +4,6 @@
 terminal, the page, the workbook and the fleet only lay them out.
 """
 
-import math
 import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from functools import reduce
@@ -156,8 +155,7 @@ def chance_percent(share: float | None, tr: Translator) -> str:
     if share is None:
         return UNKNOWN
     percent = round(100 * share, 6)
-    whole = math.floor(percent) if percent > 50 else math.ceil(percent)
-    return ">99%" if percent > 99 else "<1%" if percent < 1 else tr.percent(whole, 0)
+    return ">99%" if percent > 99 else "<1%" if percent < 1 else tr.percent(percent, 0)
 
 
 def _figure(path: str, row: dict[str, Any]) -> Figure:

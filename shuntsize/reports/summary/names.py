@@ -6,6 +6,7 @@ from importlib import resources
 
 from shuntsize.reports.summary.figures import Figure
 from shuntsize.reports.translation.translator import Translator
+from shuntsize.sizing.decision.chance import Span
 from shuntsize.sizing.decision.ranking import RankedOption
 from shuntsize.sizing.problem.limits import LIMIT_NAMES
 from shuntsize.sizing.problem.plant import PlantName
@@ -47,6 +48,15 @@ def input_value(item: Input, tr: Translator) -> str:
 def real_price(real: RealPrice, tr: Translator) -> str:
     low, high = tr.rough(real.low), tr.rough(real.high)
     return low if low == high else f"{low}–{high}"
+
+
+def widest_doubt(span: Span, tr: Translator) -> str:
+    return tr(
+        "The widest doubt: “{input}” may be {low} to {high} times the figure taken.",
+        input=named("assumptions", span.input, tr),
+        low=tr.exact(round(span.low, 2)),
+        high=tr.exact(round(span.high, 2)),
+    )
 
 
 def option_name(option: RankedOption, tr: Translator) -> str:

@@ -123,13 +123,7 @@ class Sheet:
         if not (option is self.decided and decision and decision.chance and decision.chance.spans):
             return text
         widest = min(decision.chance.spans, key=lambda span: span.spread_without)
-        why = tr(
-            "The widest doubt: “{input}” may be {low} to {high} times the figure taken.",
-            input=names.named("assumptions", widest.input, tr),
-            low=tr.exact(round(widest.low, 2)),
-            high=tr.exact(round(widest.high, 2)),
-        )
-        return f"{text} {why}"
+        return f"{text} {names.widest_doubt(widest, tr)}"
 
     @property
     def better_quote(self) -> str:
@@ -324,11 +318,13 @@ class Sheet:
     def real_price(self) -> str:
         """The retrofit's price beside that of real ones, where its conversion is assumed."""
         tr, money, real = self.tr, self.design.money, self.result.real_prices
-        if not (money and real and self.copes):
+        if not (money and real and self.economics):
             return ""
+        price = money.investment.purchase_price
+        in_dollars = f" ({tr.rough(price / self.economics.per_usd)} USD)" * (self.currency != "USD")
         return tr(
             "The retrofit is taken to cost {price}; real ones cost USD {cost} in {year}.",
-            price=f"{tr.rough(money.investment.purchase_price)} {self.currency}",
+            price=f"{tr.rough(price)} {self.currency}{in_dollars}",
             cost=names.real_price(real[0], tr),
             year=real[0].year,
         )

@@ -8,7 +8,7 @@ from rich.box import SIMPLE_HEAD
 from rich.console import Console, JustifyMethod
 from rich.table import Table
 
-from shuntsize.reports.summary.figures import Grid, Section
+from shuntsize.reports.summary.figures import Grid, Section, Tile
 
 Facts = Iterator[tuple[str, str]]
 
@@ -73,6 +73,15 @@ def facts(rows: Iterable[tuple[str, str]]) -> Table:
     for row in rows:
         result.add_row(*map(plain, row))
     return result
+
+
+def tile_facts(tiles: Iterable[Tile]) -> Table:
+    """Return headline figures, each on a line with its note."""
+    rows = []
+    for label, value, unit, note in tiles:
+        amount = value if value.value is None else f"{value} {unit}".strip().replace(" %", "%")
+        rows.append((label, f"{amount} ({note})" if note else amount))
+    return facts(rows)
 
 
 def figure(value: float | None, digits: int = 0, unit: str = "") -> str:

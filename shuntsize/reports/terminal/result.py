@@ -7,9 +7,8 @@ from rich.console import Group, RenderableType
 from rich.text import Text
 
 from shuntsize.reports.summary import engineering, names
-from shuntsize.reports.summary.figures import Tile
 from shuntsize.reports.summary.sheet import COLUMNS, Sheet
-from shuntsize.reports.terminal.console import console, facts, grid_table, plain, print_section
+from shuntsize.reports.terminal.console import console, grid_table, plain, print_section, tile_facts
 from shuntsize.reports.translation.translator import translator
 from shuntsize.sizing.result.result import Result
 from shuntsize.sizing.result.stored import REPORT_FILE
@@ -41,7 +40,7 @@ def _blocks(sheet: Sheet) -> Iterator[RenderableType]:
     tr = sheet.tr
     yield Text(plain(sheet.verdict_in_full), style="bold")
     if decided := sheet.decided:
-        yield facts((tile.label, _in_a_line(tile)) for tile in sheet.tiles(decided))
+        yield tile_facts(sheet.tiles(decided))
         yield grid_table(sheet.table(COLUMNS))
         yield ""
         plant = names.option_with_plant(decided, tr).partition("\n")[2]
@@ -52,11 +51,6 @@ def _blocks(sheet: Sheet) -> Iterator[RenderableType]:
     yield from map(_CAUTION.format, (*sheet.caveats, *_notes(sheet)))
     if sheet.next_step:
         yield f"{tr('Next step')}: {sheet.next_step}"
-
-
-def _in_a_line(tile: Tile) -> str:
-    unit = "" if tile.value.value is None else tile.unit
-    return f"{tile.value} {unit}".strip().replace(" %", "%") + f" ({tile.note})" * bool(tile.note)
 
 
 def _notes(sheet: Sheet) -> list[str]:

@@ -83,6 +83,17 @@ def test_the_page_prints_as_one_sheet_and_so_does_the_specification(read, reques
     assert sheets_of_paper(page) == 1
 
 
+def test_a_crowded_sheet_still_prints_as_one_even_from_a_phone(read, full_result):
+    caveats = ("A caveat that takes two or three lines of its column to say it all. " * 2,) * 14
+    page = read(full_result.derived(caveats=caveats), "uk", 360)
+    page.fill("[name=fuel_price_per_kg]", "2")
+    assert sheets_of_paper(page) == 1
+    assert (
+        0.6 < float(page.evaluate("document.documentElement.style.getPropertyValue('--fit')")) < 1
+    )
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
 def test_the_what_if_gives_the_librarys_figures_and_reset_undoes_it(read, dated_result):
     page, tr, winners = read(dated_result, "uk"), translator("uk"), set()
     sheet, written = Sheet(dated_result, tr), page.inner_text("#sheet")

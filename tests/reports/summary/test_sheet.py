@@ -48,8 +48,8 @@ def test_the_mark_of_todays_fuel_follows_its_ranges_width(full_result, source, k
 
 
 def test_a_chance_is_never_a_certainty():
-    shown = [chance_percent(share, EN) for share in (0, 0.001, 0.01, 0.57, 0.99, 0.999, 1)]
-    assert shown == ["<1%", "<1%", "1%", "57%", "99%", ">99%", ">99%"]
+    shown = [chance_percent(share, EN) for share in (0, 0.001, 0.01, 0.404, 0.57, 0.99, 0.999, 1)]
+    assert shown == ["<1%", "<1%", "1%", "40%", "57%", "99%", ">99%", ">99%"]
 
 
 @pytest.mark.parametrize("lang", ["en", "uk"])
@@ -160,6 +160,13 @@ def test_the_terminal_names_a_new_engine_that_wins(plug_in_result, renderings):
     assert "The plant: 400 kW diesel without storage" in terminal.partition("Next step")[0]
 
 
+def test_a_price_in_another_currency_is_set_beside_real_ones_in_dollars(full_result):
+    economics = full_result.economics.model_copy(update={"currency": "UAH", "currency_per_usd": 40})
+    price = full_result.recommended.money.investment.purchase_price
+    said = Sheet(full_result.derived(economics=economics), EN).real_price
+    assert f"{EN.rough(price)} UAH ({EN.rough(price / 40)} USD); real ones cost USD" in said
+
+
 def test_a_figure_of_a_part_that_no_option_has_is_left_out(full_result, renderings):
     assert not re.search("Electricity|Grant,|without the grant", renderings(full_result)[0])
 
@@ -192,6 +199,7 @@ def test_a_design_that_does_not_cope_claims_no_saving(
     terminal, page, book = renderings(result)
     assert terminal.startswith(f"Do not build this design: {headline}")
     assert not {"Options", "Cash flow", "Specification"} & set(book)
+    assert "Approved by" not in page
     del book["Assumptions"]
     for text in (terminal, page.partition(" Inputs ")[0], spaced(str(book))):
         assert remedy in text

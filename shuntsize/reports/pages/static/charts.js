@@ -6,6 +6,8 @@ let charts = writtenCharts();
 const NARROW_PX = 460; // Below this, the numbers of an axis would run into each other.
 const TICK_GAP_PX = 3;
 const PRINT_WIDTH_PX = 920; // A4, less the margins and before the zoom in page.css.
+const PRINT_HEIGHT_PX = 980; // A4 leaves 1,030; the rest allows for a printer's wider margins.
+const LEAST_FIT = 0.6; // Smaller print could not be read, so a longer sheet runs on.
 // On a touch screen Plotly takes a single tap for a double click, which would undo the zoom.
 const CONFIG = { displayModeBar: false, showTips: false, doubleClick: false };
 
@@ -51,9 +53,19 @@ addEventListener("reset", () => {
   drawCharts();
 });
 
-// Browsers lay a page out for paper after this event, so the width cannot be measured.
-addEventListener("beforeprint", () => drawCharts((box) => PRINT_WIDTH_PX / (box.closest(".pair") ? 2 : 1)));
+// Browsers lay a page out for paper only after this event, so the class `paper` does it first.
+addEventListener("beforeprint", () => {
+  const [page, sheet] = [document.documentElement, document.getElementById("sheet")];
+  page.classList.add("paper");
+  drawCharts((box) => PRINT_WIDTH_PX / (box.closest(".pair") ? 2 : 1));
+  // Smaller print also breaks into fewer lines, so try each size.
+  for (let fit = 1; sheet && fit >= LEAST_FIT; fit -= 0.04) {
+    page.style.setProperty("--fit", fit);
+    if (sheet.getBoundingClientRect().height <= PRINT_HEIGHT_PX) break;
+  }
+});
 addEventListener("afterprint", () => {
+  document.documentElement.classList.remove("paper");
   document.querySelector(".alone")?.classList.remove("alone");
   drawCharts();
 });
