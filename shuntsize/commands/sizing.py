@@ -139,14 +139,19 @@ def report(
     from shuntsize.reports.fleet_outputs import write_fleet_report
     from shuntsize.reports.outputs import load_stored, write_report
     from shuntsize.reports.translation.translator import translator
+    from shuntsize.reports.trial_report import write_trial
+    from shuntsize.sizing.result.stored import REPORT_FILE
     from shuntsize.sweeps.fleet import FLEET_FILE, load_fleet
+    from shuntsize.trials.saving import TRIAL_FILE, load_trial
 
     if (folder / FLEET_FILE).exists():
-        page = write_fleet_report(load_fleet(folder), folder, lang=lang, force=force)
+        write_fleet_report(load_fleet(folder), folder, lang=lang, force=force)
+    elif (folder / TRIAL_FILE).exists():
+        write_trial(load_trial(folder), folder, lang=lang, force=force)
     else:
-        page = write_report(load_stored(folder), folder, lang=lang, force=force)
+        write_report(load_stored(folder), folder, lang=lang, force=force)
     tr = translator(lang)
-    print(tr("Report: {path}", path=page))
+    print(tr("Report: {path}", path=folder / REPORT_FILE))
 
 
 @with_read_options
