@@ -89,7 +89,7 @@ def saving_chart(split: SavingSplit, new_kg: float, tr: Translator) -> Chart:
         (tr("Today, idling"), split.old_working_kg, split.old_idling_kg, theme.LIGHT_GREY),
     ]
     for step in FIGURES_OF["saving"]:
-        if kg := step.of(split, tr).value:
+        if round(kg := step.of(split, tr).value or 0.0, 2):
             colour = theme.GREEN if kg > 0 else theme.ORANGE
             rows.append((tr(step.label), sum(rows[-1][1:3]), -kg, colour))
     rows.append((tr("After the change"), 0.0, new_kg, theme.BLUE))

@@ -99,11 +99,6 @@ def money(sheet: Sheet) -> Sections:
 
 def design(sheet: Sheet) -> Sections:
     result, tr, plant = sheet.result, sheet.tr, sheet.design
-    shown = [(tr("The best choice"), result.decided_design)] if result.decided_design else []
-    shown.append((tr("The retrofit") if result.picks else tr("Simulated design"), plant))
-    if result.picks:
-        shown.append((tr("Least fuel with a new engine"), result.design))
-    yield Section(tr("The plants in figures"), grid=designs_grid(shown, sheet))
     if advice := result.recommendation:
         rivals = [
             (
@@ -118,6 +113,11 @@ def design(sheet: Sheet) -> Sections:
             list(_sizing_rules(sheet)),
             Grid([tr("Nearest rival"), tr("Design"), tr("Why it lost")], rivals),
         )
+    shown = [(tr("The best choice"), result.decided_design)] if result.decided_design else []
+    shown.append((tr("The retrofit") if result.picks else tr("Simulated design"), plant))
+    if result.picks:
+        shown.append((tr("Least fuel with a new engine"), result.design))
+    yield Section(tr("The plants in figures"), grid=designs_grid(shown, sheet))
     trains = (
         [(f"{tr.exact(x.grade_permille)}‰", x) for x in plant.capability.trains]
         if plant.capability
