@@ -70,7 +70,7 @@ def about_limits(plant: Plant, study: Study) -> Iterator[str]:
     for use in exceeded_limits(plant, study):
         table = "limits" if use.allowed == getattr(study.limits, use.limit) else "old_engine"
         yield message(
-            "exceeds_room",
+            "exceeds_limit",
             "{design} is over the limit on {name}: it takes {used:,g} of {allowed:,g} {unit}. If "
             "there is more room, raise {table}.{limit} in the study.",
             design=plant,

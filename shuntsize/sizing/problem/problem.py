@@ -98,11 +98,13 @@ class Season:
 
     @cached_property
     def _without_bus(self) -> "Season":
+        # The baseline holds the auxiliaries, so standing cannot ask more of them than working.
+        own = self.locomotive
+        standing_kw = own.standing_auxiliary_kw and min(own.standing_auxiliary_kw, own.auxiliary_kw)
+        loads = {"standing_auxiliary_kw": standing_kw, "stopped_auxiliary_kw": 0.0}
         return replace(
             self,
-            locomotive=self.locomotive.derived(
-                traction_converter_efficiency=1.0, stopped_auxiliary_kw=0.0
-            ),
+            locomotive=own.derived(traction_converter_efficiency=1.0, **loads),
             winter=self.winter and self.winter.derived(extra_auxiliary_kw=0.0),
         )
 

@@ -149,7 +149,7 @@ def _damaged(path: Path, cause: object) -> InputError:
         message(
             "result_damaged",
             "{path}: is damaged, from a newer shuntsize, or no result ({cause}). Upgrade, or run "
-            "`shuntsize size` again with --out and --force.",
+            "the command that wrote it again, with --force.",
             path=path,
             cause=cause,
         )

@@ -113,7 +113,8 @@ def test_stop_start_agrees_with_a_plain_loop_and_the_crews_stops_alone_burn_the_
     powers_kw = np.repeat(random.choice([0, 0, 60, 300], 60), random.integers(1, 20, 60))
     a_duty = with_stops(random, duty(*[(kw, 60) for kw in powers_kw]))
     measured_kg = random.uniform(0.8, 1.3) * (9 * a_duty.running_s + 0.2 * powers_kw * 60) / HOUR
-    problem = problem_of(replace(a_duty, fuel_kg=measured_kg), DEFAULTS)
+    own = study_from({"locomotive": {"standing_auxiliary_kw": (4, 15)[seed % 2]}})
+    problem = problem_of(replace(a_duty, fuel_kg=measured_kg), own)
     keep, stop_start = (
         evaluate(problem, p) for p in problem.offers.old_plants() if p.drives_directly
     )
