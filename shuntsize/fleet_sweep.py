@@ -5,18 +5,41 @@ from contextlib import closing
 from functools import partial
 from pathlib import Path
 
+from pydantic import Field
+
+from shuntsize import __version__
 from shuntsize.errors import InputError
-from shuntsize.files import sole_writer
+from shuntsize.files import printable, sole_writer, write_together
 from shuntsize.messages import message
+from shuntsize.records import Record, validated
 from shuntsize.reports.fleet_outputs import check_sweep_folder, duty_files, write_fleet
 from shuntsize.reports.pages.page import PLOTLY_FILE, plotly_script
 from shuntsize.reports.translation.translator import translator
 from shuntsize.study.loading import study_files
+from shuntsize.sweeps.cases import cases_of, variants_of
+from shuntsize.sweeps.checkpoints import program_version
 from shuntsize.sweeps.fleet import Fleet, Goal, Value
-from shuntsize.sweeps.pipeline import Request, Step, run_sweep
+from shuntsize.sweeps.folder import find_locomotives
+from shuntsize.sweeps.kits import MOST_CANDIDATES
+from shuntsize.sweeps.pipeline import Rounds, Step, about_groups, groups_of
 from shuntsize.sweeps.workers.cluster import Cluster
 from shuntsize.sweeps.workers.pool import Workers
 from shuntsize.sweeps.workers.processes import Processes, usable_cores
+
+_NOT_PROVEN = message(
+    "plans_not_proven",
+    "The solver stopped early, so some plans are not proven to be the best; each gives its gap. "
+    "Raise solver.time_limit_s.",
+)
+
+
+class _Asked(Record):
+    """The options that have a range. A refusal names them as the command line does."""
+
+    kits: int = Field(ge=0, le=MOST_CANDIDATES, alias="--kits")
+    goal: Goal | None = Field(alias="--goal")
+    budget: float | None = Field(ge=0, alias="--budget")
+    jobs: int | None = Field(ge=1, alias="--jobs")
 
 
 def sweep(
@@ -46,27 +69,32 @@ def sweep(
     A duty that fails is a row of ``Fleet.duties``, and raises nothing.
     """
     translator(lang)
-    request = Request(
-        folder=Path(folder),
-        out=Path(out),
-        study=None if study is None else Path(study),
-        overrides=overrides or {},
-        vary=vary or {},
-        join=join,
-        full=full,
-        kits=kits,
-        goal=goal,
-        budget=budget,
-        lang=lang,
-        dispatch=dispatch,
-        all_formats=all_formats,
-        shared_files={PLOTLY_FILE: plotly_script().encode()},
-    )
-    check_sweep_folder(request.out, study_files([request.study]), force)
-    render = partial(duty_files, lang, dispatch)
-    with sole_writer(request.out), closing(_workers(jobs, scheduler)) as workers:
-        fleet = run_sweep(request, workers, render, progress or (lambda _: None))
-        write_fleet(fleet, request.out, lang, force)
+    given = {"--kits": kits, "--goal": goal, "--budget": budget, "--jobs": jobs}
+    asked, variants = validated(_Asked, given, ""), variants_of(vary or {})
+    folder, out, study = Path(folder), Path(out), None if study is None else Path(study)
+    check_sweep_folder(out, study_files([study]), force)
+    values = {value for variant in variants for value in variant.values()}
+    members, warnings = find_locomotives(folder, out, study, join, values, all_formats)
+    cases = cases_of(members, variants, overrides or {})
+    groups = groups_of(cases, asked.kits, asked.goal, asked.budget)
+    warnings += about_groups(groups, asked.goal)
+
+    with sole_writer(out), closing(_workers(asked.jobs, scheduler)) as workers:
+        write_together(out, {PLOTLY_FILE: plotly_script().encode()})
+        settings = (program_version(), full, lang, dispatch)
+        rounds = Rounds(out, settings, workers, progress or (lambda _: None))
+        rounds.size(cases, full, partial(duty_files, lang, dispatch))
+        if asked.kits:
+            rounds.try_kits(groups)
+        programmes = tuple(rounds.plan(groups))
+        fleet = Fleet(
+            version=__version__,
+            name=printable(folder.resolve().name),
+            duties=tuple(rounds.rows[case] for case in cases),
+            programmes=programmes,
+            warnings=(*warnings, *[_NOT_PROVEN] * any(not one.is_proven for one in programmes)),
+        )
+        write_fleet(fleet, out, lang, force)
     return fleet
 
 
@@ -76,14 +104,6 @@ def _workers(jobs: int | None, scheduler: str | None) -> Workers:
             message(
                 "jobs_and_scheduler",
                 "Give --jobs for this machine or --scheduler for a cluster, not both.",
-            )
-        )
-    if jobs is not None and jobs < 1:
-        raise InputError(
-            message(
-                "jobs_too_few",
-                "--jobs is {jobs}. Give 1 or more, or leave it out to use every core.",
-                jobs=jobs,
             )
         )
     return Processes(jobs or usable_cores()) if scheduler is None else Cluster(scheduler)

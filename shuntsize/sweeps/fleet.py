@@ -5,19 +5,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
 
-from pydantic import ValidationError
-
-from shuntsize.errors import InputError
-from shuntsize.messages import message
 from shuntsize.records import Document, Record, Text
+from shuntsize.sizing.decision.chance import Span
 from shuntsize.sizing.decision.ranking import RankedOption
 from shuntsize.sizing.economics.money import ValueSplit
 from shuntsize.sizing.optimisation.highs import Status
 from shuntsize.sizing.problem.plant import Action, PlantName
 from shuntsize.sizing.result.design import Design
-from shuntsize.sizing.result.stored import (
-    REPORT_FILE,
-)
+from shuntsize.sizing.result.inputs import RealPrice
+from shuntsize.sizing.result.stored import REPORT_FILE, load_document
 
 Goal = Literal["fuel", "cost"]
 Value = bool | int | float | str
@@ -58,6 +54,11 @@ class Gains(Record):
         """Return the sums. One is unknown if any of its parts is."""
         columns = {key: [getattr(part, key) for part in parts] for key in Gains.model_fields}
         return Gains(**{k: None if None in x else math.fsum(x) for k, x in columns.items()})
+
+    @property
+    def net_present_value_without_grant(self) -> float | None:
+        value = self.net_present_value
+        return None if value is None else value - (self.grant or 0.0)
 
     def gain(self, goal: Goal) -> float:
         return self.fuel_saved_kg_per_year if goal == "fuel" else self.net_present_value or 0.0
@@ -134,6 +135,10 @@ class SweptDuty(Record):
     """Its own table, best first, without quotes and without each row's ``money``."""
     advice: Text | None = None
     """What to measure first."""
+    widest_doubt: Span | None = None
+    """The input that widens the range of its value the most."""
+    real_price: RealPrice | None = None
+    """What real conversions have cost, if its study assumes that price."""
 
 
 class Totals(Gains):
@@ -231,6 +236,9 @@ class Programme(Record):
     def is_proven(self) -> bool:
         return all(plan.status == "optimal" for plan in (*self.plans, self.design_for_each))
 
+    def covers(self, duty: SweptDuty) -> bool:
+        return (duty.variant, duty.currency) == (self.variant, self.currency)
+
     def kit_number(self, kit: Kit) -> int:
         return self.chosen.kits.index(kit) + 1
 
@@ -251,8 +259,7 @@ class Fleet(Document):
 
     def planned(self, programme: Programme) -> list[tuple[SweptDuty, PlannedAction]]:
         """Return each locomotive of a programme with its action, the best use of money first."""
-        group = (programme.variant, programme.currency)
-        duties = {d.name: d for d in self.duties if (d.variant, d.currency) == group}
+        duties = {duty.name: duty for duty in self.duties if programme.covers(duty)}
         actions = {action.name: action for action in programme.actions}
         if not actions:  # An earlier version stored the conversions alone.
             for one in programme.conversions:
@@ -272,25 +279,4 @@ DUTIES_FOLDER = "duties"
 
 def load_fleet(folder: str | Path) -> Fleet:
     """Return the result of the sweep that wrote a folder."""
-    path = Path(folder) / FLEET_FILE
-    try:
-        return Fleet.model_validate_json(path.read_bytes())
-    except OSError as error:
-        raise InputError(
-            message(
-                "fleet_unreadable",
-                "{path}: cannot be read ({cause}). Give the folder that --out wrote.",
-                path=path,
-                cause=error.strerror,
-            )
-        ) from error
-    except ValidationError as error:
-        raise InputError(
-            message(
-                "fleet_damaged",
-                "{path}: is damaged, or from a newer shuntsize ({cause}). Run `shuntsize sweep` "
-                "again with --force: it redoes only what is missing.",
-                path=path,
-                cause=error.errors()[0]["msg"],
-            )
-        ) from error
+    return load_document(Path(folder) / FLEET_FILE, Fleet)

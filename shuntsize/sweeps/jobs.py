@@ -1,7 +1,7 @@
 """What a worker does: size a duty, or try kits on it. Files travel as bytes, on no shared disk."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -10,9 +10,9 @@ from pydantic import Field
 from shuntsize.errors import InfeasibleError, InputError
 from shuntsize.records import Document, Record, Text
 from shuntsize.sizing.decision.chance import Chance, Response, Trials
-from shuntsize.sizing.decision.ranking import RankedOption, ranked
 from shuntsize.sizing.decision.table import Table
-from shuntsize.sizing.economics.option import Option, Year, evaluate
+from shuntsize.sizing.economics.money import Investment
+from shuntsize.sizing.economics.option import Option, evaluate
 from shuntsize.sizing.optimisation.infeasible import NothingFitsError
 from shuntsize.sizing.pipeline import size_with_table
 from shuntsize.sizing.problem.plant import Plant, PlantName
@@ -24,12 +24,13 @@ from shuntsize.sizing.threads import one_thread
 from shuntsize.study.economics import Economics
 from shuntsize.sweeps.cases import DutyFiles, with_advice
 from shuntsize.sweeps.checkpoints import digest
-from shuntsize.sweeps.fleet import Gains, Kit, SweptDuty
+from shuntsize.sweeps.fleet import Kit, PlannedAction, SweptDuty
 
 Render = Callable[[Result | NoFit, SweptDuty], dict[str, bytes]]
 """Returns a duty's files by name, given its result and its row. It must be picklable."""
 
 _CHEAPEST_OF_A_KIND = 3
+_MONEY = ("outlay", "grant", "net_present_value", "money_saved_per_year", "payback_years", "split")
 _NOT_HARDWARE = {"price", "module_price", "upkeep_share_per_year", "source", "assumed", "caveat"}
 _ANALYSES = {
     **dict.fromkeys(("room", "capability", "winter", "year", "money", "saving_split", "hardware")),
@@ -38,25 +39,12 @@ _ANALYSES = {
 }
 
 
-class FleetOption(RankedOption):
-    """A row of a locomotive's table of options, with the kit that it is, if it has storage."""
+class Offer(Record):
+    """An option of a locomotive, as a plan would hold it but for its chance."""
 
-    kit: Kit | None
-    year: Year
-    warnings: tuple[Text, ...]
-    caveats: tuple[Text, ...]
-
-    @property
-    def gains(self) -> Gains:
-        return Gains(
-            fuel_saved_kg_per_year=self.year.old_fuel_kg - self.year.fuel_kg,
-            co2_saved_kg_per_year=self.year.co2_saved_kg,
-            grid_kwh_per_year=self.year.grid_kwh,
-            outlay=self.outlay,
-            net_present_value=self.net_present_value,
-            grant=self.money and self.money.grant,
-            money_saved_per_year=self.money and self.money.money_saved_per_year,
-        )
+    action: PlannedAction
+    kind: str
+    investment: Investment | None
 
 
 class Need(Record):
@@ -72,8 +60,11 @@ class Sized(Document):
 
     row: SweptDuty
     job_share: float | None = None
-    options: tuple[FleetOption, ...] = ()
-    """All that its sizing replayed, and the leanest, which a tight budget may prefer."""
+    offers: tuple[Offer, ...] = ()
+    """Its own best choice, all else that its sizing replayed, and the leanest plants."""
+    tried: tuple[Kit, ...] = ()
+    kit_offers: tuple[Offer, ...] = ()
+    """Of the fleet's kits that were ``tried`` on it, those that can do its job."""
     needs: tuple[Need, ...] = ()
     economics: Economics | None = None
     chance: Chance | None = None
@@ -84,62 +75,58 @@ class Sized(Document):
     files: dict[str, str] = Field(default_factory=dict)
     """The digests of its result's files."""
 
-    def untried(self, kits: Sequence[Kit], tried: "Tried") -> list[Kit]:
+    def untried(self, kits: Sequence[Kit]) -> list[Kit]:
         """Return the kits that are on offer to this locomotive, and have not been replayed."""
         counts = {need.pair: need.counts for need in self.needs}
-        done = {*tried.kits, *(option.kit for option in self.options)}
+        done = {*self.tried, *(offer.action.kit for offer in self.offers)}
         return [kit for kit in kits if kit not in done and kit.modules in counts.get(kit.pair, ())]
 
-
-class Tried(Document):
-    """The kits that were tried on a duty, and as options those that can do its job."""
-
-    kits: tuple[Kit, ...] = ()
-    options: tuple[FleetOption, ...] = ()
+    def offers_among(self, kits: Sequence[Kit]) -> list[Offer]:
+        """Return its own offers and those of these kits, whatever else an earlier run tried."""
+        able = {offer.action.kit: offer for offer in self.kit_offers}
+        return [*self.offers, *(able[kit] for kit in kits if kit in able)]
 
 
+@one_thread()
 def size_duty(
     files: DutyFiles, blank: SweptDuty, full: bool, render: Render
 ) -> tuple[Sized, dict[str, bytes]]:
     """Size a duty, and return its row with its result's files. ``blank`` has the row's names."""
-    with one_thread():
-        try:
-            result, table = size_with_table(files.read(), files.study, full)
-        except (InfeasibleError, InputError) as error:
-            status = "infeasible" if isinstance(error, InfeasibleError) else "error"
-            row = blank.derived(status=status, message=with_advice(str(error), blank.name))
-            if isinstance(error, NothingFitsError):
-                return Sized(row=row), render(no_fit_result(error), blank)
-            return Sized(row=row.derived(folder=None)), {}
-        trials = Trials(table.problem, table.best_first)
-        further = [evaluate(table.problem, plant) for plant in _further_plants(table, result)]
-        of_options = {text for option in table.best_first for text in about_option(option)}
-        of_verdict = (x for x in result.caveats if x in result.warnings and x not in of_options)
-        about_duty = (*result.duty.warnings, *result.baseline.warnings, *of_verdict)
-        sized = Sized(
-            row=_row(blank, result),
-            job_share=table.problem.job_share,
-            options=_on_offer([*table.replayed, *further], about_duty),
-            needs=[
-                Need(pair=kit_of(f.largest).pair, counts=f.counts, module_kwh=storage.module_kwh)
-                for f in table.families
-                if (storage := f.largest.bank.storage)
-            ],
-            economics=result.economics,
-            chance=result.decision and result.decision.chance,
-            responses={option.kind: trials.responses(option) for option in table.best_first},
-            about_duty=about_duty,
-        )
-        return sized, render(result, blank)
+    try:
+        result, table = size_with_table(files.read(), files.study, full)
+    except (InfeasibleError, InputError) as error:
+        status = "infeasible" if isinstance(error, InfeasibleError) else "error"
+        row = blank.derived(status=status, message=with_advice(str(error), blank.name))
+        if isinstance(error, NothingFitsError):
+            return Sized(row=row), render(no_fit_result(error), blank)
+        return Sized(row=row.derived(folder=None)), {}
+    trials = Trials(table.problem, table.best_first)
+    further = (evaluate(table.problem, plant) for plant in _further_plants(table, result))
+    options = dict.fromkeys([*table.best_first, *table.replayed, *further])
+    of_options = {text for option in table.best_first for text in about_option(option)}
+    of_verdict = (x for x in result.caveats if x in result.warnings and x not in of_options)
+    sized = Sized(
+        row=_row(blank, result),
+        job_share=table.problem.job_share,
+        needs=[
+            Need(pair=kit_of(f.largest).pair, counts=f.counts, module_kwh=storage.module_kwh)
+            for f in table.families
+            if (storage := f.largest.bank.storage)
+        ],
+        economics=result.economics,
+        chance=result.decision and result.decision.chance,
+        responses={option.kind: trials.responses(option) for option in table.best_first},
+        about_duty=(*result.duty.warnings, *result.baseline.warnings, *of_verdict),
+    )
+    return sized.derived(offers=_offers(options, sized)), render(result, blank)
 
 
-def try_kits(files: DutyFiles, sized: Sized, kits: Sequence[Kit], known: Tried) -> Tried:
+@one_thread()
+def try_kits(files: DutyFiles, sized: Sized, kits: Sequence[Kit]) -> Sized:
     """Replay more kits on a duty, for the job that its own options do."""
-    with one_thread():
-        problem = replace(problem_of(files.read(), files.study), job_share=sized.job_share)
-        options = [evaluate(problem, problem.offers.plant_named(kit)) for kit in kits]
-        able = _on_offer(options, sized.about_duty)
-        return Tried(kits=(*known.kits, *kits), options=known.options + able)
+    problem = replace(problem_of(files.read(), files.study), job_share=sized.job_share)
+    able = _offers((evaluate(problem, problem.offers.plant_named(kit)) for kit in kits), sized)
+    return sized.derived(tried=(*sized.tried, *kits), kit_offers=sized.kit_offers + able)
 
 
 def kit_of(plant: Plant) -> Kit:
@@ -156,18 +143,32 @@ def _hardware(entries: tuple[Record | None, ...], ratings: object) -> str:
     return digest([one.model_dump(exclude=_NOT_HARDWARE) for one in entries if one], ratings)[:12]
 
 
-def _on_offer(options: Sequence[Option], about_duty: Sequence[str]) -> tuple[FleetOption, ...]:
+def _offers(options: Iterable[Option], sized: Sized) -> tuple[Offer, ...]:
     """Return the options that a plan may choose. A quote is for one locomotive, so none is."""
     return tuple(
-        FleetOption(
-            **dict(ranked(one)) | {"money": one.money and one.money.derived(cash_flow=())},
-            kit=kit_of(one.plant) if one.plant.bank.storage else None,
-            year=one.year,
-            warnings=tuple(about_option(one)),
-            caveats=tuple(caveats(one.problem, (*about_duty, *about_option(one)), one)),
-        )
+        Offer(action=_action(one, sized), kind=one.kind, investment=one.investment)
         for one in options
         if not one.plant.quote and (one.plant.drives_directly or not one.shortfalls)
+    )
+
+
+def _action(option: Option, sized: Sized) -> PlannedAction:
+    plant, year, money, warnings = option.plant, option.year, option.money, (*about_option(option),)
+    is_new_engine = plant.action == "new_engine"
+    return PlannedAction(
+        **{key: money and getattr(money, key) for key in _MONEY},
+        name=sized.row.name,
+        depot=sized.row.depot,
+        action=plant.action,
+        kit=kit_of(plant) if plant.bank.storage else None,
+        new_engine=plant.without_heaters().named(PlantName) if is_new_engine else None,
+        preheater=plant.preheater is not None,
+        heated_pack=plant.pack_heater is not None,
+        fuel_saved_kg_per_year=year.old_fuel_kg - year.fuel_kg,
+        co2_saved_kg_per_year=year.co2_saved_kg,
+        grid_kwh_per_year=year.grid_kwh,
+        warnings=warnings,
+        caveats=caveats(option.problem, (*sized.about_duty, *warnings), option),
     )
 
 
@@ -191,6 +192,7 @@ def _further_plants(table: Table, result: Result) -> Iterator[Plant]:
 def _row(blank: SweptDuty, result: Result) -> SweptDuty:
     assert result.design.year and result.economics
     decision, recommended = result.decision, result.recommended
+    chance = decision.chance if decision else None
     return blank.derived(
         status="ok",
         design=result.design.derived(**_ANALYSES),
@@ -208,5 +210,7 @@ def _row(blank: SweptDuty, result: Result) -> SweptDuty:
         has_winter=recommended.winter is not None,
         settled=decision and decision.settled,
         options=tuple(row.derived(money=None) for row in result.table if row.kind != "quote"),
-        advice=decision and decision.chance and decision.chance.advice,
+        advice=chance and chance.advice,
+        widest_doubt=chance and min(chance.spans, key=lambda span: span.spread_without),
+        real_price=next(iter(result.real_prices), None),
     )

@@ -27,7 +27,7 @@ def candidate_kits(fleet: Iterable[Sized], goal: Goal, has_budget: bool) -> tupl
     served: dict[Kit, Served] = defaultdict(Counter)
     module_kwh: dict[Kit, float] = {}
     for duty in fleet:
-        gains = {option.kit: option.gains for option in duty.options if option.kit}
+        gains = {one.action.kit: one.action for one in duty.offers if one.action.kit}
         rankings = [sorted(gains, key=lambda kit: -gains[kit].gain(goal))]
         if has_budget:
             rankings.append(sorted(gains, key=lambda kit: -gains[kit].return_on_outlay(goal)))

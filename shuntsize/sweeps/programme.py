@@ -13,7 +13,6 @@ from shuntsize.messages import message
 from shuntsize.progress import step
 from shuntsize.records import Record, RecordT
 from shuntsize.sizing.economics.money import net_present_value
-from shuntsize.sizing.problem.plant import PlantName
 from shuntsize.sweeps.fleet import (
     Assignment,
     Certainty,
@@ -27,17 +26,18 @@ from shuntsize.sweeps.fleet import (
     Terms,
     Totals,
 )
-from shuntsize.sweeps.jobs import FleetOption, Sized
+from shuntsize.sweeps.jobs import Offer, Sized
 from shuntsize.sweeps.plan_model import Purchase, Selection, choose_offers
 from shuntsize.units import FloatArray
 
 _ROUNDING = 1e-9
-_PARTS = {"kind", "engine", "engines", "storage", "modules", "charger", "braking"}
 
 
 class Aim(NamedTuple):
-    """What a programme is to achieve."""
+    """What a programme is to achieve. Money adds up only in one variant and currency."""
 
+    variant: str
+    currency: str
     goal: Goal
     most_kits: int
     budget: float | None
@@ -56,27 +56,26 @@ class _Part(NamedTuple):
 
 
 def plan_programme(
-    fleet: Callable[[], Iterable[tuple[Sized, Sequence[FleetOption]]]],
-    candidates: Sequence[Kit],
-    aim: Aim,
+    fleet: Callable[[], Iterable[Sized]], candidates: Sequence[Kit], aim: Aim
 ) -> Programme:
     """Return the best plan for each number of the candidate kits, and with a design for each.
 
-    ``fleet`` goes through the locomotives with their options, so that all are never held at once.
+    ``fleet`` goes through the locomotives, so that all are never held at once.
     """
     numbers, offers, terms = {kit: n for n, kit in enumerate(candidates)}, [], []
-    for n, (sized, options) in enumerate(fleet()):
+    for n, sized in enumerate(fleet()):
         terms += [_fields_of(sized.economics, Terms)] if sized.economics else []
-        for place, one in enumerate(options):
+        for place, one in enumerate(offer.action for offer in sized.offers_among(candidates)):
             kit = numbers.setdefault(one.kit, len(numbers)) if one.kit else None
-            offers.append(Purchase(n, kit, one.gains.gain(aim.goal), one.outlay or 0.0, place))
+            offers.append(Purchase(n, kit, one.gain(aim.goal), one.outlay or 0.0, place))
     selections = _selections(offers, len(candidates), aim)
     taken = {k: {o.locomotive: o.option for o in own.taken} for k, own in selections.items()}
     parts: dict[int | None, list[_Part]] = defaultdict(list)
-    for n, (sized, options) in enumerate(fleet()):
-        keep = [option.kind for option in options].index("keep")
+    for n, sized in enumerate(fleet()):
+        on_offer = sized.offers_among(candidates)
+        keep = [offer.kind for offer in on_offer].index("keep")
         places = [own.get(n, keep) for own in taken.values()]
-        known = {place: _part(sized, options[place]) for place in set(places)}
+        known = {place: _part(sized, on_offer[place]) for place in set(places)}
         for most_kits, place in zip(taken, places, strict=True):
             parts[most_kits].append(known[place])
 
@@ -93,7 +92,7 @@ def plan_programme(
     certainty = (plans or [for_each])[-1].certainty
     return Programme(
         variant=chosen[0].row.variant,
-        currency=chosen[0].row.currency or "",
+        currency=aim.currency,
         goal=aim.goal,
         budget=aim.budget,
         candidates=len(candidates),
@@ -133,32 +132,19 @@ def _gain(offers: Iterable[Purchase]) -> float:
     return math.fsum(offer.gain for offer in offers)
 
 
-def _part(sized: Sized, option: FleetOption) -> _Part:
-    row, money, economics = sized.row, option.money, sized.economics
-    is_new_engine = option.action == "new_engine"
-    action = PlannedAction(
-        **dict(option.gains),
-        name=row.name,
-        depot=row.depot,
-        action=option.action,
-        kit=option.kit,
-        new_engine=_fields_of(option, PlantName, preheater=False) if is_new_engine else None,
-        preheater=option.preheater,
-        heated_pack=option.heated_pack,
-        warnings=tuple(dict.fromkeys((*option.warnings, *sized.about_duty))),
-        caveats=option.caveats,
-    )
-    is_own_best = option.model_dump(include=_PARTS) == row.options[0].model_dump(include=_PARTS)
-    if option.kind == "keep" or not (money and economics and sized.chance):
-        return _Part(row, action, is_own_best)
-    chance = sized.chance.derived(responses={option.action: sized.responses.get(option.kind, ())})
-    in_cases = partial(chance.values, option.action, money.investment, economics)
+def _part(sized: Sized, offer: Offer) -> _Part:
+    warnings = tuple(dict.fromkeys((*offer.action.warnings, *sized.about_duty)))
+    action, is_own_best = offer.action.derived(warnings=warnings), offer == sized.offers[0]
+    investment, economics = offer.investment, sized.economics
+    if offer.kind == "keep" or not (investment and economics and sized.chance):
+        return _Part(sized.row, action.derived(payback_years=None), is_own_best)
+    chance = sized.chance.derived(responses={action.action: sized.responses.get(offer.kind, ())})
+    in_cases = partial(chance.values, action.action, investment, economics)
     # Alone it has the cases of its own report. In a sum, its own errors must be drawn apart.
-    alone, in_fleet = _certainty(in_cases()), in_cases(zlib.crc32(row.name.encode()))
-    action = action.derived(payback_years=money.payback_years, split=money.split, **dict(alone))
+    alone, in_fleet = _certainty(in_cases()), in_cases(zlib.crc32(action.name.encode()))
     prices = (economics.derived(fuel_price_per_kg=price) for price in (0.0, 1.0))
-    by_fuel_price = [net_present_value(money.investment, each) for each in prices]
-    return _Part(row, action, is_own_best, in_fleet, by_fuel_price)
+    by_fuel_price = [net_present_value(investment, each) for each in prices]
+    return _Part(sized.row, action.derived(**dict(alone)), is_own_best, in_fleet, by_fuel_price)
 
 
 def _explained(given: _Part, unlimited: _Part, aim: Aim) -> PlannedAction:
@@ -214,7 +200,6 @@ def _totals(parts: Sequence[_Part], kits_only: bool = False) -> Totals:
     )
 
 
-def _fields_of(source: Record, kind: type[RecordT], **others: object) -> RecordT:
+def _fields_of(source: Record, kind: type[RecordT]) -> RecordT:
     """Return a record of another kind, with the fields that the two kinds share."""
-    shared = {key: value for key, value in source if key in kind.model_fields}
-    return kind.model_validate(shared | others)
+    return kind.model_validate({key: value for key, value in source if key in kind.model_fields})

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from shuntsize.sweeps.workers.pool import perform
+from shuntsize.sweeps.workers.pool import Lost, perform
 
 
 def engine(name, rated_kw, price):
@@ -75,8 +75,15 @@ def results_in(out: Path) -> dict[str, bytes]:
     return {path.relative_to(out).as_posix(): path.read_bytes() for path in files}
 
 
+_ANSWERS: dict[bytes, bytes] = {}
+
+
 class Inline:
-    """Workers that do each job at once, in this process, and note what they were asked."""
+    """Workers that do each job at once, in this process, and note what they were asked.
+
+    Many tests size the same duty, so an answer is kept for the next. That a job always gives the
+    same answer is tested with real workers.
+    """
 
     def __init__(self):
         self.jobs = []
@@ -93,12 +100,11 @@ class Inline:
     def submit(self, job):
         call = pickle.loads(job)
         self.jobs.append((call.func.__name__, call.args[0].name))
-        future = Future()
-        future.set_result(perform(job))
+        answer, future = _ANSWERS.get(job) or perform(job), Future()
+        if not isinstance(pickle.loads(answer), Lost):
+            _ANSWERS[job] = answer
+        future.set_result(answer)
         return future
-
-    def answer(self, finished):
-        return finished.result()
 
     def close(self):
         pass

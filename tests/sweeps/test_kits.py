@@ -13,7 +13,7 @@ from shuntsize.sizing.optimisation.families import allowed_families
 from shuntsize.sizing.pipeline import problem_of, simulate
 from shuntsize.study.economics import Uncertainty
 from shuntsize.study.loading import load_study
-from shuntsize.sweeps.fleet import Gains, Kit
+from shuntsize.sweeps.fleet import Gains, Kit, PlannedAction
 from shuntsize.sweeps.jobs import Need
 from shuntsize.sweeps.kits import MOST_CANDIDATES, candidate_kits
 from tests.sweeps.fleets import STUDY, engine, write, write_duty
@@ -28,8 +28,8 @@ def sized(pick, fewest_by_engine, step=1):
         Need(pair=kit(name, 0).pair, module_kwh=5, counts=range(fewest, 501, step))
         for name, fewest in fewest_by_engine.items()
     ]
-    gains = Gains(**dict.fromkeys(Gains.model_fields, 1.0))
-    return SimpleNamespace(options=[SimpleNamespace(kit=pick, gains=gains)], needs=needs)
+    action = PlannedAction(name="", depot="", kit=pick, **dict.fromkeys(Gains.model_fields, 1.0))
+    return SimpleNamespace(offers=[SimpleNamespace(action=action)], needs=needs)
 
 
 def test_candidates_come_only_in_counts_that_can_be_built():

@@ -74,11 +74,11 @@ def test_missing_and_damaged_files_are_made_again(inline, folder, out, reference
 
     garble(out / "duties/north/heavy.csv/result.json")
     (out / "duties/north/light.csv/dispatch.csv").unlink()
-    garble(out / "duties/south/middling.csv/.kits")
+    garble(out / "duties/south/middling.csv/.sized")
     garble(next((out / ".programmes").iterdir()))
     garble(out / "summary.csv")
     sweep(folder, out)
-    assert (inline.done("size_duty"), inline.done("try_kits")) == (ALL[:2], ALL[2:])
+    assert inline.done("size_duty") == ALL
     assert results_in(out) == results_in(reference)
 
 

@@ -116,10 +116,12 @@ def test_joined_files_are_one_duty(cli, inline, tmp_path):
         (["--vary", "..=1"], "unknown"),
         ([f"--vary=limits.k{n}=1,2,3,4" for n in range(20)], "the limit is 10,000"),
         (["--study", "missing.toml"], "cannot be read"),
-        (["--jobs", 0], "--jobs is 0"),
+        (["--jobs", 0], "--jobs: 0 is not allowed. It should be greater than or equal to 1"),
         (["--jobs", 2, "--scheduler", "tcp://127.0.0.1:0"], "not both"),
-        (["--kits", -1], "--kits is -1"),
-        (["--budget", "nan"], "--budget is nan"),
+        (["--kits", -1], "--kits: -1 is not allowed"),
+        (["--kits", 49], "less than or equal to 48"),
+        (["--budget", -1], "--budget: -1.0 is not allowed"),
+        (["--budget", "nan"], "--budget: nan is not allowed"),
     ],
 )
 def test_a_bad_option_ends_the_sweep_before_anything_is_written(

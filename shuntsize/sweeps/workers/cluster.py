@@ -2,17 +2,18 @@
 
 import asyncio
 import logging
+import pickle
 import time
 import warnings
-from concurrent.futures import CancelledError, Future
+from concurrent.futures import Future
 from contextlib import suppress
 from importlib import metadata
 from typing import Any
 
 from shuntsize.errors import InputError
-from shuntsize.messages import message
+from shuntsize.messages import joined, message
 from shuntsize.sweeps.checkpoints import program_version
-from shuntsize.sweeps.workers.pool import WORKER_DIED, Lost, perform
+from shuntsize.sweeps.workers.pool import WORKER_DIED, perform
 
 CONNECT_WITHIN_S = 10.0
 WAIT_FOR_WORKERS_S = 60.0
@@ -97,19 +98,6 @@ class Cluster:
             raise self._failure(error) from error
         return answer
 
-    def answer(self, finished: Future[bytes]) -> bytes | Lost:
-        self._last_work_s = time.monotonic()
-        try:
-            return finished.result()
-        except self._died:
-            return WORKER_DIED
-        except InputError as error:
-            raise InputError(
-                message("cluster_refused", "{address}: {error}", address=self._address, error=error)
-            ) from error
-        except (Exception, CancelledError) as error:
-            raise self._failure(error) from error
-
     def close(self) -> None:
         with suppress(Exception):  # With its scheduler gone, a client fails in many ways.
             self._client.close()
@@ -125,10 +113,13 @@ class Cluster:
 
     def _finish(self, task: Any) -> None:
         if sent := self._sent.pop(task.key, None):
+            self._last_work_s, answer = time.monotonic(), sent[2]
             try:
-                sent[2].set_result(task.result())
+                answer.set_result(task.result())
+            except self._died:
+                answer.set_result(pickle.dumps(WORKER_DIED))
             except (Exception, asyncio.CancelledError) as error:
-                sent[2].set_exception(error)
+                answer.set_exception(self._failure(error))
 
     def _workers(self) -> tuple[int, int, bool]:
         """Return how many workers run, how many are paused, and whether any job is under way.
@@ -170,6 +161,8 @@ class Cluster:
         )
 
     def _failure(self, error: BaseException) -> InputError:
+        if isinstance(error, InputError):  # A worker refused the job.
+            return InputError(joined([self._address, str(error)], ": "))
         cause = error.__cause__ or error
         may_differ = self._has_other_dask or isinstance(cause, ImportError | AttributeError)
         return InputError(

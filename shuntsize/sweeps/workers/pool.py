@@ -35,10 +35,7 @@ class Workers(Protocol):
         """Return how many jobs should be under way. Raise if no job can ever finish."""
 
     def submit(self, job: bytes) -> "Future[bytes]":
-        """Have a worker `perform` a job."""
-
-    def answer(self, finished: "Future[bytes]") -> bytes | Lost:
-        """Return what `perform` returned. Raise if the sweep cannot go on."""
+        """Have a worker `perform` a job. The future raises only if the sweep cannot go on."""
 
     def close(self) -> None:
         """Drop the jobs that are under way."""
@@ -70,8 +67,7 @@ def answers(workers: Workers, jobs: Iterable[tuple[Key, Job]]) -> Iterator[tuple
 
     def finished() -> Iterator[tuple[Key, Any]]:
         for future in wait(running, _POLL_S, FIRST_COMPLETED).done:
-            answer = workers.answer(future)
-            yield running.pop(future), answer if isinstance(answer, Lost) else pickle.loads(answer)
+            yield running.pop(future), pickle.loads(future.result())
 
     for key, job in jobs:
         while len(running) >= workers.capacity():

@@ -15,7 +15,7 @@ from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from shuntsize.sweeps.workers.pool import WORKER_DIED, Lost, perform
+from shuntsize.sweeps.workers.pool import WORKER_DIED, perform
 
 _ATTEMPTS = 2
 _WORKER_BYTES = 10**9
@@ -67,9 +67,6 @@ class Processes:
     def submit(self, job: bytes) -> Future[bytes]:
         return self._threads.submit(self._run, job)
 
-    def answer(self, finished: Future[bytes]) -> bytes | Lost:
-        return finished.result() or WORKER_DIED
-
     def close(self) -> None:
         with self._lock:
             self._closed = True
@@ -91,7 +88,7 @@ class Processes:
                 return bytes(pickle.load(child.stdout))
             except (OSError, EOFError, pickle.UnpicklingError):
                 _end(child)
-        return b""
+        return pickle.dumps(WORKER_DIED)
 
     def _own_child(self) -> subprocess.Popen[bytes] | None:
         with self._lock:

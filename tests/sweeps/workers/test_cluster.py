@@ -153,7 +153,7 @@ def test_a_job_that_waits_on_a_paused_worker_goes_to_another(address, client, st
         client.run(pause)
         [other] = (one for name, one in start_workers(1).items() if name != first)
         wait_for(lambda: workers.capacity() and answer.done())
-        assert pickle.loads(workers.answer(answer)) == other.pid
+        assert pickle.loads(answer.result()) == other.pid
 
 
 def test_a_killed_scheduler_ends_the_sweep_with_a_message_and_no_traceback(folder, tmp_path):

@@ -15,13 +15,6 @@ from shuntsize.sweeps.workers.processes import Processes
 from tests.sweeps.fleets import results_in
 
 
-def die_once(mark):
-    if not mark.exists():
-        mark.touch()
-        os._exit(1)
-    return "second time"
-
-
 def test_a_job_that_kills_its_worker_costs_only_its_own_answer():
     jobs = [(n, partial(os._exit, 1) if n == 2 else partial(pow, n, 2)) for n in range(7)]
     with closing(Processes(2)) as workers:
@@ -30,9 +23,11 @@ def test_a_job_that_kills_its_worker_costs_only_its_own_answer():
 
 
 def test_a_worker_that_dies_by_chance_costs_nothing(tmp_path):
+    # As text, so that the worker need not import this module and all that it does.
+    die_once = "'second time' if mark.exists() else (mark.touch(), die(1))"
+    job = partial(eval, die_once, {"mark": tmp_path / "mark", "die": os._exit})
     with closing(Processes(1)) as workers:
-        found = list(answers(workers, [("a", partial(die_once, tmp_path / "mark"))]))
-    assert found == [("a", "second time")]
+        assert list(answers(workers, [("a", job)])) == [("a", "second time")]
 
 
 def test_a_worker_that_is_killed_between_jobs_costs_nothing():
