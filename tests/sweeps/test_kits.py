@@ -143,15 +143,15 @@ def test_a_budget_counts_the_outlay_after_the_grant(inline, folder, out):
     (folder / "north/heavy.csv").unlink()
     (folder / "south/middling.csv").unlink()
     write(folder / "north/study.toml", "[grants]\nhybrid = 0.4\nnew_engine = 0.4")
-    fleet = sweep(folder, out, budget=100_000)
+    fleet = sweep(folder, out, budget=110_000)
     ((_, action),) = fleet.planned(programme := fleet.programmes[0])
     result = load_result(out / "duties/north/light.csv")
     money = appraise(result.table[0].money.investment, result.economics)
     price = money.investment.purchase_price
-    assert price > 100_000
+    assert price > 110_000
     assert (action.outlay, action.grant) == pytest.approx((0.6 * price, 0.4 * price))
     assert programme.chosen.overall.net_present_value == pytest.approx(money.net_present_value)
-    assert programme.unspent == pytest.approx(100_000 - 0.6 * price)
+    assert programme.unspent == pytest.approx(110_000 - 0.6 * price)
 
     level = result.economics.derived(fuel_price_per_kg=programme.break_even_fuel_price_per_kg)
     assert appraise(money.investment, level).net_present_value == pytest.approx(0, abs=1e-3)

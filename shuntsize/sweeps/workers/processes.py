@@ -1,7 +1,8 @@
 """Workers on this machine. Run as a module, this file is one of them.
 
-One death can break the whole pool of the standard library, and of pebble too if that worker was
-idle. Both also import the caller's script again. Here each worker is a plain child on two pipes.
+One death breaks the whole pool of the standard library, and that of pebble too if the worker was
+passing a job or an answer on the pipe that all share. Here each has two pipes of its own, and none
+imports the caller's script again.
 """
 
 import math
