@@ -91,18 +91,13 @@ def _workbook(words: FleetWords) -> bytes:
         return [{tr("Variant"): plan.name} | row for plan in words.plans for row in rows(plan)]
 
     def notes(plan: PlanWords) -> Iterable[Row]:
-        said = (
-            *plan.flags(),
-            *plan.reasons(),
-            *plan.doubts(),
-            *plan.turning_points(),
-            *plan.terms(),
-        )
-        return ({tr("Notes"): x} for x in dict.fromkeys((plan.verdict, *said, *plan.warnings())))
+        said = [plan.verdict, *plan.flags(), *plan.reasons(), *plan.terms(), *plan.doubts()]
+        said += [*plan.turning_points(), *plan.warnings()]
+        return ({tr("Notes"): text} for text in dict.fromkeys(said))
 
     sheets = {
         tr("Plan"): of_all(lambda plan: plan.in_order(wide=True)),
-        tr("What to buy"): of_all(PlanWords.to_buy),
+        tr("What to buy"): of_all(lambda plan: plan.to_buy(in_full=True)),
         tr("Plans"): of_all(lambda plan: plan.compared(wide=True)),
         tr("By depot"): of_all(lambda plan: plan.depots(wide=True)),
         tr("Duties"): of_all(PlanWords.locomotives),

@@ -14,7 +14,8 @@ from pydantic import BaseModel
 import shuntsize
 from shuntsize.files import write_file
 from shuntsize.records import Document, RecordT
-from shuntsize.sizing.result.stored import REPORT_FILE, WORKBOOK_FILE
+
+_REPORTS = (".html", ".xlsx")
 
 
 def digest(*values: object) -> str:
@@ -58,7 +59,7 @@ def _plain(value: Any) -> object:
 def digests_of(files: Mapping[str, bytes]) -> dict[str, str]:
     """Return each file's digest. The reports get none, because they may be drawn again."""
     return {
-        name: "" if name in (REPORT_FILE, WORKBOOK_FILE) else hashlib.sha256(content).hexdigest()
+        name: "" if name.endswith(_REPORTS) else hashlib.sha256(content).hexdigest()
         for name, content in files.items()
     }
 

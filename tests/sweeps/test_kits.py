@@ -3,6 +3,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from openpyxl import load_workbook
 
 from shuntsize import appraise, load_fleet, load_result
 from shuntsize.duty_cycles.reading import read_duty
@@ -142,16 +143,21 @@ def test_without_prices_kits_are_chosen_for_fuel_and_money_is_unknown(inline, fo
 def test_a_budget_counts_the_outlay_after_the_grant(inline, folder, out):
     (folder / "north/heavy.csv").unlink()
     (folder / "south/middling.csv").unlink()
-    write(folder / "north/study.toml", "[grants]\nhybrid = 0.4\nnew_engine = 0.4")
-    fleet = sweep(folder, out, budget=110_000)
+    grants = "economics.conversion_price = 4e5\n[grants]\nhybrid = 0.4\nnew_engine = 0.4"
+    write(folder / "north/study.toml", grants)
+    fleet = sweep(folder, out, budget=350_000)
     ((_, action),) = fleet.planned(programme := fleet.programmes[0])
     result = load_result(out / "duties/north/light.csv")
     money = appraise(result.table[0].money.investment, result.economics)
     price = money.investment.purchase_price
-    assert price > 110_000
+    assert price > 350_000
     assert (action.outlay, action.grant) == pytest.approx((0.6 * price, 0.4 * price))
     assert programme.chosen.overall.net_present_value == pytest.approx(money.net_present_value)
-    assert programme.unspent == pytest.approx(110_000 - 0.6 * price)
+    assert programme.unspent == pytest.approx(350_000 - 0.6 * price)
+    header, (*_, grant, outlay, _, bare) = load_workbook(out / "fleet.xlsx")["What to buy"].values
+    assert (header[-1], grant + outlay) == ("Value without the grant, USD", pytest.approx(price))
+    unaided = appraise(money.investment.derived(grant_share=0), result.economics)
+    assert bare == pytest.approx(unaided.net_present_value)
 
     level = result.economics.derived(fuel_price_per_kg=programme.break_even_fuel_price_per_kg)
     assert appraise(money.investment, level).net_present_value == pytest.approx(0, abs=1e-3)

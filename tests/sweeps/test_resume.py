@@ -1,10 +1,10 @@
 import errno
 import os
+from pathlib import Path
 
 import pytest
 
 import shuntsize
-from shuntsize import files
 from shuntsize.errors import InputError, ShuntsizeError
 from shuntsize.fleet_sweep import sweep
 from shuntsize.sizing.optimisation.highs import Solver
@@ -106,14 +106,14 @@ def test_a_duty_that_changes_during_the_sweep_is_not_mixed_with_its_old_self(
 
 
 def refuse_writes(monkeypatch, folder_name, code):
-    flush = files._flush
+    replace = Path.replace
 
-    def refuse(path):
-        if path.parent.name == folder_name and path.suffix == ".json":
+    def refuse(path, target):
+        if target.parent.name == folder_name and target.suffix == ".json":
             raise OSError(code, os.strerror(code))
-        flush(path)
+        return replace(path, target)
 
-    monkeypatch.setattr(files, "_flush", refuse)
+    monkeypatch.setattr(Path, "replace", refuse)
 
 
 def test_a_full_disk_ends_the_sweep_and_keeps_what_was_finished(

@@ -11,7 +11,7 @@ from markupsafe import Markup
 from shuntsize.errors import InputError
 from shuntsize.reports.charts.theme import BLUE, ORANGE, Chart, axis, chart, label
 from shuntsize.reports.pages.page import render_page
-from shuntsize.reports.summary.fleet import FIGURES, ROWS_ON_SHEET, FleetWords, PlanWords, grid
+from shuntsize.reports.summary.fleet import FIGURES, FleetWords, PlanWords, grid
 from shuntsize.reports.translation.translator import Translator
 from shuntsize.sizing.result.stored import REPORT_FILE
 from shuntsize.sweeps.fleet import DUTIES_FOLDER, Fleet, SweptDuty, load_fleet
@@ -28,15 +28,8 @@ def fleet_page(fleet: Fleet, tr: Translator) -> str:
     charts = {
         f"order-{n}": order_chart(plan) for n, plan in enumerate(words.plans) if plan.made[1:]
     }
-    return render_page(
-        "fleet.html",
-        tr,
-        charts,
-        words=words,
-        grid=grid,
-        most_rows=ROWS_ON_SHEET,
-        warnings=[*map(tr.message, fleet.warnings)],
-    )
+    warnings = [*map(tr.message, fleet.warnings)]
+    return render_page("fleet.html", tr, charts, words=words, grid=grid, warnings=warnings)
 
 
 def order_chart(plan: PlanWords) -> Chart:

@@ -4,53 +4,29 @@ The page, the terminal and the workbook only lay these out.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import islice
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator
+from types import SimpleNamespace
 
 from shuntsize.messages import JOINED, Message
 from shuntsize.reports.summary import names
-from shuntsize.reports.summary.figures import (
-    AS_TONNES,
-    BARE,
-    HOURS,
-    KW,
-    MONEY,
-    OPTION,
-    Figure,
-    Grid,
-    Section,
-    Tile,
-    chance_percent,
-)
+from shuntsize.reports.summary.figures import FIGURES_OF, OPTION, Grid, Section, Tile
 from shuntsize.reports.translation.translator import UNKNOWN, Translator, marked
-from shuntsize.sizing.words import KIND_NAMES
 from shuntsize.sweeps.cases import flags_as_keys
-from shuntsize.sweeps.fleet import TOP, Fleet, Gains, Plan, PlannedAction, Programme, SweptDuty
+from shuntsize.sweeps.fleet import TOP, Fleet, Gains, PlannedAction, Programme, SweptDuty
 
 Row = dict[str, str]
 """A table's cells by their headers."""
 
-FIGURES = {
-    **{key: figure._replace(path=key) for key, figure in OPTION.items()},
-    "changed": Figure("changed", marked("Locomotives changed"), BARE, 0),
-    "converted": Figure("converted", marked("Hybrids"), BARE, 0),
-    "co2_saved": Figure("co2_saved_kg_per_year", marked("CO₂ saved a year"), AS_TONNES),
-    "old_fuel": Figure("old_fuel_kg_per_year", marked("Diesel a year today"), AS_TONNES, 1),
-    "duration_h": Figure("duration_h", marked("Length of the duty"), HOURS, 1),
-    "mean_kw": Figure("mean_kw", marked("Mean power"), KW, 1),
-    "count": Figure("", marked("How many"), BARE, 0),
-    "price": Figure("", marked("Price each"), MONEY),
-}
+FIGURES = {key: figure._replace(path=key) for key, figure in OPTION.items()}
+FIGURES |= {figure.path: figure for figure in FIGURES_OF["fleet"]}
 _GAINS = ("fuel_saved_kg_per_year", "outlay", "net_present_value")
 _CERTAINTY = ("npv_p10", "npv_p90", "chance_it_pays")
-_FURTHER = ("grant", "money_saved_per_year", "co2_saved", "grid_kwh_per_year")
-_BASELINES = {"measured": marked("measured"), "calibrated": marked("calibrated")}
+_FURTHER = ("grant", "money_saved_per_year", "co2_saved_kg_per_year", "grid_kwh_per_year")
+_SPLIT = tuple(key for key in OPTION if key.startswith("split."))
 STATUSES = {"ok": marked("sized"), "infeasible": marked("no design fits"), "error": marked("error")}
 
 _NAMED_CHARACTERS = 90
-ROWS_ON_SHEET, _CAVEATS_ON_SHEET = 6, 5
-"""What leaves the sheet on one side of A4, in Ukrainian too."""
+_ROWS_ON_SHEET = 8
 
 
 class FleetWords:
@@ -90,18 +66,6 @@ class FleetWords:
             said.append(f"{table}{names.input_name(key, tr)} = {shown}")
         return "; ".join(said)
 
-    def by_cause(self, texts: Iterable[tuple[str, Sequence[str]]]) -> Iterator[str]:
-        """Yield each cause among the locomotives' warnings once, with those that it concerns."""
-        causes: dict[str, dict[str, str]] = defaultdict(dict)
-        for name, text in ((name, text) for name, own in texts for text in own):
-            causes[_cause(text)].setdefault(name, text)
-        for own in causes.values():
-            who, text = self.who(own), self.worded(next(iter(own.values())))
-            if len(set(own.values())) > 1:
-                yield self.tr("{who}, for instance: {warning}", who=who, warning=text)
-            else:
-                yield text if text.startswith(who) else f"{who}: {text}"
-
     def about_failures(self) -> Iterator[str]:
         if self.fleet.failed:
             who = self.who(duty.name for duty in self.fleet.failed)
@@ -126,14 +90,6 @@ class FleetWords:
         )
 
 
-class _Line(NamedTuple):
-    """A line of what to buy: the same thing, at the same price."""
-
-    name: str
-    price: float | None
-    actions: Sequence[PlannedAction]
-
-
 class PlanWords:
     """One programme: what to do, for how much, how sure that is, and what would change it."""
 
@@ -144,6 +100,8 @@ class PlanWords:
         is_mixed = len({other.currency for other in whole.fleet.programmes}) > 1
         parts = (whole.variant(programme), programme.currency if is_mixed else "")
         self.name = "; ".join(filter(None, parts))
+        sure = programme.certainty
+        self.is_doubtful = bool(sure and sure.chance_it_pays < 0.5)
 
     def money(self, amount: float | None) -> str:
         return f"{self.tr.rough(amount)}\N{NBSP}{self.programme.currency}"
@@ -151,6 +109,9 @@ class PlanWords:
     def cells(self, record: object, *keys: str) -> Row:
         figures = (FIGURES[key] for key in keys)
         return {f.header(self.tr, self.programme.currency): f.of(record, self.tr) for f in figures}
+
+    def given(self, **values: float | None) -> Row:
+        return self.cells(SimpleNamespace(**values), *values)
 
     @property
     def verdict(self) -> str:
@@ -163,12 +124,13 @@ class PlanWords:
             marked("fit a new engine to {some}"): totals.new_engines,
             marked("leave {some} unchanged"): totals.locomotives - totals.changed,
         }
-        return tr.plural(
+        said = tr.plural(
             "For {count} locomotive: {steps}.",
             "Of {count} locomotives: {steps}.",
             totals.locomotives,
             steps=", ".join(tr(text, some=count) for text, count in steps.items() if count),
         )
+        return tr("Do not order yet. {plan}", plan=said) if self.is_doubtful else said
 
     def reasons(self) -> Iterator[str]:
         """Yield what the plan was chosen for, and why it does nothing if it does not."""
@@ -192,20 +154,21 @@ class PlanWords:
         if (totals.net_present_value or 0.0) < 0:
             yield tr("It saves fuel, but it does not pay.")
         if len(self.made) > 1:
-            yield tr("Start with {name}.", name=self.whole.place(self.made[0].name))
+            first = self.whole.place(self.made[0].name)
+            yield tr("{name} gains the most for the money, and comes first.", name=first)
 
     def tiles(self) -> list[Tile]:
         tr, totals, sure = self.tr, self.totals, self.programme.certainty
-        notes = dict.fromkeys(("outlay", "money_saved_per_year", *_GAINS[::-2]), "")
+        notes = dict.fromkeys(("outlay", "money_saved_per_year", "net_present_value"), "")
         share = tr.percent(totals.saving_percent, 0)
         notes["fuel_saved_kg_per_year"] = tr("{share} of the fleet’s diesel", share=share)
         if totals.grant:
-            notes["outlay"] = tr("After a grant of {grant}", grant=tr.rough(totals.grant))
+            notes["outlay"] = tr("after a grant of {grant}", grant=tr.rough(totals.grant))
         if totals.grid_kwh_per_year:
-            notes["grid_kwh_per_year"] = tr("In place of some of that fuel")
+            notes["grid_kwh_per_year"] = tr("in place of some of that fuel")
         if sure:
             span = {"low": tr.rough(sure.npv_p10), "high": tr.rough(sure.npv_p90)}
-            notes["net_present_value"] = tr("In eight cases of ten, from {low} to {high}", **span)
+            notes["net_present_value"] = tr("{low} to {high} in 8 of 10 cases", **span)
         tiles = [FIGURES[k].tile(totals, tr, self.programme.currency, x) for k, x in notes.items()]
         tiles.append(FIGURES["chance_it_pays"].tile(sure, tr))
         return [tile for tile in tiles if self.made and tile.value.value is not None]
@@ -213,7 +176,7 @@ class PlanWords:
     def action_name(self, action: PlannedAction, *, with_ids: bool = False) -> str:
         """Return what a locomotive gets in words, and in small print the ids to order it by."""
         tr, plant = self.tr, action.kit or action.new_engine
-        name = names.plant_in_words(plant, tr) if plant else tr.message(KIND_NAMES[action.action])
+        name = names.plant_in_words(plant, tr) if plant else names.named("kinds", action.action, tr)
         if action.kit:
             name = f"{tr('Kit {number}', number=self.programme.kit_number(action.kit))}: {name}"
         elif plant:
@@ -222,66 +185,102 @@ class PlanWords:
         ids = f"\n{names.plant_name(plant, tr)}" if plant and with_ids else ""
         return " + ".join([name, *heaters]) + ids
 
-    def to_buy(self, most_rows: int | None = None) -> Iterator[Row]:
+    def to_buy(self, *, in_full: bool = False) -> Iterator[Row]:
         """Yield a row for each thing and price, and their total. The smallest may be one row."""
-        tr, groups = self.tr, defaultdict(list)
+        tr, lines = self.tr, defaultdict(list)
         kits = (*self.programme.chosen.kits, None)
         for one in sorted(self.made, key=lambda one: kits.index(one.kit)):
             price = one.outlay and round(one.outlay + (one.grant or 0.0), 2)
-            groups[self.action_name(one, with_ids=True), price].append(one)
-        lines = [_Line(*key, own) for key, own in groups.items()]
-        if most_rows and len(lines) > most_rows:
-            by_outlay = sorted(lines, key=lambda line: -(line.price or 0.0) * len(line.actions))
-            rest = [one for line in by_outlay[most_rows - 1 :] for one in line.actions]
-            lines = [line for line in lines if line in by_outlay[: most_rows - 1]]
-            lines.append(_Line(tr("The rest, in the full list"), None, rest))
-        for line in [*lines, _Line(tr("Total"), None, self.made)] if lines[1:] else lines:
-            who = "" if line.actions is self.made else self.whole.who(a.name for a in line.actions)
-            row = {tr("What to buy"): line.name, tr("For"): who}
-            for key, value in (("count", len(line.actions)), ("price", line.price)):
-                row[FIGURES[key].header(tr, self.programme.currency)] = FIGURES[key].shown(
-                    value, tr
-                )
-            yield row | self.cells(Gains.total(line.actions), "outlay", "net_present_value")
+            lines[self.action_name(one, with_ids=True), price].append(one)
+        if len(lines) > _ROWS_ON_SHEET and not in_full:
+            dearest = sorted(lines, key=lambda line: -(line[1] or 0.0) * len(lines[line]))
+            rest = [one for line in dearest[_ROWS_ON_SHEET - 1 :] for one in lines.pop(line)]
+            lines[tr("The rest, in the full list"), None] = rest
+        if len(lines) > 1:
+            lines[tr("Total"), None] = self.made
+        keys = ["outlay", "net_present_value"]
+        if self.totals.grant:
+            keys = ["grant", *keys, "net_present_value_without_grant"]
+        for (name, price), actions in lines.items():
+            who = "" if actions is self.made else self.whole.who(one.name for one in actions)
+            row = {tr("What to buy"): name, tr("For"): who}
+            row |= self.given(count=len(actions), price=price)
+            yield row | self.cells(Gains.total(actions), *keys)
 
     def flags(self) -> Iterator[str]:
         """Yield what is less likely than not to pay, which must stand beside the verdict."""
-        tr, sure = self.tr, self.programme.certainty
-        if sure and sure.chance_it_pays < 0.5:
-            chance = chance_percent(sure.chance_it_pays, tr)
-            yield tr("The plan as a whole pays in only {chance} of the cases tried.", chance=chance)
-        if unlikely := [one for one in self.made if one.is_unlikely_to_pay]:
-            together = Gains.total(unlikely)
+        tr, unlikely = self.tr, [one for one in self.made if one.is_unlikely_to_pay]
+        if self.is_doubtful:
+            share = FIGURES["chance_it_pays"].of(self.programme.certainty, tr)
+            yield tr(
+                "The plan is the best on paper, but with the uncertain inputs varied it pays in "
+                "only {share} of cases.",
+                share=share,
+            )
+        if unlikely:
             yield tr(
                 "Less likely than not to pay: {who}. That is {outlay} of the outlay, for a value "
                 "of {value}. Firm up the figures before you order for them.",
                 who=self.whole.who(one.name for one in unlikely),
-                outlay=self.money(together.outlay),
-                value=self.money(together.net_present_value),
+                outlay=self.money(Gains.total(unlikely).outlay),
+                value=self.money(Gains.total(unlikely).net_present_value),
             )
 
     def doubts(self) -> Iterator[str]:
-        """Yield what the plan rests on, and the first of the caveats."""
+        """Yield what the plan rests on, and what could change the choice of its actions."""
         tr, duties = self.tr, [duty for duty, _ in self.planned]
         if not duties[0].options:
             yield tr("An earlier version made this result, by other rules. Size it again.")
+        changed = [duty for duty, one in self.planned if one.action != "keep"]
+        if spans := Counter(duty.widest_doubt.input for duty in changed if duty.widest_doubt):
+            yield next(
+                names.widest_doubt(span, tr)
+                for duty in changed
+                if (span := duty.widest_doubt) and span.input == spans.most_common()[0][0]
+            )
+        real = next((duty.real_price for duty in changed if duty.real_price), None)
+        if real and self.totals.changed > self.totals.stop_start:
+            yield tr(
+                "The price of a conversion is assumed; real ones cost USD {cost} in {year}.",
+                cost=names.real_price(real, tr),
+                year=real.year,
+            )
         yield tr(
-            "Today’s fuel was measured on {measured} of {total}. The duty is synthetic on "
-            "{synthetic}, and prices are assumed on {assumed}. The shortest duty, {hours} h, is "
-            "scaled to a year like the rest.",
+            "Locomotives with measured fuel: {measured} of {total}; with a synthetic duty: "
+            "{synthetic}; with assumed prices: {assumed}. The shortest duty, {hours} h, is scaled "
+            "to a year like the rest.",
             total=len(duties),
             measured=sum(duty.baseline_source == "measured" for duty in duties),
             synthetic=sum(bool(duty.synthetic) for duty in duties),
             assumed=sum(bool(duty.assumed_prices) for duty in duties),
             hours=tr.number(min(duty.duration_h or 0.0 for duty in duties), 1),
         )
-        caveats = self.whole.by_cause((one.name, one.caveats) for _, one in self.planned)
-        yield from islice(caveats, _CAVEATS_ON_SHEET)
+        yield from self._by_cause(lambda action: action.caveats)
+
+    def warnings(self) -> Iterator[str]:
+        return self._by_cause(lambda action: (*action.caveats, *action.warnings))
+
+    def _by_cause(self, texts_of: Callable[[PlannedAction], Iterable[str]]) -> Iterator[str]:
+        """Yield each cause once, with the locomotives that it concerns unless those are all."""
+        causes: dict[str, dict[str, str]] = defaultdict(dict)
+        for _, action in self.planned:
+            for text in texts_of(action):
+                causes[_cause(text)].setdefault(action.name, text)
+        for own in causes.values():
+            who, text = self.whole.who(own), self.whole.worded(next(iter(own.values())))
+            if len(set(own.values())) > 1:
+                yield self.tr("{who}, for instance: {warning}", who=who, warning=text)
+            elif len(own) == len(self.planned) or text.startswith(who):
+                yield text
+            else:
+                yield f"{who}: {text}"
 
     def turning_points(self) -> Iterator[str]:
         """Yield what would change the plan, and what to find out first."""
         tr, programme, totals = self.tr, self.programme, self.totals
-        if (price := programme.break_even_fuel_price_per_kg) is not None:
+        if (price := programme.break_even_fuel_price_per_kg) == 0:
+            yield tr("Against keeping the locomotives, the plan pays at any price of diesel.")
+        elif price:
             yield tr(
                 "Against keeping the locomotives, the plan breaks even with diesel at {price} "
                 "{currency} a kg.",
@@ -297,8 +296,10 @@ class PlanWords:
                 outlay=self.money(sum(one.outlay or 0.0 for one in best)),
                 value=self.money(sum(one.net_present_value or 0.0 for one in best)),
             )
-        if totals.converted and programme.chosen.standardising_costs > 0:
-            cost = self._standardising(programme.chosen)
+        if totals.converted and (lost := programme.chosen.standardising_costs) > 0:
+            cost = self.money(lost)
+            if programme.goal == "fuel":
+                cost = tr("{fuel} t of fuel a year", fuel=tr.rough(lost / 1000))
             yield tr("Against a design for each locomotive, standardising costs {cost}.", cost=cost)
         for advice, _ in Counter(d.advice for d, _ in self.planned if d.advice).most_common(1):
             who = self.whole.who(duty.name for duty, _ in self.planned if duty.advice == advice)
@@ -338,14 +339,6 @@ class PlanWords:
                 currency=self.programme.currency,
             )
 
-    def sheet(self) -> list[Section]:
-        """Return what stands under the verdict, its figures and what to buy."""
-        tr = self.tr
-        return [
-            Section(tr("How sure it is"), list(self.doubts())),
-            Section(tr("What would change it"), list(self.turning_points())),
-        ]
-
     def details(self, chart: str = "") -> list[Section]:
         """Return what is folded away under the sheet."""
         tr, programme = self.tr, self.programme
@@ -355,12 +348,11 @@ class PlanWords:
             "counted.",
             count=programme.candidates,
         )
-        to_buy = list(self.to_buy())
-        to_buy = to_buy if to_buy[ROWS_ON_SHEET + 1 :] else []
+        in_full = list(self.to_buy(in_full=True))
         has_kits = programme.plans and programme.design_for_each.totals.converted
         sections = [
             Section(tr("What to do, in order"), [order], grid(self.in_order()), chart),
-            Section(tr("What to buy"), grid=grid(to_buy)),
+            Section(tr("What to buy"), grid=grid(in_full if in_full[_ROWS_ON_SHEET + 1 :] else ())),
             Section(
                 tr("What standardising costs"),
                 [candidates],
@@ -371,16 +363,12 @@ class PlanWords:
         ]
         return [section for section in sections if section.grid and section.grid.rows]
 
-    def warnings(self) -> Iterator[str]:
-        return self.whole.by_cause((a.name, (*a.caveats, *a.warnings)) for _, a in self.planned)
-
     def in_order(self, *, wide: bool = False) -> Iterator[Row]:
         """Yield the actions, the best use of money first. A workbook has room to be ``wide``."""
         tr = self.tr
         for order, (duty, one) in enumerate(self.planned[: len(self.made)], start=1):
             flag = f"\n{tr('less likely than not to pay')}" if one.is_unlikely_to_pay else ""
-            row = {tr("Locomotive"): self.whole.locomotive(duty)}
-            row[tr("Order")] = FIGURES["count"].shown(order, tr)
+            row = {tr("Locomotive"): self.whole.locomotive(duty)} | self.given(order=order)
             row[tr("Action")] = self.action_name(one) + flag
             row |= self.cells(one, *_GAINS, "payback_years", "chance_it_pays")
             yield row | self.cells(one, *_CERTAINTY, *_FURTHER, *_SPLIT) if wide else row
@@ -397,26 +385,23 @@ class PlanWords:
             if plan.status != "optimal":
                 name += "\n" + tr("gap {gap}", gap=tr.percent(plan.gap_percent))
             row = {tr("At most"): name} | self.cells(plan.overall, "converted", *_GAINS)
-            yield (
-                row
-                | self.cells(plan.certainty, *_CERTAINTY)
-                | self.cells(plan.overall, *_FURTHER * wide)
-            )
+            row |= self.cells(plan.certainty, *_CERTAINTY)
+            yield row | self.cells(plan.overall, *_FURTHER * wide)
 
     def depots(self, *, wide: bool = False) -> Iterator[Row]:
-        keys = ("changed", "converted", "old_fuel", *_GAINS, *_FURTHER * wide)
+        keys = ("changed", "converted", "old_fuel_kg_per_year", *_GAINS, *_FURTHER * wide)
         for depot, totals in (self.programme.depot_action_totals or self.programme.depots).items():
             yield {self.tr("Depot"): self.whole.place(depot)} | self.cells(totals, *keys)
 
     def locomotives(self) -> Iterator[Row]:
         tr = self.tr
         for duty, action in sorted(self.planned, key=lambda pair: pair[0].name):
-            source = tr(_BASELINES.get(duty.baseline_source or "", marked("model")))
+            source = names.named("baselines", duty.baseline_source or "model", tr)
             yield {
                 tr("Locomotive"): self.whole.locomotive(duty),
                 tr("In the plan"): self.action_name(action),
                 tr("Its own best choice"): "\n".join(self.own_best(duty, action)),
-                **self.cells(duty, "duration_h", "mean_kw", "old_fuel"),
+                **self.cells(duty, "duration_h", "mean_kw", "old_fuel_kg_per_year"),
                 tr("Source of the old fuel"): source
                 + f"\n{tr('synthetic')}" * bool(duty.synthetic),
             }
@@ -427,10 +412,12 @@ class PlanWords:
         if duty.best_action in (None, "retrofit", "new_engine") and duty.recommended:
             yield names.plant_in_words(duty.recommended, tr)
         else:
-            yield tr.message(KIND_NAMES.get(duty.best_action or "", UNKNOWN))
+            yield names.named("kinds", duty.best_action or UNKNOWN, tr)
         price = duty.options[0].outlay if duty.options else None
         if action.differs_for == "goal":
             yield tr("The plan is chosen for fuel, and the locomotive’s own report for money.")
+        elif action.differs_for and action.gain("cost") > (duty.best_net_present_value or 0.0):
+            yield tr("The plan has a design that its own search missed, and is worth more.")
         elif action.differs_for == "kits":
             yield tr("The fleet shares a few standard kits, which cannot suit each one best.")
         elif action.differs_for and budget is not None:
@@ -442,15 +429,6 @@ class PlanWords:
             elif price is not None:
                 text = marked("That choice costs {price}, and the budget has only {left} to spare.")
             yield tr(text, price=self.money(price), left=self.money(self.programme.unspent))
-
-    def _standardising(self, plan: Plan) -> str:
-        if self.programme.goal == "cost":
-            return self.money(plan.standardising_costs)
-        fuel_t = FIGURES["old_fuel"].shown(plan.standardising_costs, self.tr)
-        return self.tr("{fuel} t of fuel a year", fuel=fuel_t)
-
-
-_SPLIT = tuple(key for key in OPTION if key.startswith("split."))
 
 
 def grid(rows: Iterable[Row]) -> Grid:

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from shuntsize.progress import step
 from shuntsize.reports.summary.figures import Section
-from shuntsize.reports.summary.fleet import ROWS_ON_SHEET, STATUSES, FleetWords, grid
-from shuntsize.reports.terminal.console import console, facts, grid_table, plain, print_section
+from shuntsize.reports.summary.fleet import STATUSES, FleetWords, grid
+from shuntsize.reports.terminal.console import console, grid_table, plain, print_section, tile_facts
 from shuntsize.reports.translation.translator import marked, translator
 from shuntsize.sizing.result.stored import REPORT_FILE
 from shuntsize.sweeps.fleet import SUMMARY_FILE, Fleet
@@ -39,11 +39,8 @@ def shown_progress(lang: str = "en") -> Iterator[Callable[[Step], None]]:
             under_way.close()
             if reused[name]:
                 counts = {"count": reused[name], "total": now.total}
-                print(
-                    f"{name}:",
-                    tr("{count} of {total} were done already.", **counts),
-                    file=sys.stderr,
-                )
+                said = tr("{count} of {total} were done already.", **counts)
+                print(f"{name}: {said}", file=sys.stderr)
 
     with ExitStack() as under_way:
         yield show
@@ -55,12 +52,13 @@ def print_fleet(fleet: Fleet, folder: Path, lang: str = "en", full: bool = False
     words = FleetWords(fleet, tr)
     for plan in words.plans:
         screen.print(plain(": ".join(filter(None, (plan.name, plan.verdict)))), style="bold")
-        screen.print(plain(" ".join((*plan.flags(), *plan.reasons(), *plan.terms()))))
-        screen.print(facts((t.label, f"{t.value} {t.unit}  {t.note}") for t in plan.tiles()))
+        screen.print(plain(" ".join((*plan.flags(), *plan.reasons()))))
         if plan.made:
-            screen.print(grid_table(grid(plan.to_buy(ROWS_ON_SHEET))))
+            screen.print(tile_facts(plan.tiles()), grid_table(grid(plan.to_buy())))
+        for text in (*plan.terms(), *(f"! {x}" for x in plan.doubts()), *plan.turning_points()):
+            screen.print(plain(text))
         warnings = Section(tr("Warnings"), list(plan.warnings()))
-        for section in (*plan.sheet(), *((*plan.details(), warnings) if full else ())):
+        for section in (*plan.details(), warnings) if full else ():
             print_section(screen, section)
         screen.print()
     if len(words.plans) > 1:

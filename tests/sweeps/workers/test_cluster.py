@@ -41,7 +41,7 @@ def wait_for(condition):
     deadline_s = time.monotonic() + 120
     while not (found := condition()):
         assert time.monotonic() < deadline_s
-        time.sleep(0.02)
+        time.sleep(0.1)
     return found
 
 
