@@ -14,6 +14,7 @@ from shuntsize.reports.pages.fleet import PLACE_OF_NOTE, order_chart
 from shuntsize.reports.summary.fleet import FleetWords
 from shuntsize.reports.terminal.fleet import print_fleet
 from shuntsize.reports.translation.translator import translator
+from shuntsize.sizing.result.inputs import RealPrice
 from tests.sweeps.fleets import Inline, write, write_duty, write_fleet
 
 ODD_NAME = "=Депо #1 50%/ЧМЭ3 & {co}_2567_реєстратор_травень_2025_друга_зміна.csv"
@@ -102,7 +103,7 @@ def test_the_sheet_of_a_large_and_doubtful_fleet_prints_on_one_page(out, tmp_pat
     assert len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True))) == 1
     # What does not fit is one row, so the rows still add up to the total.
     *rows, total = map(int, page.locator("#sheet td:nth-of-type(2)").all_inner_texts())
-    assert (len(rows), sum(rows)) == (6, total)
+    assert (len(rows), sum(rows)) == (8, total)
 
 
 def test_every_locomotive_links_to_a_report_that_draws_with_the_shared_script(out, visit):
@@ -175,10 +176,31 @@ def test_an_action_that_is_less_likely_than_not_to_pay_is_flagged(out, capsys):
     assert "Less likely than not to pay: west/idle.csv. That is 1,000 USD of the outlay" in said
 
 
+def test_a_plan_that_is_less_likely_than_not_to_pay_is_held_back_and_says_why(out, capsys):
+    fleet = load_fleet(out)
+    (programme,) = fleet.programmes
+
+    def at(chance):
+        sure = programme.certainty.derived(chance_it_pays=chance)
+        return printed(capsys, fleet.derived(programmes=(programme.derived(certainty=sure),)))
+
+    assert at(0.5).startswith("Of 5 locomotives: ")
+    assert at(0.45).startswith("Do not order yet. Of 5 locomotives: ")
+    assert "pays in only 45% of cases" in at(0.45) and "The widest doubt: " in at(0.45)
+
+
+def test_real_prices_stand_beside_a_conversions_price_only_if_that_is_assumed(out, capsys):
+    given = load_fleet(out)
+    real = RealPrice(what="A conversion", low=6e5, high=12e5, year="2006", source="")
+    assumed = given.derived(duties=tuple(duty.derived(real_price=real) for duty in given.duties))
+    assert "real ones" not in printed(capsys, given)
+    assert "real ones cost USD 600,000-1,200,000 in 2006" in printed(capsys, assumed)
+
+
 def test_report_redraws_a_sweep_in_ukrainian_without_the_duties(cli, out, tmp_path):
     (tmp_path / "fleet.json").write_bytes((out / "fleet.json").read_bytes())
     assert cli("report", tmp_path, "--lang", "uk").status == 0
-    assert "гібридна модернізація — " in (tmp_path / "report.html").read_text("utf-8")
+    assert "гібридна модернізація\xa0— " in (tmp_path / "report.html").read_text("utf-8")
     assert "У розрізі депо" in load_workbook(tmp_path / "fleet.xlsx").sheetnames
 
     write(tmp_path / "fleet.json", "{")
@@ -223,6 +245,6 @@ def test_the_terminal_gives_the_sheet_and_with_full_only_the_plans_that_add_some
     no_better = programme.chosen.derived(most_kits=3)
     fleet = fleet.derived(programmes=(programme.derived(plans=(*programme.plans, no_better)),))
     sheet, full = printed(capsys, fleet), printed(capsys, fleet, full=True)
-    assert "measured on 0 of 5" in sheet and "The shortest duty, 4.0 h" in sheet
+    assert "measured fuel: 0 of 5" in sheet and "The shortest duty, 4.0 h" in sheet
     assert sheet.count("comes from a published model") == 1 and "1 kit" not in sheet
     assert "1 kit" in full and "3 kits" not in full

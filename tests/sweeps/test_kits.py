@@ -219,7 +219,8 @@ def test_a_kit_carries_its_charger_and_its_warning_of_an_unchecked_winter(cli, i
     write(tmp_path / "fleet/study.toml", f"{STUDY}\n{tables}\ncharger_price = 1000\n")
     for name in "ab":
         write_duty(tmp_path / f"fleet/{name}.csv", 120, seed=ord(name))
-    said = " ".join(cli("sweep", tmp_path / "fleet", "--out", tmp_path / "out").out.split())
+    run = cli("sweep", tmp_path / "fleet", "--out", tmp_path / "out", "--kits", 0)
+    said = " ".join(run.out.split())
     (programme,) = load_fleet(tmp_path / "out").programmes
     assert [one.kit.charger for one in programme.actions] == [True, True]
     assert programme.chosen.totals.grid_kwh_per_year > 0 and "Electricity a year" in said
@@ -232,10 +233,12 @@ def test_a_shared_error_adds_up_over_a_fleet_and_each_ones_own_partly_cancels(
 ):
     spans = "".join(f"{key} = [1, 1]\n" for key in Uncertainty.model_fields if key != uncertain)
     write(tmp_path / "fleet/study.toml", f"{STUDY}\n[uncertainty]\n{spans}")
-    for name in "abcd":
+    for name in "ab":
         write_duty(tmp_path / f"fleet/{name}.csv", 120)
     whole = sweep(tmp_path / "fleet", tmp_path / "out", kits=0).programmes[0].certainty
     one = load_result(tmp_path / "out/duties/a.csv").decision
     times = (whole.npv_p90 - whole.npv_p10) / (one.npv_p90 - one.npv_p10)
-    # Four equal errors add to four; four independent ones to about the root of four.
-    assert times == (pytest.approx(4) if uncertain == "fuel_price" else pytest.approx(2, rel=0.15))
+    # Two equal errors add to two; two independent ones to about the root of two.
+    assert times == (
+        pytest.approx(2) if uncertain == "fuel_price" else pytest.approx(2**0.5, rel=0.1)
+    )
