@@ -90,7 +90,7 @@ class Periods:
         unburned_kg = tank.level_kg[tank.is_calm] + burned_kg
         usual_kg = np.bincount(stretch, unburned_kg)[stretch] / np.bincount(stretch)[stretch]
         too_high_kg = np.interp(self.edges_s[1:-1], time_s, unburned_kg - usual_kg)
-        return self.fuel_kg - np.diff(too_high_kg, prepend=0, append=0)[self.kept]
+        return np.asarray(self.fuel_kg - np.diff(too_high_kg, prepend=0, append=0)[self.kept])
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,33 +7,14 @@ import numpy as np
 from shuntsize.reports.charts import theme
 from shuntsize.reports.out_folder import write_run
 from shuntsize.reports.pages.page import render_page
-from shuntsize.reports.summary.figures import (
-    BARE,
-    HOURS,
-    KG,
-    KW,
-    PERCENT,
-    Figure,
-    Grid,
-    by_subject,
-)
+from shuntsize.reports.summary.figures import FIGURES_OF, Grid, by_subject
 from shuntsize.reports.terminal.console import console, facts, grid_table, plain
 from shuntsize.reports.translation.translator import Translator, marked, translator
 from shuntsize.sizing.result.stored import REPORT_FILE, json_bytes
 from shuntsize.trials.interval import WANTED_POINTS
 from shuntsize.trials.saving import TRIAL_FILE, TRIAL_FILES, Trial, TrialPeriod
 
-_FIGURES = (
-    Figure("saving_percent", marked("Diesel saved"), PERCENT, 1),
-    Figure("expected_kg", marked("Expected without the change"), KG, 0),
-    Figure("measured_kg", marked("Measured after it"), KG, 0),
-)
-_PERIOD_FIGURES = (
-    Figure("shifts", marked("Shifts"), BARE, 0),
-    Figure("duty.duration_h", marked("In service"), HOURS, 0),
-    Figure("duty.mean_kw", marked("Mean power"), KW, 1),
-    Figure("duty.fuel_kg", marked("Fuel"), KG, 0),
-)
+_FIGURES = FIGURES_OF["trial"].values()
 _VERDICTS = {
     "confirmed": marked("The promised saving of {promised} is confirmed."),
     "not_met": marked("The promised saving of {promised} is not met."),
@@ -118,7 +99,7 @@ def _periods(result: Trial, tr: Translator) -> Grid:
         (tr("Before: {name}", name=result.before.duty.name), result.before),
         (tr("After: {name}", name=result.after.duty.name), result.after),
     ]
-    return by_subject(tr("Period"), periods, _PERIOD_FIGURES, tr)
+    return by_subject(tr("Period"), periods, FIGURES_OF["trial_period"].values(), tr)
 
 
 def _chart(result: Trial, tr: Translator) -> theme.Chart:

@@ -70,7 +70,7 @@ def test_a_steep_descent_warns_that_the_printed_form_gains_by_braking():
         ({"temperature_c": 21, "factors": {"temperature": BY_COLD}}, "from -20 to 20"),
         ({"factors": {"stop": BY_COLD | {"values": [1]}}}, "Give one for each"),
         ({"factors": {"stop": BY_COLD | {"valeus": [1]}}}, 'Did you mean "values"'),
-        ({"factors": {"stop": "0.9"}}, "valid number"),
+        ({"factors": {"stop": "0.9"}}, "is text. Write 0.9"),
         ({"factors": {"stop": -1}}, "0 or more"),
         ({"equivalent_grade_per_mille": -4, "factors": {"grade": 0.5}}, "k_i .* only above 0"),
         ({"profile": {"elements": [{"grade_per_mille": 1, "length_m": 90}]}}, "cover 0.09 km"),
