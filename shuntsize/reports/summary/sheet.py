@@ -7,6 +7,7 @@ from datetime import date, datetime, timedelta
 from functools import cached_property
 from typing import NamedTuple
 
+from babel.dates import format_timedelta
 from babel.lists import format_list
 
 from shuntsize.duty_cycles.duty import SHIFT_H
@@ -136,10 +137,10 @@ class Sheet:
         yield tr("The simulated design: {plant}.", plant=names.plant_with_ids(design, tr))
         if stall := design.stall:
             yield tr(
-                "It first falls short {when}, and for {minutes} min in all. At worst it gives "
+                "It first falls short {when}, and for {duration} in all. At worst it gives "
                 "{given} kW of the {asked} kW asked for.",
                 when=moment(stall.first_s, self.result.recording, tr),
-                minutes=tr.exact(max(round(stall.duration_s / 60, 1), 0.1)),
+                duration=_duration(stall.duration_s, tr),
                 given=tr.number(stall.given_kw),
                 asked=tr.number(stall.asked_kw),
             )
@@ -176,7 +177,7 @@ class Sheet:
                 "net_present_value": span
                 if option.npv_p10 is None
                 else tr("{span}; {low} to {high} in 8 of 10 cases", **ends),
-                "payback_years": tr("not discounted"),
+                "payback_years": tr("with replacements; not discounted"),
                 "chance_it_pays": "" if option.chance_it_is_best is None else best,
             }
         tiles = (OPTION[key].tile(option, tr, self.currency, note) for key, note in notes.items())
@@ -423,10 +424,14 @@ def has_date(started_at: datetime) -> bool:
 def moment(time_s: float, recording: Recording | None, tr: Translator) -> str:
     """Return a time of the duty by the recorder's clock, or else from its start."""
     if not (recording and (start := recording.started_at)):
-        hours, minutes = divmod(int(time_s // 60), 60)
-        return tr("{hours} h {minutes} min into the duty", hours=hours, minutes=minutes)
+        return tr("{duration} into the duty", duration=_duration(time_s, tr))
     time = start + timedelta(seconds=time_s)
     return tr("at {time}", time=tr.date(time) if has_date(start) else f"{time:%H:%M}")
+
+
+def _duration(time_s: float, tr: Translator) -> str:
+    """Return a time in the largest unit that it holds five of."""
+    return format_timedelta(timedelta(seconds=time_s), threshold=5, format="short", locale=tr.lang)
 
 
 def period(duty: DutySummary, recording: Recording | None, tr: Translator) -> str:

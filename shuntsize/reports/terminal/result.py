@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from textwrap import fill
 
 from rich.console import Group, RenderableType
 from rich.text import Text
@@ -23,9 +24,9 @@ def print_result(result: Result, folder: Path | None = None, lang: str = "en") -
     blocks, remarks = list(_blocks(sheet)), _remarks(sheet)
     for count in range(len(remarks) + 1):
         left_out = remarks[len(remarks) - count :]
-        kept = [plain(x) if isinstance(x, str) else x for x in blocks if x not in left_out]
+        kept = [block for block in blocks if block not in left_out]
         more = sheet.tr("Further remarks, in the report and with --full: {count}.", count=count)
-        text = Group(*kept, *[more] * bool(count))
+        text = Group(*(_wrapped(block, screen.width) for block in kept + [more] * bool(count)))
         if result.full or len(screen.render_lines(text)) < MOST_LINES:
             break
     screen.print(text)
@@ -34,6 +35,11 @@ def print_result(result: Result, folder: Path | None = None, lang: str = "en") -
             print_section(screen, section)
     if folder is not None:
         screen.print(sheet.tr("Report: {path}", path=folder / REPORT_FILE), soft_wrap=True)
+
+
+def _wrapped(block: RenderableType, width: int) -> RenderableType:
+    """Break a text into lines. Rich would also break it at a no-break space, inside a number."""
+    return plain(fill(block, width, break_on_hyphens=False)) if isinstance(block, str) else block
 
 
 def _blocks(sheet: Sheet) -> Iterator[RenderableType]:

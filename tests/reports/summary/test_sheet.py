@@ -61,6 +61,11 @@ def test_the_terminal_gives_the_sheet_in_30_lines(request, capsys, tmp_path, nam
     assert not set(printed) & set("−×’₂")
 
 
+def test_the_terminal_breaks_no_line_inside_a_number(full_result, capsys):
+    print_result(full_result.derived(full=False, caveats=("ціна 1\xa0040\xa0000 " * 12,)))
+    assert capsys.readouterr().out.count("1 040 000") == 12
+
+
 def test_caveats_that_were_just_warned_of_are_the_first_to_give_way(full_result, renderings):
     texts = tuple(f"Caveat {number}." for number in range(20))
     terminal = renderings(full_result.derived(full=False, caveats=texts, warnings=texts))[0]
@@ -213,6 +218,9 @@ def test_a_replay_says_first_whether_it_copes_and_if_not_when(small_study, rende
     terminal, page, _ = renderings(simulate(duty, small_study(), engine="diesel-400"))
     for text in (terminal, page):
         assert "It first falls short at 1 Mar 2025 08:30, and for 20 min in all." in text
+    long = DutyCycle.from_samples([0] * 3 + [500] * 60, step_s=600)
+    terminal, _, _ = renderings(simulate(long, small_study(), engine="diesel-400"))
+    assert "falls short 30 min into the duty, and for 10 hr in all." in terminal
     light = DutyCycle.from_samples([0, 100, 0], step_s=600)
     terminal, _, _ = renderings(simulate(light, small_study(), engine="diesel-400"))
     assert terminal.startswith("The simulated design fits and does the job.")
