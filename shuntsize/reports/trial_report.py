@@ -14,7 +14,6 @@ from shuntsize.sizing.result.stored import REPORT_FILE, json_bytes
 from shuntsize.trials.interval import WANTED_POINTS
 from shuntsize.trials.saving import TRIAL_FILE, TRIAL_FILES, Trial, TrialPeriod
 
-_FIGURES = FIGURES_OF["trial"].values()
 _VERDICTS = {
     "confirmed": marked("The promised saving of {promised} is confirmed."),
     "not_met": marked("The promised saving of {promised} is not met."),
@@ -36,7 +35,7 @@ def write_trial(
         {"shifts": _chart(result, tr)},
         trial=result,
         findings=_findings(result, tr),
-        tiles=[figure.tile(result, tr) for figure in _FIGURES],
+        tiles=[figure.tile(result, tr) for figure in FIGURES_OF["trial"]],
         periods=_periods(result, tr),
     )
     files = {REPORT_FILE: page.encode(), TRIAL_FILE: json_bytes(result)}
@@ -48,7 +47,9 @@ def print_trial(result: Trial, lang: str, folder: Path | None = None) -> None:
     headline, *details = map(plain, _findings(result, tr))
     screen.print(headline, style="bold")
     screen.print(" ".join(details), end="\n\n")
-    screen.print(facts((figure.header(tr), figure.of(result, tr)) for figure in _FIGURES))
+    screen.print(
+        facts((figure.header(tr), figure.of(result, tr)) for figure in FIGURES_OF["trial"])
+    )
     screen.print()
     screen.print(grid_table(_periods(result, tr)))
     if folder:
@@ -99,7 +100,7 @@ def _periods(result: Trial, tr: Translator) -> Grid:
         (tr("Before: {name}", name=result.before.duty.name), result.before),
         (tr("After: {name}", name=result.after.duty.name), result.after),
     ]
-    return by_subject(tr("Period"), periods, FIGURES_OF["trial_period"].values(), tr)
+    return by_subject(tr("Period"), periods, FIGURES_OF["trial_period"], tr)
 
 
 def _chart(result: Trial, tr: Translator) -> theme.Chart:
