@@ -101,7 +101,9 @@ def tuned(
         return try_moves(*given, NO_ROWS, rates, most_load, settings, tried)
 
     guesses = np.array([thermostat, *_guesses(plant, thermostat, most_load)])
-    best = sorted(guesses, key=lambda guess: score(guess, moves[:1]))[: 3 if is_short else 1]
+    # Guesses that score the same run the same, so only the first of them is followed.
+    by_score = {score(guess, moves[:1]): guess for guess in guesses[::-1]}
+    best = [by_score[key] for key in sorted(by_score)[: 3 if is_short else 1]]
     return Settings(*min(best, key=lambda guess: score(guess, moves)).tolist())
 
 
