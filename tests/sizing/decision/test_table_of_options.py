@@ -12,6 +12,7 @@ from shuntsize import (
     appraise,
     average_duty,
     catalog,
+    read_duty,
     simulate,
     size,
     study_from,
@@ -121,6 +122,18 @@ def test_stop_start_agrees_with_a_plain_loop_and_the_crews_stops_alone_burn_the_
     assert keep.fuel_kg == approx(measured_kg.sum())
     totals = stop_start.ordinary.totals
     assert (totals.engine_hours, totals.own_starts) == approx(stop_start_by_a_plain_loop(a_duty))
+
+
+@pytest.mark.parametrize("name", ["yard", "trips_1", "trips_2", "parked"])
+def test_so_they_do_on_a_recorded_shift(recordings, name):
+    problem = problem_of(read_duty(recordings / f"{name}.csv"), DEFAULTS)
+    keep, stop_start = (
+        evaluate(problem, p) for p in problem.offers.old_plants() if p.drives_directly
+    )
+    assert keep.fuel_kg == approx(problem.duty.fuel_kg.sum(), rel=0.01)
+    hours, starts = stop_start_by_a_plain_loop(problem.duty)
+    totals = stop_start.ordinary.totals
+    assert (totals.engine_hours, totals.own_starts) == (approx(hours, rel=0.002), starts)
 
 
 def test_the_old_engine_is_no_better_than_its_published_best_as_far_as_the_baseline_allows():
