@@ -39,7 +39,7 @@ def order_chart(plan: PlanWords) -> Chart:
     is_priced = plan.totals.outlay is not None
     line = {
         "x": [0, *accumulate((one.outlay or 0.0) if is_priced else 1 for one in made)],
-        "y": [0, *accumulate(one.gain(goal) / gain.unit.size for one in made)],
+        "y": [0, *accumulate(one.gain(goal) / gain.per for one in made)],
         "text": ["", *(label(plan.whole.place(one.name)) for one in made)],
         "mode": "lines+markers",
         "line": {"color": BLUE},

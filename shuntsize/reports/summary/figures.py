@@ -10,21 +10,10 @@ from functools import reduce
 from importlib import resources
 from typing import Any, Literal, NamedTuple
 
-from shuntsize.reports.translation.translator import UNKNOWN, Translator, marked
+from shuntsize.reports.translation.translator import UNKNOWN, Translator
 
 Rounding = int | Literal["rough", "exact", "chance"]
 """Decimals; three significant digits; as it was given; or a share that is never a certainty."""
-
-
-class Unit(NamedTuple):
-    name: str
-    size: float = 1
-    """In the unit that the result holds, as 1000 for tonnes that are stored as kg."""
-
-
-BARE, PERCENT, MONEY = Unit(""), Unit("%"), Unit(marked("{currency}"))
-KG, AS_TONNES = Unit(marked("kg")), Unit(marked("t"), 1000)
-KW, HOURS = Unit(marked("kW")), Unit(marked("h"))
 
 
 class Shown(str):
@@ -43,7 +32,9 @@ class Figure(NamedTuple):
     path: str
     """The attributes that lead to it from its subject, as ``money.payback_years``."""
     label: str
-    unit: Unit = BARE
+    unit: str = ""
+    per: float = 1
+    """The size of the unit in the stored one, as 1000 for tonnes that are stored as kg."""
     rounding: Rounding = "rough"
     lacking: str = UNKNOWN
     """What is shown where the record that would hold it says None."""
@@ -60,7 +51,7 @@ class Figure(NamedTuple):
     def shown(self, stored: float | None, tr: Translator) -> Shown:
         if stored is None:
             return Shown(tr(self.lacking), None, self)
-        value = stored / self.unit.size
+        value = stored / self.per
         match self.rounding:
             case "chance":
                 text = chance_percent(value, tr)
@@ -73,10 +64,10 @@ class Figure(NamedTuple):
         return Shown(text, value, self)
 
     def header(self, tr: Translator, currency: str = "") -> str:
-        return ", ".join(filter(None, (tr(self.label), tr(self.unit.name, currency=currency))))
+        return ", ".join(filter(None, (tr(self.label), tr(self.unit, currency=currency))))
 
     def tile(self, subject: object, tr: Translator, currency: str = "", note: str = "") -> "Tile":
-        unit = tr(self.unit.name, currency=currency)
+        unit = tr(self.unit, currency=currency)
         return Tile(tr(self.label), self.of(subject, tr), unit, note)
 
 
@@ -160,8 +151,7 @@ def chance_percent(share: float | None, tr: Translator) -> str:
 
 def _figure(path: str, row: dict[str, Any]) -> Figure:
     rounding: Any = next((key for key in ("exact", "chance") if row.pop(key, False)), "rough")
-    unit = Unit(row.pop("unit", ""), row.pop("per", 1))
-    return Figure(path, unit=unit, rounding=row.pop("decimals", rounding), **row)
+    return Figure(path, rounding=row.pop("decimals", rounding), **row)
 
 
 _TABLES = tomllib.loads(resources.files(__package__).joinpath("figures.toml").read_text("utf-8"))

@@ -99,18 +99,26 @@ class Sheet:
     def verdict(self, option: RankedOption) -> str:
         """Return the headline for the case that this option is the best."""
         tr, name = self.tr, names.option_name(option, self.tr)
-        name = name[:1].lower() + name[1:]
+        name, share = name[:1].lower() + name[1:], self.design.share_of_job or 0.0
+        is_too_weak = self.design.share_of_job is not None and share < 1
         if self.economics is None:
             verdict = tr("Least fuel: {option}. Add prices to see what pays.", option=name)
-        elif self.doubt(option):
+        elif self.doubt(option) or (option.is_simulated and is_too_weak):
             verdict = tr("Do not buy yet. The best choice on paper: {option}.", option=name)
         elif option.kind in names.NAMES["verdicts"]:
             verdict = names.named("verdicts", option.kind, tr)
         else:
             verdict = tr("Retrofit this locomotive: {option}.", option=name)
-        if self.result.picks is None:
-            return f"{tr('The simulated design fits and does the job.')} {verdict}"
-        return verdict
+        if self.result.picks:
+            return verdict
+        copes = tr("The simulated design fits and does the job.")
+        if is_too_weak:
+            copes = tr(
+                "The simulated design fits and does this duty, but only {share} of the heaviest "
+                "job.",
+                share=tr.percent(math.floor(100 * share), 0),
+            )
+        return f"{copes} {verdict}"
 
     def doubt(self, option: RankedOption) -> str:
         """Return, for an option that is less likely than not to pay, how likely it is and why."""

@@ -223,7 +223,20 @@ def test_a_replay_says_first_whether_it_copes_and_if_not_when(small_study, rende
     assert "falls short 30 min into the duty, and for 10 hr in all." in terminal
     light = DutyCycle.from_samples([0, 100, 0], step_s=600)
     terminal, _, _ = renderings(simulate(light, small_study(), engine="diesel-400"))
+    # Of 400 kW, 10 go to the auxiliaries and 3% to the converter: 378 of the top notch's 761.
+    assert terminal.startswith("The simulated design fits and does this duty, but only 49% of the")
+    terminal, _, _ = renderings(
+        simulate(light, small_study(requirements={"peak_kw": 300}), engine="diesel-400")
+    )
     assert terminal.startswith("The simulated design fits and does the job.")
+
+
+def test_a_simulated_design_too_weak_for_the_job_is_never_an_order_to_buy(dated_result):
+    best, *others = dated_result.table
+    simulated = {"picks": None, "options": (best.derived(is_simulated=True), *others)}
+    for share, verdict in ((1.0, "Retrofit this"), (0.6, "Do not buy yet")):
+        design = dated_result.recommended.derived(share_of_job=share)
+        assert verdict in Sheet(dated_result.derived(design=design, **simulated), EN).headline
 
 
 @pytest.mark.parametrize(("lang", "name"), [("en", "Specification"), ("uk", "Технічні вимоги")])
