@@ -135,8 +135,6 @@ class SweptDuty(Record):
     """Its own table, best first, without quotes and without each row's ``money``."""
     advice: Text | None = None
     """What to measure first."""
-    widest_doubt: Span | None = None
-    """The input that widens the range of its value the most."""
     real_price: RealPrice | None = None
     """What real conversions have cost, if its study assumes that price."""
 
@@ -223,6 +221,8 @@ class Programme(Record):
     certainty: Certainty | None = None
     break_even_fuel_price_per_kg: float | None = None
     """Above this price in every depot, the plan beats keeping the locomotives."""
+    widest_doubt: Span | None = None
+    """The input that moves the plan's value the most."""
 
     @property
     def unspent(self) -> float | None:

@@ -192,7 +192,6 @@ def _further_plants(table: Table, result: Result) -> Iterator[Plant]:
 def _row(blank: SweptDuty, result: Result) -> SweptDuty:
     assert result.design.year and result.economics
     decision, recommended = result.decision, result.recommended
-    chance = decision.chance if decision else None
     return blank.derived(
         status="ok",
         design=result.design.derived(**_ANALYSES),
@@ -210,7 +209,6 @@ def _row(blank: SweptDuty, result: Result) -> SweptDuty:
         has_winter=recommended.winter is not None,
         settled=decision and decision.settled,
         options=tuple(row.derived(money=None) for row in result.table if row.kind != "quote"),
-        advice=chance and chance.advice,
-        widest_doubt=chance and min(chance.spans, key=lambda span: span.spread_without),
+        advice=decision and decision.chance and decision.chance.advice,
         real_price=next(iter(result.real_prices), None),
     )

@@ -12,6 +12,7 @@ import numpy as np
 from shuntsize.messages import message
 from shuntsize.progress import step
 from shuntsize.records import Record, RecordT
+from shuntsize.sizing.decision.chance import Span, draw
 from shuntsize.sizing.economics.money import net_present_value
 from shuntsize.sweeps.fleet import (
     Assignment,
@@ -53,6 +54,8 @@ class _Part(NamedTuple):
     values: FloatArray | None = None
     """Its net present value in each case, like the next at fuel prices of 0 and 1."""
     by_fuel_price: Sequence[float] = (0.0, 0.0)
+    effects: Sequence[tuple[Span, float]] = ()
+    """How far one standard deviation of each uncertain input moves that value."""
 
 
 def plan_programme(
@@ -105,6 +108,7 @@ def plan_programme(
         least_useful_outlay=min((o.outlay for o in offers if o.gain > 0), default=None),
         terms=tuple(dict.fromkeys(terms)),
         certainty=certainty,
+        widest_doubt=_widest_doubt(chosen),
         break_even_fuel_price_per_kg=max(0, at_0 / (at_0 - at_1))
         if certainty and at_1 > at_0
         else None,
@@ -141,10 +145,23 @@ def _part(sized: Sized, offer: Offer) -> _Part:
     chance = sized.chance.derived(responses={action.action: sized.responses.get(offer.kind, ())})
     in_cases = partial(chance.values, action.action, investment, economics)
     # Alone it has the cases of its own report. In a sum, its own errors must be drawn apart.
-    alone, in_fleet = _certainty(in_cases()), in_cases(zlib.crc32(action.name.encode()))
+    seed = zlib.crc32(action.name.encode())
+    action, values = action.derived(**dict(_certainty(in_cases()))), in_cases(seed)
     prices = (economics.derived(fuel_price_per_kg=price) for price in (0.0, 1.0))
     by_fuel_price = [net_present_value(investment, each) for each in prices]
-    return _Part(sized.row, action.derived(**dict(alone)), is_own_best, in_fleet, by_fuel_price)
+    times = draw(spans := [span for span in chance.spans if span.low < span.high], seed)
+    effects = [(x, np.cov(values, times[x.input].T)[0, 1] / times[x.input].std()) for x in spans]
+    return _Part(sized.row, action, is_own_best, values, by_fuel_price, effects)
+
+
+def _widest_doubt(parts: Sequence[_Part]) -> Span | None:
+    """The effects of a shared input add up. Each locomotive's own add as their squares do."""
+    spans, shared, own = {}, defaultdict[str, float](float), defaultdict[str, float](float)
+    for span, effect in (each for part in parts for each in part.effects):
+        spans[span.input] = span
+        shared[span.input] += effect if span.is_shared else 0.0
+        own[span.input] += 0.0 if span.is_shared else effect**2
+    return max(spans.values(), key=lambda x: shared[x.input] ** 2 + own[x.input], default=None)
 
 
 def _explained(given: _Part, unlimited: _Part, aim: Aim) -> PlannedAction:

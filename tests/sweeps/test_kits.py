@@ -187,7 +187,8 @@ def test_stop_start_counts_against_the_budget_and_not_against_the_kits(inline, f
 
 
 def test_different_models_share_a_kit_for_the_old_engine(inline, tmp_path):
-    study = "[economics]\nstop_start_price = 1e7\n[grants]\nold_engine_hybrid = 1\n[[storage]]"
+    study = "solver.replays = 8\neconomics.stop_start_price = 1e7\ngrants.old_engine_hybrid = 1\n"
+    study += "[[storage]]"
     write(tmp_path / "fleet/study.toml", study + STUDY.partition("[[storage]]")[2])
     for model in ("ChME3", "TEM2"):
         dear = f'locomotive.model = "{model}"\neconomics.conversion_price = 1e7'
@@ -235,10 +236,26 @@ def test_a_shared_error_adds_up_over_a_fleet_and_each_ones_own_partly_cancels(
     write(tmp_path / "fleet/study.toml", f"{STUDY}\n[uncertainty]\n{spans}")
     for name in "ab":
         write_duty(tmp_path / f"fleet/{name}.csv", 120)
-    whole = sweep(tmp_path / "fleet", tmp_path / "out", kits=0).programmes[0].certainty
+    (programme,) = sweep(tmp_path / "fleet", tmp_path / "out", kits=0).programmes
+    whole = programme.certainty
     one = load_result(tmp_path / "out/duties/a.csv").decision
     times = (whole.npv_p90 - whole.npv_p10) / (one.npv_p90 - one.npv_p10)
     # Two equal errors add to two; two independent ones to about the root of two.
     assert times == (
         pytest.approx(2) if uncertain == "fuel_price" else pytest.approx(2**0.5, rel=0.1)
     )
+
+
+def test_the_widest_doubt_is_the_input_without_which_the_range_is_narrowest(reference):
+    (programme,) = load_fleet(reference).programmes
+    results = [load_result(reference / "duties" / one.name) for one in programme.actions]
+
+    def width_without(name):
+        total = 0
+        for n, result in enumerate(results, start=1):
+            chance, best = result.decision.chance, result.table[0]
+            chance = chance.derived(spans=[span for span in chance.spans if span.input != name])
+            total += chance.values(best.action, best.money.investment, result.economics, n)
+        return np.ptp(np.percentile(total, (10, 90)))
+
+    assert programme.widest_doubt.input == min(Uncertainty.model_fields, key=width_without)

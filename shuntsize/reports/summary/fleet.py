@@ -231,14 +231,9 @@ class PlanWords:
         tr, duties = self.tr, [duty for duty, _ in self.planned]
         if not duties[0].options:
             yield tr("An earlier version made this result, by other rules. Size it again.")
-        changed = [duty for duty, one in self.planned if one.action != "keep"]
-        if spans := Counter(duty.widest_doubt.input for duty in changed if duty.widest_doubt):
-            yield next(
-                names.widest_doubt(span, tr)
-                for duty in changed
-                if (span := duty.widest_doubt) and span.input == spans.most_common()[0][0]
-            )
-        real = next((duty.real_price for duty in changed if duty.real_price), None)
+        if span := self.programme.widest_doubt:
+            yield names.widest_doubt(span, tr)
+        real = next((duty.real_price for duty in duties if duty.real_price), None)
         if real and self.totals.changed > self.totals.stop_start:
             yield tr(
                 "The price of a conversion is assumed; real ones cost USD {cost} in {year}.",
@@ -287,7 +282,6 @@ class PlanWords:
                 price=tr.number(price, 2),
                 currency=programme.currency,
             )
-        yield from self._closest_hybrids()
         best = [duty.options[0] for duty, _ in self.planned if duty.options]
         if any(one.differs_for == "budget" for _, one in self.planned):
             yield tr(
@@ -296,6 +290,8 @@ class PlanWords:
                 outlay=self.money(sum(one.outlay or 0.0 for one in best)),
                 value=self.money(sum(one.net_present_value or 0.0 for one in best)),
             )
+        elif programme.goal == "cost":
+            yield from self._closest_hybrids()
         if totals.converted and (lost := programme.chosen.standardising_costs) > 0:
             cost = self.money(lost)
             if programme.goal == "fuel":
