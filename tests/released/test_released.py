@@ -7,7 +7,7 @@ from string import Formatter
 
 import pytest
 
-from shuntsize import load_fleet, load_result, load_study
+from shuntsize import load_fleet, load_result, load_study, read_duty
 from shuntsize.messages import JOINED
 from shuntsize.reports.translation.translator import catalog_entries
 from tests.released import record
@@ -158,3 +158,16 @@ def test_stored_catalogs_still_open():
     assert [engine.rated_kw for engine in study.engines] == [80, 200]
     assert study.engines[0].fuel_kg_per_h == (1.6, 9.6, 18.4)
     assert study.storages[0].module_usable_kwh == pytest.approx(5 * 0.8 * 0.8)
+
+
+def test_the_parts_of_a_study_a_result_and_a_fleet_keep_their_methods():
+    """Programs reach these through public names, but promises.json lists only the top level."""
+    stored, inputs = record.HERE / "316f0cc/stored", record.HERE / "inputs"
+    assert load_study(overrides={"winter.temperature_c": -30}).winter.keeps_engines_running
+    fleet = load_fleet(stored / "variants")
+    [sized] = filter(fleet.programmes[1].covers, fleet.duties)
+    assert (sized.name, sized.variant) == ("north/a.csv", {"economics.fuel_price_per_kg": 9.0})
+    duty = read_duty(inputs / "fleet/north/a.csv")
+    baseline = load_result(stored / "simulate").baseline
+    burned_kg = baseline.curve_on(duty).burned_kg(duty.power_kw, duty.running_s).sum()
+    assert burned_kg == pytest.approx(baseline.fuel_kg)
