@@ -260,15 +260,14 @@ class Fleet(Document):
     def planned(self, programme: Programme) -> list[tuple[SweptDuty, PlannedAction]]:
         """Return each locomotive of a programme with its action, the best use of money first."""
         duties = {duty.name: duty for duty in self.duties if programme.covers(duty)}
-        actions = {action.name: action for action in programme.actions}
+        actions = list(programme.actions)
         if not actions:  # An earlier version stored the conversions alone.
-            for one in programme.conversions:
-                actions[one.name] = PlannedAction(action="retrofit", **dict(one))
-            for name, duty in duties.items():
-                actions.setdefault(
-                    name, PlannedAction(name=name, depot=duty.depot, **dict(Gains.total([])))
-                )
-        return [(duties[name], action) for name, action in actions.items()]
+            made = {one.name: dict(one, action="retrofit") for one in programme.conversions}
+            for name in dict.fromkeys([*made, *duties]):
+                duty, figures = duties[name], made.get(name) or dict(Gains.total([]))
+                own = {"name": name, "depot": duty.depot, "warnings": duty.warnings}
+                actions.append(PlannedAction(**figures | own))
+        return [(duties[action.name], action) for action in actions]
 
 
 FLEET_FILE, FLEET_WORKBOOK = "fleet.json", "fleet.xlsx"

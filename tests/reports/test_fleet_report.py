@@ -200,7 +200,7 @@ def test_real_prices_stand_beside_a_conversions_price_only_if_that_is_assumed(ou
 def test_report_redraws_a_sweep_in_ukrainian_without_the_duties(cli, out, tmp_path):
     (tmp_path / "fleet.json").write_bytes((out / "fleet.json").read_bytes())
     assert cli("report", tmp_path, "--lang", "uk").status == 0
-    assert "гібридна модернізація\xa0— " in (tmp_path / "report.html").read_text("utf-8")
+    assert "гібридна модернізація\xa0—" in (tmp_path / "report.html").read_text("utf-8")
     assert "У розрізі депо" in load_workbook(tmp_path / "fleet.xlsx").sheetnames
 
     write(tmp_path / "fleet.json", "{")

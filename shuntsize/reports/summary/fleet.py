@@ -264,7 +264,8 @@ class PlanWords:
         for own in causes.values():
             who, text = self.whole.who(own), self.whole.worded(next(iter(own.values())))
             if len(set(own.values())) > 1:
-                yield self.tr("{who}, for instance: {warning}", who=who, warning=text)
+                said = {"who": who, "name": self.whole.place(next(iter(own))), "warning": text}
+                yield self.tr("{who}. For instance, {name}: {warning}", **said)
             elif len(own) == len(self.planned) or text.startswith(who):
                 yield text
             else:
@@ -408,7 +409,8 @@ class PlanWords:
         if duty.best_action in (None, "retrofit", "new_engine") and duty.recommended:
             yield names.plant_in_words(duty.recommended, tr)
         else:
-            yield names.named("kinds", duty.best_action or UNKNOWN, tr)
+            kind = "hybrid" if duty.best_action == "retrofit" else duty.best_action
+            yield names.named("kinds", kind or UNKNOWN, tr)
         price = duty.options[0].outlay if duty.options else None
         if action.differs_for == "goal":
             yield tr("The plan is chosen for fuel, and the locomotive’s own report for money.")
