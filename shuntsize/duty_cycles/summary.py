@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from shuntsize.duty_cycles.duty import Duty, DutyCycle, ShiftReport
+from shuntsize.duty_cycles.duty import Duty, ShiftReport
 from shuntsize.records import Record, Text
 
 
@@ -38,28 +38,24 @@ def summarise(duty: Duty) -> DutySummary:
         return _summarise_report(duty, duty.warnings)
     if duty.shift_report is not None:
         return _summarise_report(duty.shift_report, duty.warnings)
-    return _summarise_trace(duty)
-
-
-def _summarise_trace(trace: DutyCycle) -> DutySummary:
     return DutySummary(
-        name=trace.name,
+        name=duty.name,
         kind="trace",
-        samples=trace.power_kw.size,
-        segments=int(trace.starts_segment.sum()),
-        step_s=trace.step_s,
-        duration_h=trace.duration_h,
-        running_h=None if trace.engine_running is None else trace.running_h,
-        energy_kwh=trace.energy_kwh,
-        mean_kw=trace.mean_kw,
-        peak_kw=trace.peak_kw,
-        fuel_kg=None if trace.fuel_kg is None else float(trace.fuel_kg.sum()),
-        synthetic=trace.synthetic,
-        synthetic_totals=trace.synthetic_totals,
-        warnings=trace.warnings,
-        power_estimated=trace.power_estimated,
-        fuel_error_kg=trace.fuel_error_kg,
-        locomotive_model=trace.locomotive_model,
+        samples=duty.power_kw.size,
+        segments=int(duty.starts_segment.sum()),
+        step_s=duty.step_s,
+        duration_h=duty.duration_h,
+        running_h=None if duty.engine_running is None else duty.running_h,
+        energy_kwh=duty.energy_kwh,
+        mean_kw=duty.mean_kw,
+        peak_kw=duty.peak_kw,
+        fuel_kg=None if duty.fuel_kg is None else float(duty.fuel_kg.sum()),
+        synthetic=duty.synthetic,
+        synthetic_totals=duty.synthetic_totals,
+        warnings=duty.warnings,
+        power_estimated=duty.power_estimated,
+        fuel_error_kg=duty.fuel_error_kg,
+        locomotive_model=duty.locomotive_model,
     )
 
 

@@ -10,16 +10,12 @@ from typing import Any
 import numpy as np
 
 from shuntsize.duty_cycles.read_options import ReadOptions
-from shuntsize.duty_cycles.reading.columns import OPTIONAL_ROLES, Column
+from shuntsize.duty_cycles.reading import vocabulary
+from shuntsize.duty_cycles.reading.columns import OPTIONAL_ROLES
+from shuntsize.duty_cycles.reading.header import Column
 from shuntsize.duty_cycles.reading.rows import Body
-from shuntsize.duty_cycles.reading.samples import Log, Samples, filled_down, refusal
-from shuntsize.duty_cycles.reading.vocabulary import (
-    has_word,
-    is_unusable_gauge,
-    may_hold_fuel,
-    unit_factor,
-    unknown_unit,
-)
+from shuntsize.duty_cycles.reading.samples import Log, Samples, filled_down
+from shuntsize.duty_cycles.reading.vocabulary import has_word, unit_factor, unknown_unit
 from shuntsize.errors import InputError
 from shuntsize.fuel_models.locomotives import GENERATOR_KW_PER_SHAFT_KW, Locomotive
 from shuntsize.tables.numbers import BAD, GOOD
@@ -42,8 +38,6 @@ HEAVY_WORK_KW = 100.0
 IMPOSSIBLE_ABOVE, CORRUPT_ABOVE, MOST_BRAKING = 2.0, 20.0, 20.0
 
 _COULD_BE_UP_TO = {"voltage": 9000.0, "current": 9000.0, "force": 900.0, "rpm": HIGHEST_RPM}
-_USUAL_UNITS = {"power": "kW", "braking": "kW", "voltage": "V", "current": "A", "work": "kWh"}
-_USUAL_UNITS |= {"fuel": "kg", "speed": "km/h", "force": "kN", "duration": "h"}
 _VOLUMES = ("l", "ml", "m3", "gal", "us-gal", "imp-gal")
 _TOPS_OF_INTEGERS = {
     f"{(2**bits - less) * step:.6g}".replace(".", "").split("e")[0].rstrip("0")
@@ -106,27 +100,26 @@ def read_hours(body: Body, column: Column) -> FloatArray:
 
 def _unit_of(body: Body, column: Column, given: str | None) -> str:
     """Return the unit that was given, or the header's, or else the usual one with a warning."""
+    usual: str = vocabulary.data()["usual_units"][column.role]
     if not given and (written := unknown_unit(column.name, column.role)):
-        raise refusal(
+        raise body.layout.table.refusal(
             "unknown_unit",
             "the unit {unit} of {column} is not understood. Write a usual unit in the header, "
             "such as {usual}, or pick another column with --{role}-column. If that is no unit, "
             "give --power-unit, --work-unit or --fuel-unit.",
-            table=body.layout.table,
             unit=quoted(written),
             column=column.label,
-            usual=_USUAL_UNITS[column.role],
+            usual=usual,
             role=column.role,
         )
     if not (given or column.unit):
-        body.log.warn(
+        body.warn(
             "unit_assumed",
             "{file}: column {number} states no unit, so {unit} is assumed.",
-            file=body.layout.table.name,
             number=column.index + 1,
-            unit=_USUAL_UNITS[column.role],
+            unit=usual,
         )
-    return given or column.unit or _USUAL_UNITS[column.role]
+    return given or column.unit or usual
 
 
 def _valid_numbers(body: Body, column: Column, could_be_up_to: float = 0.0) -> FloatArray:
@@ -210,17 +203,14 @@ def _read_power_kw(body: Body, unit: str | None, rated_kw: float) -> FloatArray:
     """Return each row's power, or NaN where it has none."""
     layout, file = body.layout, body.layout.table.name
     if columns := layout.all("power"):
-        power_kw: FloatArray = reduce(
-            add, (in_usual_unit(body, c, unit, rated_kw) for c in columns)
-        )
+        power_kw = reduce(add, (in_usual_unit(body, c, unit, rated_kw) for c in columns))
         if len(columns) > 1:
             body.log.notes.append(f"The power of {file} is the sum of {len(columns)} columns.")
         elif has_word("extreme", columns[0].name):
-            body.log.warn(
+            body.warn(
                 "extreme_power_used",
                 "{file}: {column} seems to be the least or greatest power within a step. It was "
                 "read as the mean, so the work may be wrong.",
-                file=file,
                 column=columns[0].label,
             )
     else:
@@ -243,8 +233,7 @@ def _read_power_kw(body: Body, unit: str | None, rated_kw: float) -> FloatArray:
 def notch_power_kw(notch: FloatArray, locomotive: Locomotive) -> FloatArray:
     """Return the generator's power at each notch, by the locomotive's table."""
     table_kw = np.array([0, *locomotive.notch_kw]) * GENERATOR_KW_PER_SHAFT_KW
-    power_kw: FloatArray = np.interp(notch, np.arange(table_kw.size), table_kw)
-    return power_kw
+    return np.interp(notch, np.arange(table_kw.size), table_kw)
 
 
 def _estimate_power_kw(body: Body, locomotive: Locomotive) -> FloatArray:
@@ -259,13 +248,12 @@ def _estimate_power_kw(body: Body, locomotive: Locomotive) -> FloatArray:
         value=notch,
     )
     if not (notch > 0).any():
-        raise refusal(
+        raise body.layout.table.refusal(
             "notch_always_zero",
             "the notch never leaves 0, so no power can be estimated from it. Leave out "
             "--power-from, or name another column with --notch-column.",
-            table=body.layout.table,
         )
-    body.log.warn(
+    body.warn(
         "power_from_notch",
         "The power is estimated from the notch, by the table of a {model}, and was not measured. "
         "A generator gives less than its notch at low speed, so the work is likely too high. "
@@ -278,11 +266,10 @@ def _estimate_power_kw(body: Body, locomotive: Locomotive) -> FloatArray:
 def read_fuel(body: Body, columns: list[Column], options: ReadOptions) -> FloatArray:
     """Return the sum of some columns of fuel in kg, or in kg an hour if they are rates."""
     if len({column.fuel_kind for column in columns} - {None}) > 1 and not options.fuel_kind:
-        raise refusal(
+        raise body.layout.table.refusal(
             "fuel_kinds_differ",
             "{one} and {other} give fuel in different ways, and cannot be added. Pick one with "
             "--fuel-column.",
-            table=body.layout.table,
             one=columns[0].label,
             other=columns[-1].label,
         )
@@ -302,7 +289,7 @@ def _fuel_kg(body: Body, column: Column, options: ReadOptions) -> FloatArray:
     )
     factor = unit_factor("fuel", unit)
     if unit.startswith("gal"):
-        body.log.warn(
+        body.warn(
             "gallons_assumed_us",
             "Gallons were read as US gallons. Imperial ones are 20% larger: for those, give "
             "--fuel-unit imp-gal.",
@@ -310,7 +297,7 @@ def _fuel_kg(body: Body, column: Column, options: ReadOptions) -> FloatArray:
     if unit.partition("/")[0] in _VOLUMES:
         factor *= options.fuel_density_kg_per_l or DIESEL_KG_PER_L
         if options.fuel_density_kg_per_l is None:
-            body.log.warn(
+            body.warn(
                 "fuel_density_assumed",
                 "Litres of fuel were converted at an assumed {density} kg/l; "
                 "--fuel-density-kg-per-l sets this.",
@@ -321,23 +308,21 @@ def _fuel_kg(body: Body, column: Column, options: ReadOptions) -> FloatArray:
 
 def warn_of_unused_fuel(body: Body, options: ReadOptions) -> None:
     """Point out a column that may hold fuel, in a table from which none is read."""
-    used, file = {column.index for column in body.layout.columns}, body.layout.table.name
+    used = {column.index for column in body.layout.columns}
     names = [name for index, name in enumerate(body.layout.header.names) if index not in used]
     if options.fuel_column:
         return
-    if gauges := list(filter(is_unusable_gauge, names)):
-        body.log.warn(
+    if gauges := list(filter(vocabulary.is_unusable_gauge, names)):
+        body.warn(
             "gauge_without_amount",
             "{file}: {column} is not used, since it gives the fuel as a share or a height. Export "
             "it in kg or litres.",
-            file=file,
             column=quoted(gauges[0]),
         )
-    elif others := list(filter(may_hold_fuel, names)):
-        body.log.warn(
+    elif others := list(filter(vocabulary.may_hold_fuel, names)):
+        body.warn(
             "column_may_be_fuel",
             "{file}: no fuel was read. If {column} holds it, name that with --fuel-column.",
-            file=file,
             column=quoted(others[0]),
         )
 
@@ -359,10 +344,9 @@ def _optional(body: Body, column: Column, rated_kw: float) -> FloatArray | None:
     if role in ("rpm", "hour_meter"):  # A blank may tell of a stop, so it is kept.
         return _valid_numbers(body, column, _COULD_BE_UP_TO.get(role, 0.0))
     if role != "notch" and unknown_unit(column.name, role):
-        body.log.warn(
+        body.warn(
             "column_unit_unknown",
             "{file}: {column} is not used, because its unit is not understood.",
-            file=body.layout.table.name,
             column=column.label,
         )
         return None

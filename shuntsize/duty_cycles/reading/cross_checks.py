@@ -1,8 +1,8 @@
 """Check the channels against each other, so that a faulty sensor cannot decide the answer."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from itertools import groupby
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -24,7 +24,6 @@ from shuntsize.duty_cycles.reading.samples import (
     long_runs,
     refusal,
     repeats,
-    spans,
 )
 from shuntsize.duty_cycles.reading.tank import USUAL_RATES, moving
 from shuntsize.errors import InputError
@@ -192,24 +191,24 @@ def check_engine_speed(duty: DutyCycle, samples: Samples) -> None:
 
 
 def check_power(
-    duty: DutyCycle, samples: Samples, layouts: list[Layout], locomotive: Locomotive
+    duty: DutyCycle, samples: Samples, layouts: list[Layout], model: Locomotive
 ) -> None:
     """Refuse a power that the other channels contradict, over the duty or a long stretch of it."""
     if "rpm" in samples and samples["rpm"].any():
         duty = replace(duty, engine_rpm=samples["rpm"])  # On any scale, it shows the load.
     electrical_kw = samples.columns.get(ELECTRICAL)
-    idle = [_Stretch(duty, run, electrical_kw) for run in _suspect_idling(duty, electrical_kw)]
-    for stretch, fault, evidence in _faults(duty, idle, electrical_kw, locomotive):
-        raise _contradiction(stretch, samples, layouts, fault, evidence)
+    stretch = partial(_Stretch, duty, electrical_kw)
+    idle = list(map(stretch, _suspect_idling(duty, electrical_kw)))
+    for run, fault, evidence in _faults(duty, idle, stretch, model):
+        raise _contradiction(stretch(run), samples, layouts, fault, evidence)
     if duty.peak_kw == 0 and duty.running_h * SECONDS_PER_HOUR >= LONG_S:
         samples.log.warn(
             "power_always_zero",
             "{file}: the power is 0 throughout. Unless the locomotive only idled, its sensor has "
             "failed, and any saving worked out from this duty is false.",
-            file=duty.name,
         )
     if electrical_kw is not None:
-        electrical_kwh = _Stretch(duty, slice(None), None).kwh(electrical_kw)
+        electrical_kwh = electrical_kw @ duty.duration_s / SECONDS_PER_HOUR
         within = VOLTS_AMPS_WITHIN * (1 if duty.step_s < COARSE_FROM_S else 3)
         if abs(electrical_kwh - duty.energy_kwh) > within * duty.energy_kwh + 1:
             samples.log.warn(
@@ -217,19 +216,17 @@ def check_power(
                 "{file}: volts × amperes give {electrical:,.0f} kWh, but the power column gives "
                 "{work:,.0f}, and is the one used. If it is the wrong one, give --voltage-column "
                 "and --current-column.",
-                file=duty.name,
                 electrical=electrical_kwh,
                 work=duty.energy_kwh,
             )
-    hauled = [stretch for stretch in idle if stretch.hauled_km()]
-    samples.where(spans(stretch.run for stretch in hauled), "read as hauled").warn(
+    samples.where(tuple(s.run for s in idle if s.hauled_km), "read as hauled").warn(
         "hauled",
         "{file}: in row {rows} the locomotive moves {km:,.0f} km without power. It is taken to "
         "have been hauled.",
-        km=sum(stretch.hauled_km() for stretch in hauled),
+        km=sum(s.hauled_km for s in idle),
     )
-    run_ups = (s.run for s in idle if duty.speed_km_per_h is None and s.controls()[1])
-    samples.where(spans(run_ups), "read as run up without load").warn(
+    run_ups = tuple(s.run for s in idle if s.speed is None and any(s.signs_of_controls()))
+    samples.where(run_ups, "read as run up without load").warn(
         "run_up",
         "{file}: in row {rows} the engine is run up without power. That is taken to be without "
         "load. If the locomotive pulled then, its power sensor has failed.",
@@ -254,48 +251,200 @@ def _suspect_idling(duty: DutyCycle, electrical_kw: FloatArray | None) -> Iterat
     return idle.taken(is_suspect).slices()
 
 
+class _Stretch:
+    """What the other channels say of some samples in which the logged power is suspect.
+
+    The signs are clauses for an error, and there are none if the power may be right.
+    """
+
+    def __init__(self, duty: DutyCycle, electrical_kw: FloatArray | None, run: slice) -> None:
+        self.duty, self.run, self.is_whole = duty, run, run == slice(0, duty.power_kw.size)
+        self.power_kw, self.duration_s = duty.power_kw[run], duty.duration_s[run]
+        self.hours = float(self.duration_s.sum()) / SECONDS_PER_HOUR
+        self.notch, self.rpm, self.speed, self.electrical_kw = (
+            None if values is None else values[run]
+            for values in (duty.notch, duty.engine_rpm, duty.speed_km_per_h, electrical_kw)
+        )
+
+    def signs_of_work(self) -> list[str]:
+        """Return the signs of work in a stretch without power.
+
+        A locomotive may be run up to warm it, to test it or to pump air, and one that moves may be
+        hauled. So one sign alone counts only if neither the controls nor the motion deny it.
+        """
+        controls, km = list(self.signs_of_controls()), self.hauled_km
+        motion = [message("evidence_travel", "the speed shows {km:,.0f} km of travel", km=km)]
+        motion, fuel, electrical = motion * bool(km), list(self._fuel()), list(self._electrical())
+        evidence, is_up = [*controls, *motion, *fuel, *electrical], self._notched() | self._fast()
+        if electrical or sum(map(bool, (controls, motion, fuel))) > 1:
+            return evidence
+        is_denied = (self.notch is not None or self.rpm is not None) and not controls
+        if self.speed is not None:
+            is_denied |= not self._minutes(moving(self.speed) & (is_up if controls else True))
+        elif controls:
+            is_few = Runs.of(is_up).starts.size <= MOST_RUN_UPS + self.hours
+            is_short = self._minutes(is_up) < max(30, RUN_UP_MIN_PER_H * self.hours)
+            is_denied = is_few and is_short and not self.is_whole
+        # With no power anywhere, a channel that never moves may have failed with it.
+        return evidence if not is_denied or (self.is_whole and (motion or fuel)) else []
+
+    def signs_of_controls(self) -> Iterator[str]:
+        """Yield the signs that the notch or the engine's speed is up."""
+        if self.notch is not None and (minutes := self._minutes(is_up := self._notched())):
+            # Notch 1 often gives no power, since the generator takes seconds to build up.
+            is_sure = self._minutes(is_up & (self.notch >= 2)) or is_up.sum() >= 10
+            if is_sure and np.ptp(self.notch):
+                yield message(
+                    "evidence_notch_time",
+                    "the notch is above 0 for {minutes:,.0f} minutes",
+                    minutes=minutes,
+                )
+        if minutes := self._minutes(self._fast()):
+            yield message(
+                "evidence_rpm_time",
+                "the engine turns above idle for {minutes:,.0f} minutes",
+                minutes=minutes,
+            )
+
+    def signs_of_change(self) -> Iterator[str]:
+        """Yield the signs that the load changed in a stretch of one unchanging power."""
+        notch, rpm, kw = self.notch, self.rpm, self.electrical_kw
+        moves = 0 if notch is None or np.ptp(notch) <= 1 else np.count_nonzero(np.diff(notch))
+        if moves >= _LEAST_SAMPLES:
+            yield message("evidence_notch_moves", "the notch moves {count:,} times", count=moves)
+        usual = 0.0 if rpm is None else np.median(rpm)
+        if rpm is not None and self._minutes(np.abs(rpm - usual) > (ABOVE_IDLE - 1) * usual):
+            yield message(
+                "evidence_rpm_range",
+                "the engine turns at {low:,.0f} to {high:,.0f} rpm",
+                low=rpm.min(),
+                high=rpm.max(),
+            )
+        stands = np.zeros(self.power_kw.size, bool) if self.speed is None else ~moving(self.speed)
+        if (minutes := self._minutes(stands)) and np.diff(stands).sum() >= _LEAST_SAMPLES:
+            yield message(
+                "evidence_standing", "the speed is 0 for {minutes:,.0f} minutes", minutes=minutes
+            )
+        if kw is not None and np.ptp(kw) > self.power_kw[0] / 2:
+            yield message(
+                "evidence_electrical_range",
+                "volts × amperes range from {low:,.0f} to {high:,.0f} kW",
+                low=kw.min(),
+                high=kw.max(),
+            )
+
+    def signs_of_more(self, locomotive: Locomotive) -> Iterator[str]:
+        """Yield the signs that the power is only a small part of what the generator gave."""
+        given_kwh = self.kwh(self.power_kw - min(self.power_kw.min(), SENSOR_OFFSET_KW))
+        for sign in self._electrical():
+            least = WEAK_BESIDE_VOLTS / (1 if self.duty.step_s < COARSE_FROM_S else 3)
+            if self.electrical_kw is not None and given_kwh >= least * self.kwh(self.electrical_kw):
+                return
+            yield sign
+        if self.notch is None or self.notch.max() > len(locomotive.notch_kw):
+            return
+        pulls = self.power_kw > NO_WORK_KW if self.speed is None else moving(self.speed)
+        pulls &= self.notch >= 2
+        kwh = self._minutes(pulls) and self.kwh(notch_power_kw(self.notch * pulls, locomotive))
+        if kwh and given_kwh < WEAK_BESIDE_NOTCH * kwh:
+            yield message("evidence_notch_work", "the notches give about {work:,.0f} kWh", work=kwh)
+
+    @cached_property
+    def hauled_km(self) -> float:
+        """How far the locomotive went with its engine on, if for longer than it can coast."""
+        if self.speed is None:
+            return 0.0
+        moving_s = self.duty.running_within(self.run) * moving(self.speed)
+        starts = np.count_nonzero(np.diff((moving_s > 0).astype(int)) > 0)
+        least_s = STARTS_OVER_S if starts >= STARTS_FROM_REST else LONGEST_COAST_S
+        # A coarse step misses the short bursts that keep a locomotive rolling.
+        is_far = moving_s.sum() > least_s and np.count_nonzero(moving_s) >= 5 * _LEAST_SAMPLES
+        return float(np.abs(self.speed) @ moving_s) / SECONDS_PER_HOUR if is_far else 0.0
+
+    def kwh(self, power_kw: FloatArray) -> float:
+        return float(power_kw @ self.duration_s) / SECONDS_PER_HOUR
+
+    def _notched(self) -> BoolArray:
+        """Return when the notch is up, with the engine running."""
+        is_up = self.notch is not None and self.notch >= 1
+        return (self.duty.running_within(self.run) > 0) & is_up
+
+    def _fast(self) -> BoolArray:
+        """Return when the engine turns above its idling speed."""
+        if self.rpm is None or not (turning := self.rpm[self.rpm >= RUNS_FROM_RPM]).size:
+            return np.zeros(self.power_kw.size, bool)
+        return self.rpm > ABOVE_IDLE * np.median(turning)
+
+    def _fuel(self) -> Iterator[str]:
+        """Yield the fuel, if far more than idling burns in the stretch or in two hours of it."""
+        if self.duty.fuel_kg is None or self.duration_s.sum() < FUEL_OVER_S:
+            return
+        burned_kg = np.cumsum(self.duty.fuel_kg[self.run])
+        hours = np.cumsum(self.duty.running_within(self.run)) / SECONDS_PER_HOUR
+        hourly_kg = np.diff(np.interp(np.arange(0, hours[-1], 1.0), hours, burned_kg))
+        most_kg_per_h = IDLE_FUEL_UP_TO * USUAL_RATES.kg_per_h
+        if hourly_kg.size and not self.is_whole:
+            # A steady rate is idling, however high: an engine kept warm in frost burns more.
+            most_kg_per_h = max(most_kg_per_h, min(1.2 * hourly_kg.min(), 2 * most_kg_per_h))
+        two_hours_kg = (hourly_kg[1:] + hourly_kg[:-1]).max(initial=0)
+        for fuel_kg, span_h in ((burned_kg[-1], hours[-1]), (two_hours_kg, 2.0)):
+            if fuel_kg - most_kg_per_h * span_h > GAUGE_DRIFT_KG:
+                yield message(
+                    "evidence_fuel",
+                    "{fuel:,.0f} kg of fuel is burned, where idling takes about {idle:,.0f}",
+                    fuel=fuel_kg,
+                    idle=USUAL_RATES.kg_per_h * span_h,
+                )
+                return
+
+    def _electrical(self) -> Iterator[str]:
+        if (kw := self.electrical_kw) is not None and self._minutes(kw > 2 * SENSOR_OFFSET_KW):
+            yield message(
+                "evidence_electrical_work",
+                "volts × amperes give {work:,.0f} kWh",
+                work=self.kwh(kw),
+            )
+
+    def _minutes(self, holds: BoolArray) -> float:
+        """Return for how long something holds, or 0 if too briefly to be evidence."""
+        seconds = self.duration_s[holds]
+        is_enough = seconds.sum() >= LEAST_EVIDENCE_S and seconds.size >= _LEAST_SAMPLES
+        return float(seconds.sum()) / 60 if is_enough else 0.0
+
+
 def _faults(
-    duty: DutyCycle,
-    idle: list["_Stretch"],
-    electrical_kw: FloatArray | None,
-    locomotive: Locomotive,
-) -> Iterator[tuple["_Stretch", str, list[str]]]:
-    """Yield the stretches in which the power is dead, stuck or far too low, with the evidence."""
-    for stretch in idle:
-        if evidence := stretch.signs_of_work():
-            kw = duty.power_kw[stretch.run].mean()
+    duty: DutyCycle, idle: list[_Stretch], stretch: Callable[[slice], _Stretch], model: Locomotive
+) -> Iterator[tuple[slice, str, list[str]]]:
+    """Yield the samples in which the power is dead, stuck or far too low, with the evidence."""
+    for own in idle:
+        if evidence := own.signs_of_work():
+            kw = own.power_kw.mean()
             fault = message("power_stays_low", "stays at about {power:,.0f} kW", power=kw)
-            yield stretch, fault, evidence
+            yield own.run, fault, evidence
     is_same = np.append(True, repeats(duty.power_kw)[1:])
     for run in long_runs(duty, (duty.power_kw > NO_WORK_KW) & is_same).slices():
-        if evidence := list(_Stretch(duty, run, electrical_kw).signs_of_change()):
-            fault = message(
-                "power_stuck", "is stuck at {power:g} kW", power=duty.power_kw[run.start]
-            )
-            yield _Stretch(duty, slice(max(run.start - 1, 0), run.stop), None), fault, evidence
-
-    def signs(run: slice) -> list[str]:
-        return _Stretch(duty, run, electrical_kw).signs_of_more(locomotive)
-
-    for is_weak, alike in groupby(_blocks(duty.time_s).slices(), lambda run: bool(signs(run))):
-        runs = list(alike)
-        stretch = _Stretch(duty, slice(runs[0].start, runs[-1].stop), None)
-        if is_weak and (evidence := signs(stretch.run)):
-            kwh = stretch.kwh(duty.power_kw)
+        if evidence := list(stretch(run).signs_of_change()):
+            kw = duty.power_kw[run.start]
+            fault = message("power_stuck", "is stuck at {power:g} kW", power=kw)
+            yield slice(max(run.start - 1, 0), run.stop), fault, evidence
+    blocks = _blocks(duty.time_s)
+    weak = Runs.of(np.array([any(stretch(run).signs_of_more(model)) for run in blocks.slices()]))
+    for own in map(stretch, map(slice, blocks.starts[weak.starts], blocks.stops[weak.stops - 1])):
+        if evidence := list(own.signs_of_more(model)):
+            kwh = own.kwh(own.power_kw)
             fault = message("power_gives_little", "gives only {work:,.1f} kWh", work=kwh)
-            yield stretch, fault, evidence
+            yield own.run, fault, evidence
 
 
 def _contradiction(
-    stretch: "_Stretch", samples: Samples, layouts: list[Layout], fault: str, evidence: list[str]
+    stretch: _Stretch, samples: Samples, layouts: list[Layout], fault: str, evidence: list[str]
 ) -> InputError:
-    duty, run = stretch.duty, stretch.run
-    table = samples.place(run.start)[0]
-    rows = next(samples.where(run).by_table())[1]
+    table = samples.place(stretch.run.start)[0]
+    rows = next(samples.where(stretch.run).by_table())[1]
     remedy = message(
         "remedy_drop_channel", "set aside a channel that is wrong, as with --fuel-column none"
     )
-    if duty.notch is not None and np.ptp(duty.notch[run]):
+    if stretch.notch is not None and np.ptp(stretch.notch):
         remedy = message(
             "remedy_power_from_notch",
             "give --power-from notch to estimate the power from the notch",
@@ -310,186 +459,7 @@ def _contradiction(
         last=rows[-1][1],
         column=", ".join(c.label for c in next(x for x in layouts if x.table is table).main),
         fault=fault,
-        hours=duty.duration_s[run].sum() / SECONDS_PER_HOUR,
+        hours=stretch.hours,
         evidence=joined(evidence, "; "),
         remedy=remedy,
     )
-
-
-@dataclass(frozen=True)
-class _Stretch:
-    """What the other channels say of some samples in which the logged power is suspect.
-
-    The signs are clauses for an error, and there are none if the power may be right.
-    """
-
-    duty: DutyCycle
-    run: slice
-    electrical_kw: FloatArray | None
-
-    def signs_of_work(self) -> list[str]:
-        """Return the signs of work in a stretch without power.
-
-        A locomotive may be run up to warm it, to test it or to pump air, and one that moves may be
-        hauled. So one sign alone counts only if neither the controls nor the motion deny it.
-        """
-        duty, (is_up, controls), km = self.duty, self.controls(), self.hauled_km()
-        motion = [message("evidence_travel", "the speed shows {km:,.0f} km of travel", km=km)]
-        motion, fuel, electrical = motion * bool(km), self._fuel(), self._electrical_work()
-        evidence = [*controls, *motion, *fuel, *electrical]
-        if electrical or sum(map(bool, (controls, motion, fuel))) > 1:
-            return evidence
-        is_denied = (duty.notch is not None or duty.engine_rpm is not None) and not controls
-        if duty.speed_km_per_h is not None:
-            moves = moving(duty.speed_km_per_h[self.run])
-            is_denied |= not self._minutes(moves & is_up if controls else moves)
-        elif controls:
-            hours = duty.duration_s[self.run].sum() / SECONDS_PER_HOUR
-            is_few = Runs.of(is_up).starts.size <= MOST_RUN_UPS + hours
-            is_short = self._minutes(is_up) < max(30, RUN_UP_MIN_PER_H * hours)
-            is_denied = is_few and is_short and not self._is_whole()
-        # With no power anywhere, a channel that never moves may have failed with it.
-        return evidence if not is_denied or (self._is_whole() and (motion or fuel)) else []
-
-    def signs_of_change(self) -> Iterator[str]:
-        """Yield the signs that the load changed in a stretch of one unchanging power."""
-        duty, run, kw = self.duty, self.run, self.electrical_kw
-        if duty.notch is not None:
-            moves = np.count_nonzero(np.diff(duty.notch[run]))
-            if moves >= _LEAST_SAMPLES and np.ptp(duty.notch[run]) > 1:
-                yield message(
-                    "evidence_notch_moves", "the notch moves {count:,} times", count=moves
-                )
-        if duty.engine_rpm is not None:
-            rpm, usual = duty.engine_rpm[run], np.median(duty.engine_rpm[run])
-            if self._minutes(np.abs(rpm - usual) > (ABOVE_IDLE - 1) * usual):
-                yield message(
-                    "evidence_rpm_range",
-                    "the engine turns at {low:,.0f} to {high:,.0f} rpm",
-                    low=rpm.min(),
-                    high=rpm.max(),
-                )
-        if duty.speed_km_per_h is not None:
-            stands = ~moving(duty.speed_km_per_h[run])
-            if (minutes := self._minutes(stands)) and np.diff(stands).sum() >= _LEAST_SAMPLES:
-                yield message(
-                    "evidence_standing",
-                    "the speed is 0 for {minutes:,.0f} minutes",
-                    minutes=minutes,
-                )
-        if kw is not None and np.ptp(kw[run]) > duty.power_kw[run.start] / 2:
-            yield message(
-                "evidence_electrical_range",
-                "volts × amperes range from {low:,.0f} to {high:,.0f} kW",
-                low=kw[run].min(),
-                high=kw[run].max(),
-            )
-
-    def signs_of_more(self, locomotive: Locomotive) -> list[str]:
-        """Return the signs that the power is only a small part of what the generator gave."""
-        duty, run, power_kw = self.duty, self.run, self.duty.power_kw[self.run]
-        hours = duty.duration_s[run] / SECONDS_PER_HOUR
-        given_kwh = (power_kw - min(power_kw.min(), SENSOR_OFFSET_KW)) @ hours
-        if (signs := self._electrical_work()) and self.electrical_kw is not None:
-            least = WEAK_BESIDE_VOLTS / (1 if duty.step_s < COARSE_FROM_S else 3)
-            if given_kwh >= least * self.kwh(self.electrical_kw):
-                return []
-        if duty.notch is None or duty.notch[run].max() > len(locomotive.notch_kw):
-            return signs
-        pulls = (duty.notch[run] >= 2) & (power_kw > NO_WORK_KW)
-        if duty.speed_km_per_h is not None:
-            pulls = (duty.notch[run] >= 2) & moving(duty.speed_km_per_h[run])
-        due_kwh = notch_power_kw(duty.notch[run][pulls], locomotive) @ hours[pulls]
-        if self._minutes(pulls) and given_kwh < WEAK_BESIDE_NOTCH * due_kwh:
-            signs += [
-                message(
-                    "evidence_notch_work", "the notches give about {work:,.0f} kWh", work=due_kwh
-                )
-            ]
-        return signs
-
-    def hauled_km(self) -> float:
-        """Return how far the locomotive went with its engine on, if longer than it can coast."""
-        if self.duty.speed_km_per_h is None:
-            return 0.0
-        speed = np.abs(self.duty.speed_km_per_h[self.run])
-        moving_s = self.duty.running_within(self.run) * moving(speed)
-        starts = np.count_nonzero(np.diff((moving_s > 0).astype(int)) > 0)
-        least_s = STARTS_OVER_S if starts >= STARTS_FROM_REST else LONGEST_COAST_S
-        # A coarse step misses the short bursts that keep a locomotive rolling.
-        is_far = moving_s.sum() > least_s and np.count_nonzero(moving_s) >= 5 * _LEAST_SAMPLES
-        return float(speed @ moving_s) / SECONDS_PER_HOUR if is_far else 0.0
-
-    def controls(self) -> tuple[BoolArray, list[str]]:
-        """Return when the notch or the engine's speed is up, and those as signs of work."""
-        duty, run, signs = self.duty, self.run, []
-        is_up = np.zeros(duty.time_s[run].size, bool)
-        if duty.notch is not None:
-            is_up = (duty.notch[run] >= 1) & (duty.running_within(run) > 0)
-            # Notch 1 often gives no power, since the generator takes seconds to build up.
-            is_sure = self._minutes(is_up & (duty.notch[run] >= 2)) or is_up.sum() >= 10
-            if is_sure and np.ptp(duty.notch[run]) and (minutes := self._minutes(is_up)):
-                signs += [
-                    message(
-                        "evidence_notch_time",
-                        "the notch is above 0 for {minutes:,.0f} minutes",
-                        minutes=minutes,
-                    )
-                ]
-        if duty.engine_rpm is not None and ((rpm := duty.engine_rpm[run]) >= RUNS_FROM_RPM).any():
-            is_fast = rpm > ABOVE_IDLE * np.median(rpm[rpm >= RUNS_FROM_RPM])
-            is_up |= is_fast
-            if minutes := self._minutes(is_fast):
-                signs += [
-                    message(
-                        "evidence_rpm_time",
-                        "the engine turns above idle for {minutes:,.0f} minutes",
-                        minutes=minutes,
-                    )
-                ]
-        return is_up, signs
-
-    def kwh(self, power_kw: FloatArray) -> float:
-        return float(power_kw[self.run] @ self.duty.duration_s[self.run]) / SECONDS_PER_HOUR
-
-    def _fuel(self) -> list[str]:
-        """Return the fuel, if far more than idling burns in the stretch or in two hours of it."""
-        duty, run = self.duty, self.run
-        if duty.fuel_kg is None or duty.duration_s[run].sum() < FUEL_OVER_S:
-            return []
-        burned_kg = np.cumsum(duty.fuel_kg[run])
-        hours = np.cumsum(duty.running_within(run)) / SECONDS_PER_HOUR
-        hourly_kg = np.diff(np.interp(np.arange(0, hours[-1], 1.0), hours, burned_kg))
-        most_kg_per_h = IDLE_FUEL_UP_TO * USUAL_RATES.kg_per_h
-        if hourly_kg.size and not self._is_whole():
-            # A steady rate is idling, however high: an engine kept warm in frost burns more.
-            most_kg_per_h = max(most_kg_per_h, min(1.2 * hourly_kg.min(), 2 * most_kg_per_h))
-        two_hours_kg = (hourly_kg[1:] + hourly_kg[:-1]).max(initial=0)
-        return [
-            message(
-                "evidence_fuel",
-                "{fuel:,.0f} kg of fuel is burned, where idling takes about {idle:,.0f}",
-                fuel=fuel_kg,
-                idle=USUAL_RATES.kg_per_h * span_h,
-            )
-            for fuel_kg, span_h in ((burned_kg[-1], hours[-1]), (two_hours_kg, 2.0))
-            if fuel_kg - most_kg_per_h * span_h > GAUGE_DRIFT_KG
-        ][:1]
-
-    def _electrical_work(self) -> list[str]:
-        kw = self.electrical_kw
-        if kw is None or not self._minutes(kw[self.run] > 2 * SENSOR_OFFSET_KW):
-            return []
-        kwh = self.kwh(kw)
-        return [
-            message("evidence_electrical_work", "volts × amperes give {work:,.0f} kWh", work=kwh)
-        ]
-
-    def _minutes(self, holds: BoolArray) -> float:
-        """Return for how long something holds, or 0 if too briefly to be evidence."""
-        seconds = self.duty.duration_s[self.run][holds]
-        is_enough = seconds.sum() >= LEAST_EVIDENCE_S and seconds.size >= _LEAST_SAMPLES
-        return float(seconds.sum()) / 60 if is_enough else 0.0
-
-    def _is_whole(self) -> bool:
-        return self.run == slice(0, self.duty.power_kw.size)

@@ -15,8 +15,8 @@ from shuntsize.duty_cycles.reading.channels import (
     SENSOR_OFFSET_KW,
     looks_like_counter,
 )
-from shuntsize.duty_cycles.reading.columns import Column
-from shuntsize.duty_cycles.reading.samples import Runs, Samples, filled_down, refusal, repeats
+from shuntsize.duty_cycles.reading.header import Column
+from shuntsize.duty_cycles.reading.samples import Runs, Samples, filled_down, repeats
 from shuntsize.units import BoolArray, FloatArray
 
 RUNS_FROM_RPM = 100.0
@@ -55,7 +55,7 @@ def with_engine_state(samples: Samples, options: ReadOptions, fuel: Column | Non
     _tell(samples, rpm, is_stopped, (by_rpm < 0) | (by_flag < 0), says != 0)
     # A column that is all blank must stay so, to be refused.
     np.putmask(samples["power"], is_stopped & np.isfinite(samples["power"]).any(), 0.0)
-    if rpm is not None and _is_logged(samples, np.isfinite(rpm)).all():
+    if rpm is not None and samples.in_tables_with(np.isfinite(rpm)).all():
         rpm = filled_down(rpm)
         samples = samples.with_columns(rpm=np.where(is_stopped & (by_rpm >= 0), 0, rpm))
     return samples.with_columns(running=~is_stopped)
@@ -100,7 +100,7 @@ def _direct(samples: Samples, rpm: FloatArray | None, is_working: BoolArray) -> 
         # A logger may go on writing the last speed of an engine that has stopped.
         held = Runs.of(repeats(rpm))
         is_live = (rpm >= RUNS_FROM_RPM) & ~held.taken(held.stops > held.starts + 1).mask(rpm.size)
-        is_low = (filled_down(rpm) < RUNS_FROM_RPM) & _is_logged(samples, np.isfinite(rpm))
+        is_low = (filled_down(rpm) < RUNS_FROM_RPM) & samples.in_tables_with(np.isfinite(rpm))
         is_dropout = ~(np.roll(is_low, 1) | np.roll(is_low, -1)) & (samples["power"] > NO_WORK_KW)
         votes["rpm"] = is_live, is_low & ~is_dropout
     if "running" in samples and np.isfinite(flag := samples["running"]).any():
@@ -134,7 +134,7 @@ def _by_fuel(samples: Samples, kind: str | None, is_working: BoolArray) -> Says:
 
 def _by_blank_rpm(samples: Samples, rpm: FloatArray, is_working: BoolArray) -> Says:
     """Return the blanks without work, if one is long: a stopped engine's controller is silent."""
-    is_blank = np.isnan(rpm) & _is_logged(samples, np.isfinite(rpm))
+    is_blank = np.isnan(rpm) & samples.in_tables_with(np.isfinite(rpm))
     long, short = (
         _without_work(samples, _lasting(samples, is_blank, least_s), is_working)
         for least_s in (_SHORTEST_BLANK_STOP_S, _SHORTEST_STOP_S)
@@ -168,7 +168,7 @@ def _by_hour_meter(samples: Samples, is_working: BoolArray) -> Says:
         length_s = min(stood_s[at], to_s - from_s)
         start_s = np.clip(edges_s[own.start] + lead[at] * ran_s[at], from_s, to_s - length_s)
         is_stopped[slice(*np.searchsorted(middles_s, [start_s, start_s + length_s]))] = True
-    is_logged = _is_logged(samples, is_read)
+    is_logged = samples.in_tables_with(is_read)
     return _says(is_logged & ~is_stopped, is_logged & is_stopped)
 
 
@@ -189,14 +189,6 @@ def _without_work(samples: Samples, stops: Runs, is_working: BoolArray) -> BoolA
     return stops.taken(~is_false).mask(samples.size) & ~is_working
 
 
-def _is_logged(samples: Samples, is_given: BoolArray) -> BoolArray:
-    """Return the samples of the tables in which a channel is ever given."""
-    if len(samples.tables) == 1:
-        return np.full(samples.size, is_given.any())
-    tables = samples.table_numbers()
-    return np.bincount(tables, is_given)[tables] > 0
-
-
 def _tell(
     samples: Samples,
     rpm: FloatArray | None,
@@ -206,10 +198,9 @@ def _tell(
 ) -> None:
     """Warn of the stops that no column states outright, and of those that may have been missed."""
     if is_stopped.all():
-        raise refusal(
+        raise samples.tables[0].refusal(
             "engine_never_runs",
             "has no samples with the engine running. If that is wrong, give --running-column none.",
-            table=samples.tables[0],
         )
     samples.where(is_stopped & ~is_said, "read as stopped").warn(
         "stops_inferred",
@@ -218,7 +209,7 @@ def _tell(
         "none.",
     )
     if rpm is not None:
-        is_blank = np.isnan(rpm) & _is_logged(samples, np.isfinite(rpm)) & ~is_stopped
+        is_blank = np.isnan(rpm) & samples.in_tables_with(np.isfinite(rpm)) & ~is_stopped
         samples.where(is_blank, "mended: rpm as in the row above")
         samples.where(is_blank & ~is_judged & ((is_blank & ~is_judged).mean() > _FEW_BLANKS)).warn(
             "engine_speed_blank",
@@ -226,7 +217,7 @@ def _tell(
             "taken to be as in the row above. If the engine was stopped then, write 0 there.",
         )
         is_judged = is_judged | np.isfinite(rpm)
-    samples.where(~_is_logged(samples, is_judged)).warn(
+    samples.where(~samples.in_tables_with(is_judged)).warn(
         "engine_state_missing_in_file",
         "{file} does not show when the engine was stopped, so it is taken to run throughout that "
         "file.",

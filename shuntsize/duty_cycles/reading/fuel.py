@@ -1,15 +1,16 @@
 """Work out the fuel burned in each sample, from a fuel column of any kind."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from shuntsize.duty_cycles.duty import GAP_LONGER_THAN_S, DutyCycle
 from shuntsize.duty_cycles.read_options import ReadOptions
 from shuntsize.duty_cycles.reading.channels import SENSOR_OFFSET_KW, counted, looks_like_counter
-from shuntsize.duty_cycles.reading.columns import Column
-from shuntsize.duty_cycles.reading.samples import Log, Runs, Samples, long_runs, repeats, spans
-from shuntsize.duty_cycles.reading.tank import USUAL_RATES, TankFuel, measure_fuel
+from shuntsize.duty_cycles.reading.header import Column
+from shuntsize.duty_cycles.reading.samples import Log, Runs, Samples, long_runs, repeats
+from shuntsize.duty_cycles.reading.tank import USUAL_RATES, warn_of_fuel_in_gaps, with_tank_fuel
 from shuntsize.units import SECONDS_PER_HOUR, BoolArray, FloatArray
 
 MOST_KG_PER_KWH = 1.0
@@ -42,15 +43,19 @@ def with_fuel(
     if not (values > 0).any():
         return _too_little(duty, samples)
     kind = options.fuel_kind or _kind(duty, samples, column, most_kg_per_h)
-    if kind != "level":
+    if kind == "level":
+        values[values <= 0] = np.nan  # A failed gauge reads 0.
+        _warn_of_stuck_gauge(samples, is_frozen := _frozen_samples(duty, values))
+        values[is_frozen] = np.nan
+        measured = with_tank_fuel(duty, samples)
+        if (fuel_kg := measured.fuel_kg) is None:
+            return duty
+        is_unknown = _beyond_readings(duty, values)
+    else:
         # A hybrid works with its engine off, so a meter that stands still then is not stuck.
         seen = replace(duty, power_kw=0 * duty.power_kw) if is_hybrid else duty
         fuel_kg = _metered(seen, samples, kind, most_kg_per_h)
-        tank, is_unknown = None, np.isnan(fuel_kg)
-    elif tank := _from_tank(duty, samples):
-        fuel_kg, is_unknown = tank.burned_kg, tank.is_estimated
-    else:
-        return duty
+        measured, is_unknown = duty, np.isnan(fuel_kg)
     if duty.engine_running is not None:
         fuel_kg[is_unknown & ~duty.engine_running] = 0.0
         is_unknown &= duty.engine_running
@@ -66,9 +71,7 @@ def with_fuel(
         column=column.label,
         fuel=kg_per_h,
     )
-    if tank:
-        duty = replace(duty, fuel_error_kg=tank.error_kg, tank=tank.tank)
-    elif unknown_s:
+    if unknown_s and kind != "level":
         fuel_kg = _with_estimates(fuel_kg, duty)
     estimated = samples.where(is_unknown, "mended: fuel estimated from the other rows")
     # A gauge that is read less often than the power is no fault, nor is the step of a reset.
@@ -80,7 +83,7 @@ def with_fuel(
             "rows. Estimates make {share:.1%} of the total.",
             share=fuel_kg[is_unknown].sum() / fuel_kg.sum(),
         )
-    return replace(duty, fuel_kg=fuel_kg)
+    return replace(measured, fuel_kg=fuel_kg)
 
 
 def with_checked_fuel(
@@ -103,21 +106,19 @@ def with_checked_fuel(
             "{file}: the measured {fuel:,.0f} kg of fuel does not fit {work:,.0f} kWh of work in "
             "{hours:,.1f} running hours, which take about {usual:,.0f} kg. Check the units and "
             "the sensors of both fuel and power.",
-            file=duty.name,
             fuel=fuel_kg,
             work=duty.energy_kwh,
             hours=duty.running_h,
             usual=usual_kg,
         )
     is_setting = not np.ptp(samples["fuel"]) and _leaps(duty).sum() >= 4 * _FEWEST_LEAPS
-    is_named = options.fuel_column or column.name.lower() == "fuel_kg"
+    is_named = options.fuel_column or column.is_plain
     if is_named or not (is_setting or off_by > NO_FUEL_OFF_BY):
         return duty
     samples.log.warn(
         "not_taken_for_fuel",
         "{file}: that column does not behave as an engine's fuel does, so it is not used. If it "
         "is the fuel, name it with --fuel-column.",
-        file=duty.name,
     )
     return replace(duty, fuel_kg=None, fuel_error_kg=None, tank=None)
 
@@ -129,7 +130,7 @@ def _usual_kg(duty: DutyCycle) -> float:
 def _kind(duty: DutyCycle, samples: Samples, column: Column, most_kg_per_h: float) -> str:
     """Return the kind that the header states or, where it leaves doubt, that the values show."""
     stated, values = column.fuel_kind, samples["fuel"]
-    if stated in ("level", "counter", "rate") or column.name.lower() == "fuel_kg":
+    if stated in ("level", "counter", "rate") or column.is_plain:
         return str(stated)
     total_kg = float(np.nansum(values, dtype=float))
     is_too_much = total_kg > most_kg_per_h * duty.duration_h
@@ -144,7 +145,6 @@ def _kind(duty: DutyCycle, samples: Samples, column: Column, most_kg_per_h: floa
         "fuel_kind_guessed",
         "{file}: by its values, column {number} was read as --fuel-kind {kind}, not as the fuel "
         "burned in each sample.",
-        file=duty.name,
         number=column.index + 1,
         kind=kind,
     )
@@ -158,7 +158,7 @@ def _metered(duty: DutyCycle, samples: Samples, kind: str, most_kg_per_h: float)
         is_stuck = _frozen_samples(duty, values)
         moving = np.where(is_stuck, np.nan, values)
         fuel_kg, in_gaps_kg = counted(samples, moving, most_kg_per_h / SECONDS_PER_HOUR)
-        _warn_of_fuel_in_gaps(duty, samples, in_gaps_kg)
+        warn_of_fuel_in_gaps(samples, in_gaps_kg)
     else:
         hours = duty.duration_s / SECONDS_PER_HOUR if kind == "rate" else 1.0
         fuel_kg, is_stuck = np.multiply(values, hours, dtype=float), values == 0
@@ -176,41 +176,6 @@ def _metered(duty: DutyCycle, samples: Samples, kind: str, most_kg_per_h: float)
         fuel_kg[is_deaf], is_stuck = np.nan, is_stuck | is_deaf
     _warn_of_stuck_gauge(samples, is_stuck)
     return fuel_kg
-
-
-def _from_tank(duty: DutyCycle, samples: Samples) -> TankFuel | None:
-    """Return what the level says was burned, if anything, and tell what happened to the tank."""
-    level_kg = samples["fuel"]
-    level_kg[level_kg <= 0] = np.nan  # A failed gauge reads 0.
-    is_frozen = _frozen_samples(duty, level_kg)
-    _warn_of_stuck_gauge(samples, is_frozen)
-    level_kg[is_frozen] = np.nan
-    found = measure_fuel(duty, level_kg, samples.columns.pop("second gauge", None))
-    samples.where(spans(found.away), "not used: the level was off, and came back")
-    if found.doubtful_kg > found.burned_kg.sum() / 2:
-        samples.where(spans(found.away)).warn(
-            "gauge_jumps",
-            "{file}: the tank's gauge jumps up and down (row {rows}), and a refuelling cannot be "
-            "told from a jump. So the fuel is not measured.",
-        )
-        return None
-    for table in samples.tables:
-        own = [(run, kg) for run, kg in found.events if samples.place(run.start)[0] is table]
-        samples.where(spans(run for run, kg in own if kg > 0), "read as refuelling").warn(
-            "tank_refuelled",
-            "{file}: a refuelling added about {fuel:,.0f} kg (row {rows}). What was burned "
-            "meanwhile is estimated from running hours and work.",
-            fuel=sum(max(kg, 0) for _, kg in own),
-        )
-        samples.where(spans(run for run, kg in own if kg < 0), "read as draining").warn(
-            "tank_drained",
-            "{file}: about {fuel:,.0f} kg of fuel was drained (row {rows}): the level fell by that "
-            "much more than the work explains, and stayed down. It is left out of the measured "
-            "fuel.",
-            fuel=sum(max(-kg, 0) for _, kg in own),
-        )
-    _warn_of_fuel_in_gaps(duty, samples, found.lost_in_gaps_kg)
-    return found
 
 
 def _frozen_samples(duty: DutyCycle, level_kg: FloatArray) -> BoolArray:
@@ -279,21 +244,19 @@ def _warn_of_stuck_gauge(samples: Samples, is_frozen: BoolArray) -> None:
     )
 
 
-def _warn_of_fuel_in_gaps(duty: DutyCycle, samples: Samples, lost_kg: float) -> None:
-    if lost_kg >= 0.05:
-        samples.log.warn(
-            "fuel_lost_in_gaps",
-            "{file}: another {fuel:,.1f} kg of fuel went in the gaps of the record. No work is "
-            "logged for it, so it is left out of the measured fuel.",
-            file=duty.name,
-            fuel=lost_kg,
-        )
-
-
 def _too_little(duty: DutyCycle, samples: Samples) -> DutyCycle:
     samples.log.warn(
         "fuel_column_unusable",
         "{file}: too much of the fuel column is blank or unchanging, so it is not used.",
-        file=duty.name,
     )
     return duty
+
+
+def _beyond_readings(duty: DutyCycle, level_kg: FloatArray) -> BoolArray:
+    """Return the samples before a segment's first reading and after its last."""
+    is_beyond = np.isnan(level_kg)
+    if is_beyond.any():
+        for start, end in pairwise([*np.flatnonzero(duty.starts_segment), level_kg.size]):
+            if (read := start + np.flatnonzero(~is_beyond[start:end])).size:
+                is_beyond[read[0] : read[-1]] = False
+    return is_beyond

@@ -2,29 +2,89 @@
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import groupby, pairwise, zip_longest
 
-from shuntsize.duty_cycles.reading.samples import refusal
-from shuntsize.duty_cycles.reading.vocabulary import (
-    Meaning,
-    as_role,
-    has_word,
-    is_unit,
-    may_tell_running,
-    meaning_of,
-    unit_factor,
-    unit_roles,
-)
-from shuntsize.tables.numbers import DOUBTFUL_POINT, GOOD, is_blank, parse_number
-from shuntsize.tables.stamps import is_value
+import numpy as np
+
+from shuntsize.duty_cycles.reading import vocabulary
+from shuntsize.duty_cycles.reading.vocabulary import Meaning, has_word, is_unit, meaning_of
+from shuntsize.tables.numbers import DOUBTFUL_POINT, GOOD, is_blank, parse_number, parse_numbers
+from shuntsize.tables.stamps import is_stamp, is_value, parse_stamps
 from shuntsize.tables.table import Block, Row, Table, quoted, trimmed
+from shuntsize.units import FloatArray
 
 _MOST_ROWS = 4
 _MAIN_ROLES = {"power", "voltage", "work"}
-_NO_CHANNELS = (None, "time", "date", "end", "shift", "duration", "locomotive")
+NO_CHANNELS = (None, "time", "date", "end", "shift", "duration", "locomotive")
 _MOST_SIGNALS = 100
 _WITH_UNIT = re.compile(r"([-+−]?[\d.,][\d.,\s']*?)\s*([^\W\d_][^\d]{0,15}3?)")
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column: what its header says that it holds, and its first cells."""
+
+    index: int
+    name: str
+    sample: list[str] = field(compare=False)
+    role: str
+    """Empty if it has none."""
+    unit: str | None
+    fuel_kind: str | None
+    holds_stamps: bool = False
+    is_check: bool = False
+    """True if it only checks another column, as volts and amperes check the power."""
+
+    def as_role(self, role: str) -> "Column":
+        """Return the column as it is read in a role."""
+        _, unit, kind = vocabulary.as_role(self.name, role)
+        is_time = role in ("time", "date", "end", "duration", "hour_meter")
+        stamps = is_time and self.looks_stamped(is_time=unit is None)
+        kind = "burned" if self.is_plain and role == "fuel" else kind
+        return Column(self.index, self.name, self.sample, role, unit, kind, stamps)
+
+    def looks_stamped(self, is_time: bool) -> bool:
+        """Return whether the cells are dates or times. Less proof will do if it ``is_time``."""
+        numbers = [cell for cell in self.cells if parse_number(cell)[1] >= GOOD]
+        compact_dates = sum(is_time and c.startswith("20") and is_stamp(c) for c in numbers)
+        stamps = sum(map(is_stamp, self.cells)) - sum(map(is_stamp, numbers)) + compact_dates
+        return stamps > (len(numbers) - compact_dates if is_time else len(self.cells) / 2)
+
+    @property
+    def label(self) -> str:
+        return quoted(self.name) if self.name else f"column {self.index + 1}"
+
+    @property
+    def is_plain(self) -> bool:
+        """True for a column of the plain forms, which beats any other of its role."""
+        return self.name.lower() in vocabulary.data()["plain_names"]
+
+    @property
+    def cells(self) -> list[str]:
+        return list(filter(None, self.sample))
+
+    @property
+    def values(self) -> FloatArray:
+        return parse_numbers(self.cells)["value"]
+
+    @property
+    def clock_s(self) -> FloatArray:
+        """The times of day, of the cells that have one."""
+        clock_s: FloatArray = parse_stamps(self.cells)["clock_s"]
+        return clock_s[np.isfinite(clock_s)]
+
+    @property
+    def has_dates(self) -> bool:
+        return bool(parse_stamps(self.cells)["date"].any())
+
+    @property
+    def may_be_clock(self) -> bool:
+        """True if it holds stamps, or counts up but for a logger's restarts."""
+        if self.holds_stamps:
+            return True
+        changes = np.diff(self.values)
+        return bool(np.count_nonzero(~(changes > 0)) <= changes.size / 20)
 
 
 @dataclass(frozen=True)
@@ -36,15 +96,11 @@ class Header:
     """The first rows of values."""
     last_row: int
     """The body starts below this row."""
-    names: list[str]
-    meanings: list[Meaning]
+    columns: list[Column]
 
-    def cells(self, index: int) -> list[str]:
-        """Return the first cells of a column that are not empty."""
-        return list(filter(None, self.column(index)))
-
-    def column(self, index: int) -> list[str]:
-        return ["".join(row.cells[index : index + 1]) for row in self.sample]
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
 
 
 def find_header(table: Table, first_row: int | None) -> Header:
@@ -63,10 +119,9 @@ def find_header(table: Table, first_row: int | None) -> Header:
     elif first_row:
         below = [row for row in table.head if row.number >= first_row]
         if not below or below[0].number != first_row:
-            raise refusal(
+            raise table.refusal(
                 "bad_header_row",
                 "is empty or too far down for a header. Mend --header-row.",
-                table=table,
                 row=first_row,
             )
         rows = [below[0], *_continuation(below[1:])]
@@ -75,19 +130,19 @@ def find_header(table: Table, first_row: int | None) -> Header:
     sample = _sample(table.head, rows)
     if rows and sample and _numbers_merged_columns(sample[0], rows[-1]):
         rows.append(sample.pop(0))
-    last_row = rows[-1].number if rows else _end_of_titles(table.head)
+    end_of_titles = next((row.number - 1 for row in table.head if _is_data(row)), 0)
+    last_row = rows[-1].number if rows else end_of_titles
     if rows and sample and is_column_numbering(sample[0].cells, len(rows[0].cells)):
         last_row = sample.pop(0).number
     parts = _parts(rows)
     parts += [[]] * (max((len(row.cells) for row in sample), default=0) - len(parts))
-    return Header(
-        rows=rows,
-        titles=[row for row in table.head if row.number <= last_row and row not in rows],
-        sample=sample,
-        last_row=last_row,
-        names=[" ".join(" ".join(part).split()) for part in parts],
-        meanings=[_meaning(part) for part in parts],
-    )
+    columns = []
+    for index, part in enumerate(parts):
+        cells = ["".join(row.cells[index : index + 1]) for row in sample]
+        name, (role, unit, kind) = " ".join(" ".join(part).split()), _meaning(part)
+        columns.append(Column(index, name, cells, role or "", unit, kind))
+    titles = [row for row in table.head if row.number <= last_row and row not in rows]
+    return Header(rows, titles, sample, last_row, columns)
 
 
 def _sample(head: list[Row], header: list[Row]) -> list[Row]:
@@ -193,10 +248,6 @@ def _unknown_header(head: list[Row]) -> list[Row]:
     return [above] if is_header else []
 
 
-def _end_of_titles(head: list[Row]) -> int:
-    return next((row.number - 1 for row in head if _is_data(row)), 0)
-
-
 def _parts(rows: list[Row]) -> list[list[str]]:
     """Return each column's cells from the top, with a merged cell repeated over its columns."""
     grid = [list(cells) for cells in zip_longest(*(row.cells for row in rows), fillvalue="")]
@@ -244,7 +295,7 @@ def _with_a_column_a_signal(table: Table, header: Header) -> Table:
     """Spread rows such as "time, signal, value, unit" out, each value to its signal's column."""
     if not (found := _signal_columns(header)):
         return table
-    signal, value, unit = found
+    signal, value, *unit = found
     width, last = len(header.names), header.rows[-1].number
 
     def name(row: list[str]) -> str:
@@ -253,7 +304,7 @@ def _with_a_column_a_signal(table: Table, header: Header) -> Table:
         return f"{trimmed(signal_name)} ({trimmed(own[0])})" if has_unit else trimmed(signal_name)
 
     signals = dict.fromkeys(name(row.cells) for row in table.rows() if row.number > last)
-    channels = [s for s in signals if meaning_of(s).role not in _NO_CHANNELS or may_tell_running(s)]
+    channels = list(filter(_is_channel, signals))
     names = {each: at for at, each in enumerate(channels[:_MOST_SIGNALS])}
 
     def rewrite(number: int, row: list[str]) -> list[str]:
@@ -276,35 +327,35 @@ def _with_a_column_a_signal(table: Table, header: Header) -> Table:
     return replace(_rewritten(table, rewrite), is_spread=True) if names else table
 
 
-def _signal_columns(header: Header) -> tuple[int, int, list[int]] | None:
+def _is_channel(signal: str) -> bool:
+    return meaning_of(signal).role not in NO_CHANNELS or vocabulary.may_tell_running(signal)
+
+
+def _signal_columns(header: Header) -> list[int] | None:
     """Return the columns of the signal's name, its value and its unit, if the table has them."""
-    roles = [meaning.role for meaning in header.meanings]
-    if not header.rows or _MAIN_ROLES & set(roles):
+    if not header.rows or any(column.role in _MAIN_ROLES for column in header.columns):
         return None
-    free = [i for i, role in enumerate(roles) if role in (None, "locomotive") and header.cells(i)]
-    texts = [i for i in free if not any(map(is_value, header.cells(i)))]
-    units = [
-        i
-        for i in texts
-        if has_word("unit", header.names[i])
-        or (not roles[i] and all(map(is_unit, header.cells(i))))
-    ]
-    texts = [i for i in texts if i not in units and not roles[i]]
-    signals = [i for i in texts if any(meaning_of(cell).role for cell in header.cells(i))]
-    signals = signals or [i for i in texts if has_word("signal", header.names[i])]
-    values = [i for i in free if has_word("value", header.names[i]) and i not in signals + units]
-    values = values or [i for i in free if i not in texts + units and not roles[i]]
-    return (signals[0], values[0], units[:1]) if signals and len(values) == 1 else None
+    free = [c for c in header.columns if c.role in ("", "locomotive") and c.cells]
+    texts = [c for c in free if not any(map(is_value, c.cells))]
+    units = [c for c in texts if not c.role and all(map(is_unit, c.cells))]
+    units = [c for c in texts if c in units or has_word("unit", c.name)]
+    texts = [c for c in texts if c not in units and not c.role]
+    signals = [c for c in texts if roles_in(c.cells)]
+    signals = signals or [c for c in texts if has_word("signal", c.name)]
+    values = [c for c in free if has_word("value", c.name) and c not in signals + units]
+    values = values or [c for c in free if c not in texts + units and not c.role]
+    if not signals or len(values) != 1:
+        return None
+    return [column.index for column in (signals[0], values[0], *units[:1])]
 
 
 def _with_units_in_cells(table: Table, header: Header) -> Table:
     """Join a column of units to the values before it, so that "160.9, kW" becomes "160.9 kW"."""
     places = [
-        index
-        for index, (role, unit, _) in enumerate(header.meanings[:-1])
-        if (cells := header.cells(index + 1))
-        and not unit
-        and all(role in unit_roles(cell) for cell in cells)
+        column.index
+        for column, beside in pairwise(header.columns)
+        if beside.cells and not column.unit
+        if all(column.role in vocabulary.unit_roles(cell) for cell in beside.cells)
     ]
 
     def rewrite(number: int, row: list[str]) -> list[str]:
@@ -358,24 +409,24 @@ def _in_unit(cell: str, unit: str) -> str:
     if own is None or own == unit:
         return number
     value, state = parse_number(number)
-    for role in unit_roles(unit) & unit_roles(own):
-        ours, theirs = (str(as_role(f"x {each}", role).unit) for each in (unit, own))
+    for role in vocabulary.unit_roles(unit) & vocabulary.unit_roles(own):
+        ours, theirs = (str(vocabulary.as_role(f"x {each}", role).unit) for each in (unit, own))
         if ours == theirs:
             return number
         if role != "fuel" and state < DOUBTFUL_POINT:
-            return f"{value * unit_factor(role, theirs) / unit_factor(role, ours):.15e}"
+            factors = vocabulary.unit_factor(role, theirs), vocabulary.unit_factor(role, ours)
+            return f"{value * factors[0] / factors[1]:.15e}"
     return cell
 
 
 def _check_header(table: Table, row: int, header: str, unit: str) -> None:
     role, stated, _ = meaning_of(header)
-    if role and stated and as_role(f"x {unit}", role).unit != stated:
-        raise refusal(
+    if role and stated and vocabulary.as_role(f"x {unit}", role).unit != stated:
+        raise table.refusal(
             "two_units",
             "{column} has cells in {unit}. Mend the header or the cells, so that they state "
             "one unit.",
             column=quoted(header),
             unit=unit,
-            table=table,
             row=row,
         )

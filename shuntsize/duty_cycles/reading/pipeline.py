@@ -14,7 +14,8 @@ from shuntsize.duty_cycles.duty import Duty, DutyCycle
 from shuntsize.duty_cycles.read_options import ReadOptions
 from shuntsize.duty_cycles.reading.bort_minutes import read_minute_records
 from shuntsize.duty_cycles.reading.bort_readings import read_readings_on_change
-from shuntsize.duty_cycles.reading.columns import Column, Layout, NoDutyError, find_layout
+from shuntsize.duty_cycles.reading.columns import Layout, NoDutyError, find_layout
+from shuntsize.duty_cycles.reading.header import Column
 from shuntsize.duty_cycles.reading.rows import Body, locomotives_of, of_one_locomotive, read_bodies
 from shuntsize.duty_cycles.reading.samples import Log, RowNote, refusal
 from shuntsize.duty_cycles.reading.shift_report import build_report
@@ -154,21 +155,19 @@ def _read(
             names=in_a_list(map(quoted, names)),
         )
     name = " + ".join(printable(file.name) for file in files)
-    name += f" [{names[0]}]" if options.locomotive else ""
+    log.name = name + (f" [{names[0]}]" if options.locomotive else "")
     model = models.pop() if len(models := set(map(model_named, names))) == 1 else None
     given = given or Locomotive.model_validate({"engine_kw": rated_kw} if rated_kw else {})
     locomotive = given.or_model(model)
     is_synthetic = any(layout.table.is_marked_synthetic for layout in layouts)
     duty: Duty
     if layouts[0].is_report:
-        duty = build_report(bodies, name, options, locomotive.engine_kw)
+        duty = build_report(bodies, options, locomotive.engine_kw)
         if is_synthetic:
-            log.warn(
-                "synthetic_totals", "{file} is marked synthetic: its totals are made up.", file=name
-            )
+            log.warn("synthetic_totals", "{file} is marked synthetic: its totals are made up.")
     else:
-        with progress.step(message("checking_file", "Checking {file}", file=name)):
-            duty = build_trace(bodies, name, options, locomotive, is_hybrid)
+        with progress.step(message("checking_file", "Checking {file}", file=log.name)):
+            duty = build_trace(bodies, options, locomotive, is_hybrid)
     duty = replace(
         duty, synthetic=is_synthetic, warnings=tuple(log.warnings), locomotive_model=model
     )
@@ -248,24 +247,22 @@ def _file_reading(layout: Layout, options: ReadOptions) -> FileReading:
         sheet=table.sheet,
         header_rows=tuple(row.number for row in layout.header.rows),
         columns=tuple(
-            _column_reading(index + 1, name, used.get(index), options)
-            for index, name in enumerate(layout.header.names)
-            if name or layout.header.cells(index)
+            _column_reading(used.get(column.index) or column.as_role(""), options)
+            for column in layout.header.columns
+            if column.name or column.cells
         ),
     )
 
 
-def _column_reading(
-    number: int, name: str, column: Column | None, options: ReadOptions
-) -> ColumnReading:
-    role, unit = (column.role, column.unit) if column else (None, None)
-    if column and column.is_check:
+def _column_reading(column: Column, options: ReadOptions) -> ColumnReading:
+    role, unit = column.role or None, column.unit
+    if column.is_check:
         role = f"check: {role}"
-    elif column:
+    else:
         unit = getattr(options, f"{role}_unit", None) or unit
         if kind := role == "fuel" and (options.fuel_kind or column.fuel_kind):
             role = f"fuel {kind}"
-    return ColumnReading(number=number, header=name, role=role, unit=unit)
+    return ColumnReading(number=column.index + 1, header=column.name, role=role, unit=unit)
 
 
 def _gaps(duty: DutyCycle) -> tuple[Gap, ...]:

@@ -10,9 +10,17 @@ import numpy as np
 
 from shuntsize import progress
 from shuntsize.duty_cycles.read_options import ReadOptions
-from shuntsize.duty_cycles.reading.columns import OPTIONAL_ROLES, Column, Layout, layout_from
-from shuntsize.duty_cycles.reading.header import is_column_numbering, roles_in
-from shuntsize.duty_cycles.reading.samples import Finding, Log, Samples, Which, filled_down, refusal
+from shuntsize.duty_cycles.reading.columns import OPTIONAL_ROLES, Layout, layout_from
+from shuntsize.duty_cycles.reading.header import Column, is_column_numbering, roles_in
+from shuntsize.duty_cycles.reading.samples import (
+    Finding,
+    Log,
+    Samples,
+    Which,
+    filled_down,
+    listed,
+    refusal,
+)
 from shuntsize.duty_cycles.reading.vocabulary import (
     cell_words,
     has_word,
@@ -81,6 +89,10 @@ class Body:
 
     def where(self, which: Which, done: str | None = None) -> Finding:
         return self.samples().where(which, done)
+
+    def warn(self, code: str, template: str, /, **values: object) -> None:
+        """Warn of the whole table, whose name is the text's file."""
+        self.log.warn(code, template, file=self.layout.table.name, **values)
 
     def release(self, *columns: Column) -> None:
         """Free the memory of columns that have been read."""
@@ -286,11 +298,10 @@ class _RowReader:
             problem = message("not_a_flag", "is not 1, 0, on or off")
         else:
             problem = message("not_a_number", "is not a number")
-        return refusal(
+        return self.layout.table.refusal(
             "bad_cell",
             "{role} {cell} {problem}. Mend the cell in column {number}, or delete the row. If "
             "that is the wrong column, give --{role}-column.",
-            table=self.layout.table,
             row=number,
             role=column.role,
             cell=quoted(cell),
@@ -308,10 +319,9 @@ class _RowReader:
         if not kept.size and self.footer:
             raise self.footer[1]
         if not kept.size:
-            raise refusal(
+            raise self.layout.table.refusal(
                 "no_samples_below_header",
                 "has no samples below its header. Export the data again.",
-                table=self.layout.table,
             )
         for reason in (_HEADING, _TOTALS, _TEXT):
             self._rows(self.skipped[reason], reason)
@@ -411,17 +421,15 @@ def of_one_locomotive(bodies: list[Body], picked: str | None) -> list[Body]:
                 )
         return bodies
     if not (names := locomotives_of(bodies)):
-        raise refusal(
+        raise table.refusal(
             "no_locomotive_column",
             "no column names a locomotive. Name it with --locomotive-column, or leave out "
             "--locomotive.",
-            table=table,
         )
     if _key(picked) not in map(_key, names):
-        raise refusal(
+        raise table.refusal(
             "no_such_locomotive",
             "has no locomotive {name}. Give --locomotive one of {names}.",
-            table=table,
             name=quoted(picked),
             names=_listed(names),
         )
@@ -448,5 +456,5 @@ def _key(name: str) -> str:
 
 
 def _listed(names: list[str]) -> str:
-    shown = list(map(quoted, names[:_MOST_NAMES_SHOWN]))
-    return in_a_list(shown) if len(names) == len(shown) else ", ".join([*shown, "..."])
+    shown = list(map(quoted, names))
+    return in_a_list(shown) if len(names) <= _MOST_NAMES_SHOWN else listed(shown, _MOST_NAMES_SHOWN)

@@ -1,6 +1,6 @@
 """Samples that remember their file and row, so that a warning or a refusal is one call."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -37,6 +37,8 @@ class RowNote(Record):
 class Log:
     """What the reader understood, and every row that it dropped or mended."""
 
+    name: str = ""
+    """Of the duty."""
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     """Conclusions that leave no real doubt, and so need no warning."""
@@ -45,17 +47,14 @@ class Log:
     """So many rows have had a warning of a lost power already, and need no second one."""
 
     def warn(self, code: str, template: str, /, **values: object) -> None:
-        """Add a `message` to the warnings, unless it is there."""
+        """Add a `message` to the warnings, unless it is there. Its file is by default the duty."""
+        values.setdefault("file", self.name)
         if (warning := message(code, template, **values)) not in self.warnings:
             self.warnings.append(warning)
 
 
-def refusal(
-    code: str, template: str, /, table: Table | None = None, row: int | None = None, **values: Any
-) -> InputError:
-    """Return a `message` as an error, after the name of the table and the row, if given."""
-    problem = message(code, template, **values)
-    return table.error(problem, row) if table else InputError(problem)
+def refusal(code: str, template: str, /, **values: object) -> InputError:
+    return InputError(message(code, template, **values))
 
 
 @dataclass(frozen=True)
@@ -77,7 +76,7 @@ class Finding:
         for at in self.at[:1]:
             own = {name: v[at] if isinstance(v, np.ndarray) else v for name, v in values.items()}
             table, row = self.samples.place(at)
-            raise table.error(message(code, template, **own), row)
+            raise table.refusal(code, template, row=row, **own)
 
     def by_table(self) -> Iterator[tuple[str, tuple[tuple[int, int], ...], int]]:
         """Yield each table's name, the first and last row of each run, and the count of rows."""
@@ -88,6 +87,10 @@ class Finding:
             firsts, lasts = own[np.insert(breaks + 1, 0, 0)], own[np.append(breaks, -1)]
             runs = tuple(zip(firsts.tolist(), lasts.tolist(), strict=True))
             yield self.samples.tables[index].name, runs, own.size
+
+
+def listed(names: list[str], most: int) -> str:
+    return ", ".join(names[:most]) + ", ..." * (len(names) > most)
 
 
 def runs_text(runs: tuple[tuple[int, int], ...]) -> str:
@@ -140,13 +143,16 @@ class Samples:
         table, row = divmod(int(self.origin[at]), _ROWS_PER_TABLE)
         return self.tables[table], row
 
-    def table_numbers(self) -> IntArray:
-        """Return each sample's place in ``tables``."""
-        return self.origin.astype(np.int64) // _ROWS_PER_TABLE
+    def in_tables_with(self, is_given: BoolArray) -> BoolArray:
+        """Return the samples of the tables in which a channel is ever given."""
+        if len(self.tables) == 1:
+            return np.full(self.size, is_given.any())
+        tables = self.origin.astype(np.int64) // _ROWS_PER_TABLE
+        return np.bincount(tables, is_given)[tables] > 0
 
-    def where(self, which: Which, done: str | None = None) -> Finding:
+    def where(self, which: Which | tuple[slice, ...], done: str | None = None) -> Finding:
         """Return some samples to warn of or refuse, and note what was ``done`` with them."""
-        at = np.r_[which]
+        at = np.r_[:0, *which] if isinstance(which, tuple) else np.r_[which]
         found = Finding(self, np.flatnonzero(at) if at.dtype == bool else at.astype(np.int64))
         if done:
             notes = (RowNote(file=file, rows=runs, what=done) for file, runs, _ in found.by_table())
@@ -190,11 +196,6 @@ def long_runs(duty: DutyCycle, holds: BoolArray) -> Runs:
     starts, stops = runs = Runs.of(holds)
     spans_s = duty.time_s[stops - 1] + duty.duration_s[stops - 1] - duty.time_s[starts]
     return runs.taken((spans_s >= LONG_S) | (stops - starts == holds.size))
-
-
-def spans(runs: Iterable[slice]) -> IntArray:
-    """Return all the samples of some runs."""
-    return np.concatenate([np.arange(0), *(np.arange(run.start, run.stop) for run in runs)])
 
 
 def carried_down(is_given: BoolArray) -> IntArray:

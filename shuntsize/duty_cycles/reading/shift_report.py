@@ -15,7 +15,7 @@ from shuntsize.duty_cycles.reading.channels import (
 )
 from shuntsize.duty_cycles.reading.fuel import MOST_KG_PER_KWH, warn_of_unlike_fuel
 from shuntsize.duty_cycles.reading.rows import Body
-from shuntsize.duty_cycles.reading.samples import Samples, refusal
+from shuntsize.duty_cycles.reading.samples import Samples
 from shuntsize.duty_cycles.reading.timeline import without_repeats
 from shuntsize.duty_cycles.reading.times import DAY_S, read_times
 from shuntsize.errors import InputError
@@ -26,9 +26,7 @@ LONGEST_SHIFT_H = 744.0
 """A row may stand for as much as a month."""
 
 
-def build_report(
-    bodies: list[Body], name: str, options: ReadOptions, rated_kw: float
-) -> ShiftReport:
+def build_report(bodies: list[Body], options: ReadOptions, rated_kw: float) -> ShiftReport:
     """Return the shifts of the tables, by date if all have dates. Its warnings are in their log."""
     labels: list[str] = []
     parts = [_shifts(body, labels, options, rated_kw) for body in bodies]
@@ -50,17 +48,16 @@ def build_report(
         )
         fuel_kg = None
     names = [labels[int(at)] or str(n) for n, at in enumerate(shifts["label"], start=1)]
-    report = ShiftReport(tuple(names), shifts["work"], shifts["duration"], fuel_kg, name)
+    report = ShiftReport(tuple(names), shifts["work"], shifts["duration"], fuel_kg, shifts.log.name)
     return replace(report, start_s=shifts.columns.get("time"))
 
 
 def _shifts(body: Body, labels: list[str], options: ReadOptions, rated_kw: float) -> Samples:
     """Return a table's shifts, adding their labels to ``labels``."""
     if body.rows.size > MOST_SHIFTS:
-        raise refusal(
+        raise body.layout.table.refusal(
             "too_many_shifts",
             "has more than the limit of {limit:,} shifts. Export fewer.",
-            table=body.layout.table,
             limit=MOST_SHIFTS,
         )
     shift = body.layout.one("shift")
@@ -97,10 +94,9 @@ def _shifts(body: Body, labels: list[str], options: ReadOptions, rated_kw: float
 def _is_shift(body: Body, work_kwh: FloatArray, labels: list[str]) -> BoolArray:
     has_work = np.isfinite(work_kwh)
     if not has_work.any():
-        raise refusal(
+        raise body.layout.table.refusal(
             "no_shift_has_work",
             "no shift has any work. Name its column with --work-column.",
-            table=body.layout.table,
         )
     body.where(~has_work, "dropped: no work").warn(
         "shift_without_work", "{file}: row {rows} has no work, and was dropped."

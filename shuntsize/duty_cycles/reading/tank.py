@@ -4,13 +4,14 @@ One reading is taken a minute, and only the calm ones count. A change that burni
 is a refuelling or a draining if it lasts. Between those, the fuel is the fall of a fitted line.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from shuntsize.duty_cycles.duty import DutyCycle, Tank
+from shuntsize.duty_cycles.reading.samples import Samples
 from shuntsize.units import SECONDS_PER_HOUR, BoolArray, FloatArray, IntArray
 
 READING_S = 60.0
@@ -115,29 +116,13 @@ class LevelLine(NamedTuple):
         return np.asarray(np.interp(expected_kg, knots_kg, levels_kg))
 
 
-class TankFuel(NamedTuple):
-    burned_kg: FloatArray
-    """The last sample of a segment has no level after it, and so burns nothing."""
-    is_estimated: BoolArray
-    """The samples before a segment's first reading and after its last."""
-    error_kg: float
-    """The half-width of a range that holds the true total 19 times in 20."""
-    tank: Tank
-    events: list[tuple[slice, float]]
-    """The samples of each refuelling, and its kg; those of a draining are below 0."""
-    away: list[slice]
-    """Samples in which the level was off, and after which it came back."""
-    lost_in_gaps_kg: float
-    doubtful_kg: float
-    """The sum of the events that are like the gauge's jumps in size, and may be such."""
+def with_tank_fuel(duty: DutyCycle, samples: Samples) -> DutyCycle:
+    """Return the duty with what the tank says was burned, and tell what happened to the tank.
 
-
-def measure_fuel(duty: DutyCycle, level_kg: FloatArray, second_kg: FloatArray | None) -> TankFuel:
-    """Return what the tank says was burned.
-
-    ``level_kg`` is the level at the start of each sample, or NaN. ``second_kg`` is another
-    gauge's reading of the same tank, in any unit.
+    The samples' ``fuel`` is the level at the start of each, or NaN. A ``second gauge`` reads the
+    same tank, in any unit. The last sample of a segment has no level after it, and burns nothing.
     """
+    level_kg = samples["fuel"]
     readings = _take_readings(duty, level_kg)
     noise = _noise_kg(readings)
     is_calm = _calm_readings(readings, readings.level_kg + USUAL_RATES.so_far_kg(readings), noise)
@@ -145,8 +130,7 @@ def measure_fuel(duty: DutyCycle, level_kg: FloatArray, second_kg: FloatArray | 
     stretch, is_calm = _stretches(readings, is_calm, changes, away)
     calm = readings.taken(is_calm)
     rates = _fit_rates(calm, stretch[is_calm], _RATES_OVER_S)
-    second = _on_first_scale(second_kg, calm)
-    del second_kg  # A year of it is large.
+    second = _on_first_scale(samples.columns.pop("second gauge", None), calm)
     parts = _runs_of(stretch[is_calm])
     lines = [_fit_line(calm.taken(part), rates, noise, second[part]) for part in parts]
     spans = [slice(int(calm.sample[p.start]), int(calm.sample[p.stop - 1])) for p in parts]
@@ -157,18 +141,51 @@ def measure_fuel(duty: DutyCycle, level_kg: FloatArray, second_kg: FloatArray | 
     falls_kg = _falls_between(lines)
     is_gap = np.diff(calm.segment[[part.start for part in parts]]) > 0
     is_lost = is_gap & (falls_kg > max(2 * noise, _SAME_LEVEL_KG))
+    # An event that is like the gauge's jumps in size may be one of them.
     doubtful_kg = sum(abs(c.kg) for c in changes if any(0.5 < abs(c.kg / a.kg) < 1.5 for a in away))
-    sample = readings.sample
-    return TankFuel(
-        burned_kg=burned_kg,
-        is_estimated=_beyond_readings(duty, level_kg),
-        error_kg=_error_kg(lines, float(burned_kg.sum()), estimated_kg, doubtful_kg),
-        tank=Tank(readings.time_s, readings.level_kg, is_calm, stretch, fitted_kg),
-        events=[(slice(sample[c.before], sample[c.after]), c.kg) for c in changes],
-        away=[slice(sample[c.before + 1], sample[c.after]) for c in away],
-        lost_in_gaps_kg=float(falls_kg[is_lost].sum()),
-        doubtful_kg=doubtful_kg,
-    )
+    sample, total_kg = readings.sample, float(burned_kg.sum())
+    jumps = tuple(slice(sample[c.before + 1], sample[c.after]) for c in away)
+    samples.where(jumps, "not used: the level was off, and came back")
+    if doubtful_kg > total_kg / 2:
+        samples.where(jumps).warn(
+            "gauge_jumps",
+            "{file}: the tank's gauge jumps up and down (row {rows}), and a refuelling cannot be "
+            "told from a jump. So the fuel is not measured.",
+        )
+        return duty
+    _tell_of_events(samples, [(slice(sample[c.before], sample[c.after]), c.kg) for c in changes])
+    warn_of_fuel_in_gaps(samples, float(falls_kg[is_lost].sum()))
+    error_kg = _error_kg(lines, total_kg, estimated_kg, doubtful_kg)
+    tank = Tank(readings.time_s, readings.level_kg, is_calm, stretch, fitted_kg)
+    return replace(duty, fuel_kg=burned_kg, fuel_error_kg=error_kg, tank=tank)
+
+
+def _tell_of_events(samples: Samples, events: list[tuple[slice, float]]) -> None:
+    for table in samples.tables:
+        own = [(run, kg) for run, kg in events if samples.place(run.start)[0] is table]
+        samples.where(tuple(run for run, kg in own if kg > 0), "read as refuelling").warn(
+            "tank_refuelled",
+            "{file}: a refuelling added about {fuel:,.0f} kg (row {rows}). What was burned "
+            "meanwhile is estimated from running hours and work.",
+            fuel=sum(max(kg, 0) for _, kg in own),
+        )
+        samples.where(tuple(run for run, kg in own if kg < 0), "read as draining").warn(
+            "tank_drained",
+            "{file}: about {fuel:,.0f} kg of fuel was drained (row {rows}): the level fell by that "
+            "much more than the work explains, and stayed down. It is left out of the measured "
+            "fuel.",
+            fuel=sum(max(-kg, 0) for _, kg in own),
+        )
+
+
+def warn_of_fuel_in_gaps(samples: Samples, lost_kg: float) -> None:
+    if lost_kg >= 0.05:
+        samples.log.warn(
+            "fuel_lost_in_gaps",
+            "{file}: another {fuel:,.1f} kg of fuel went in the gaps of the record. No work is "
+            "logged for it, so it is left out of the measured fuel.",
+            fuel=lost_kg,
+        )
 
 
 def _stretches(
@@ -240,15 +257,6 @@ def _needs_no_smoothing(
     if not (level_kg[1:] <= level_kg[:-1]).all() or np.diff(level_kg)[expected_kg == 0].any():
         return False
     return bool(abs(np.ptp(level_kg) - np.ptp(fitted_kg)) < LEAST_REFUELLING_KG)
-
-
-def _beyond_readings(duty: DutyCycle, level_kg: FloatArray) -> BoolArray:
-    is_beyond = np.isnan(level_kg)
-    if is_beyond.any():
-        for start, end in pairwise([*np.flatnonzero(duty.starts_segment), level_kg.size]):
-            if (read := start + np.flatnonzero(~is_beyond[start:end])).size:
-                is_beyond[read[0] : read[-1]] = False
-    return is_beyond
 
 
 def _falls_between(lines: list[LevelLine]) -> FloatArray:

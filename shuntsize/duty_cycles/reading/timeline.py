@@ -15,6 +15,7 @@ from shuntsize.duty_cycles.reading.samples import Samples, filled_down, refusal,
 from shuntsize.duty_cycles.reading.times import DAY_S, Clock, gap_limit_s
 from shuntsize.errors import InputError
 from shuntsize.messages import message
+from shuntsize.tables.table import in_a_list
 from shuntsize.units import SECONDS_PER_HOUR, BoolArray, FloatArray
 
 USUAL_ZONES = ("Europe/Kyiv", "Europe/Moscow")
@@ -342,8 +343,7 @@ def without_repeats(samples: Samples, is_repeat: BoolArray) -> Samples:
 
 def _conflict(samples: Samples, at: int) -> InputError:
     (table, row), (other_table, other_row) = samples.place(at - 1), samples.place(at)
-    places = table.place_of(row), other_table.place_of(other_row)
-    rows = message("two_places", "{one} and {other}", one=places[0], other=places[1])
+    rows = in_a_list([table.place_of(row), other_table.place_of(other_row)])
     if table is other_table:
         first, second = sorted((row, other_row))
         rows = message(

@@ -1,6 +1,6 @@
 """Turn date and time columns into seconds."""
 
-import datetime
+from calendar import timegm
 from dataclasses import dataclass
 from typing import Literal
 
@@ -8,9 +8,9 @@ import numpy as np
 
 from shuntsize.duty_cycles.duty import GAP_LONGER_THAN_S, GAP_LONGER_THAN_STEPS
 from shuntsize.duty_cycles.read_options import ReadOptions
-from shuntsize.duty_cycles.reading.columns import Column
+from shuntsize.duty_cycles.reading.header import Column
 from shuntsize.duty_cycles.reading.rows import Body
-from shuntsize.duty_cycles.reading.samples import Log, carried_down, refusal
+from shuntsize.duty_cycles.reading.samples import Log, carried_down
 from shuntsize.duty_cycles.reading.vocabulary import unit_factor
 from shuntsize.messages import joined, message
 from shuntsize.tables.stamps import NO_OFFSET, as_clock_s, date_of, date_text, is_slashed
@@ -22,9 +22,7 @@ FIRST_YEAR, LAST_YEAR = 1990, 2099
 """A date outside these years comes from a clock that was never set, or from a slip."""
 
 _STEPS_FOR_A_MEDIAN = 200_000
-_EPOCH = datetime.date(1970, 1, 1)
-FIRST_S = (datetime.date(FIRST_YEAR, 1, 1) - _EPOCH).days * DAY_S
-LAST_S = (datetime.date(LAST_YEAR + 1, 1, 1) - _EPOCH).days * DAY_S
+FIRST_S, LAST_S = (timegm((year, 1, 1, 0, 0, 0)) for year in (FIRST_YEAR, LAST_YEAR + 1))
 _EXCEL_DAYS_AT_EPOCH = 25_569
 _UNIX_2000_S = 946_684_800
 _YEARS_BEHIND = 5
@@ -136,13 +134,12 @@ def _from_numbers(
     if has_date and unit in (None, "days") and ((given >= 0) & (given <= 1)).all():
         return "time of day", _snapped(values * DAY_S)
     if unit is None:
-        raise refusal(
+        raise body.layout.table.refusal(
             "time_without_unit",
             "the times in {column} are numbers with no unit, and may be seconds or minutes. "
             "Give --time-unit s, min, h, ms or days. {advice}",
             column=column.label,
             advice=_USE_COLONS,
-            table=body.layout.table,
         )
     seconds = values * unit_factor("time", unit)
     is_coarse = unit in ("min", "h", "days")
@@ -167,11 +164,10 @@ def _dated(
     else:
         written = np.nan_to_num(np.floor(body.numbers(column)))
     if not written.any():
-        raise refusal(
+        raise body.layout.table.refusal(
             "no_dates",
             "{column} holds no dates. Give --date-column none.",
             column=column.label,
-            table=body.layout.table,
         )
     if not written.all():
         source = carried_down(written != 0)
@@ -185,16 +181,11 @@ def _dated(
     starts = np.flatnonzero(np.append(True, written[1:] != written[:-1]))
     lengths = np.diff(starts, append=written.size)
     dates = written[starts].tolist()
-    by_order = {
-        order: _added(np.repeat(day_s, lengths), clock_s, is_sample)
-        for order, day_s in _days(body, dates, body.rows[starts], options).items()
-    }
+    by_order = {}
+    for order, day_s in _days(body, dates, body.rows[starts], options).items():
+        time_s = np.repeat(day_s, lengths) + clock_s
+        by_order[order] = time_s if is_sample.all() else time_s[is_sample]
     return Times("local", by_order, any(map(is_slashed, dates)))
-
-
-def _added(day_s: FloatArray, clock_s: FloatArray, is_sample: BoolArray) -> FloatArray:
-    day_s += clock_s
-    return day_s if is_sample.all() else day_s[is_sample]
 
 
 def _days(
@@ -204,13 +195,12 @@ def _days(
 
     def start_s(packed: int, order: str) -> float:
         date = date_of(packed, order)
-        is_sane = date is not None and FIRST_YEAR <= date.year <= LAST_YEAR
-        return (date - _EPOCH).days * DAY_S if date and is_sane else np.nan
+        return timegm(date.timetuple()) if date and FIRST_YEAR <= date.year <= LAST_YEAR else np.nan
 
     tried: dict[str, FloatArray] = {}
     for order in [options.date_order] if options.date_order else DATE_ORDERS:
         known = {packed: start_s(packed, order) for packed in set(dates)}
-        day_s = np.array([known[packed] for packed in dates])
+        day_s = np.array([known[packed] for packed in dates], float)
         if not any(np.array_equal(day_s, other) for other in tried.values()):
             tried[order] = day_s
     valid = {order: day_s for order, day_s in tried.items() if not np.isnan(day_s).any()}
@@ -265,7 +255,7 @@ def settle_date_order(tables: list[Table], times: list[Times], log: Log) -> list
     sequence = np.argsort(first, kind="stable")
     for rival in rivals:
         if (np.argsort(whole[rival], kind="stable") != sequence).any():
-            raise refusal(
+            raise table.refusal(
                 "date_order_matters",
                 "its dates may be {one} or {other}, and the samples' order depends on it. "
                 "Give --date-order {first} or {second}.",
@@ -273,7 +263,6 @@ def settle_date_order(tables: list[Table], times: list[Times], log: Log) -> list
                 other=DATE_ORDERS[rival],
                 first=best[0],
                 second=rival,
-                table=table,
             )
     order = min(best, key=lambda order: np.ptp(whole[order]))
     log.warn(

@@ -16,9 +16,10 @@ from shuntsize.duty_cycles.reading.channels import (
     read_channels,
     read_hours,
 )
-from shuntsize.duty_cycles.reading.columns import Column, Layout
+from shuntsize.duty_cycles.reading.columns import Layout
 from shuntsize.duty_cycles.reading.engine_state import in_rpm, with_engine_state
 from shuntsize.duty_cycles.reading.fuel import warn_of_unlike_fuel, with_checked_fuel, with_fuel
+from shuntsize.duty_cycles.reading.header import NO_CHANNELS, Column
 from shuntsize.duty_cycles.reading.rows import Body, has_clock
 from shuntsize.duty_cycles.reading.samples import Log, Samples, carried_down, refusal
 from shuntsize.duty_cycles.reading.timeline import (
@@ -54,7 +55,7 @@ _ZERO_AT_REST = ("notch", "speed", "force", "braking", ELECTRICAL)
 
 
 def build_trace(
-    bodies: list[Body], name: str, options: ReadOptions, locomotive: Locomotive, is_hybrid: bool
+    bodies: list[Body], options: ReadOptions, locomotive: Locomotive, is_hybrid: bool
 ) -> DutyCycle:
     """Return the trace of the tables, whose bodies are used up. Its warnings are in their log."""
     rated_kw, layouts = locomotive.engine_kw, [body.layout for body in bodies]
@@ -77,7 +78,7 @@ def build_trace(
         samples = with_engine_state(samples, options, fuel)
     if np.isnan(samples["power"]).any():
         samples = _with_durations(_with_power(samples, layouts[0], options), options, gap_after_s)
-    duty = _duty(samples := _with_pauses(samples), name, clock, options)
+    duty = _duty(samples := _with_pauses(samples), clock, options)
     duty = cross_checks.without_dead_channels(duty, samples) if is_checked else duty
     duty = with_fuel(duty, samples, fuel, options, rated_kw, is_hybrid) if fuel else duty
     if is_checked:
@@ -86,10 +87,10 @@ def build_trace(
     return with_checked_fuel(duty, samples, fuel, options) if fuel and not is_hybrid else duty
 
 
-def _duty(samples: Samples, name: str, clock: Clock, options: ReadOptions) -> DutyCycle:
+def _duty(samples: Samples, clock: Clock, options: ReadOptions) -> DutyCycle:
     """Return the samples as a duty that shares their arrays, since a year of them is large."""
     if samples.size == 1 and options.step_s is None and "length" not in samples:
-        _warn_of_assumed_step(name, samples.log)
+        _warn_of_assumed_step(samples.log.name, samples.log)
     if "braking" in samples and np.isnan(samples["braking"]).any():
         samples.log.warn(
             "braking_in_some_files",
@@ -105,7 +106,7 @@ def _duty(samples: Samples, name: str, clock: Clock, options: ReadOptions) -> Du
         samples["duration"],
         samples["power"],
         samples["starts_segment"],
-        name=name,
+        name=samples.log.name,
         notch=samples.columns.get("notch"),
         speed_km_per_h=samples.columns.get("speed"),
         tractive_force_kn=samples.columns.get("force"),
@@ -233,8 +234,7 @@ def _at_times(column: Column, own: Cells, own_s: FloatArray, main_s: FloatArray)
 
 
 def _channels(body: Body) -> list[Column]:
-    others = ("time", "date", "end", "duration", "locomotive")
-    return [c for c in body.layout.columns if c.role not in others and not c.holds_stamps]
+    return [c for c in body.layout.columns if c.role not in NO_CHANNELS and not c.holds_stamps]
 
 
 def _main_rows(body: Body) -> BoolArray:
@@ -249,7 +249,7 @@ def _as_spells(samples: Samples, layout: Layout) -> Samples:
     time_s, time = samples["time"], layout.one("time")
     steps_s, step_s = np.diff(time_s), np.diff(time_s, append=np.inf).min()
     as_start, as_end = ((steps_s < 0.9 * own - 1).sum() for own in (length_s[:-1], length_s[1:]))
-    is_end = time is not None and layout.header.meanings[time.index].role == "end"
+    is_end = time is not None and layout.header.columns[time.index].role == "end"
     is_end = not layout.one("end") and (is_end or as_end < as_start)
     is_even_log = (steps_s < 1.1 * step_s).sum() > 0.9 * steps_s.size > 9
     overlaps = (as_end if is_end else as_start) > steps_s.size / 10
@@ -427,10 +427,9 @@ def _with_power(samples: Samples, first: Layout, options: ReadOptions) -> Sample
 
 
 def _no_power(layout: Layout) -> InputError:
-    return refusal(
+    return layout.table.refusal(
         "power_all_blank",
         "has no samples: {column} is blank in every row. Export the data again, or name another "
         "column with --power-column.",
-        table=layout.table,
         column=layout.main[0].label,
     )

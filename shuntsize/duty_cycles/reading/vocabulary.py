@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
 from functools import cache, lru_cache
 from itertools import pairwise, product
 from typing import Any, NamedTuple
@@ -10,13 +9,6 @@ from typing import Any, NamedTuple
 from shuntsize.records import packaged_toml
 
 _LOOK_ALIKES = str.maketrans("авсеёіїкмнорхту", "abceeiikmhopxty")
-_PLAIN_UNITS = {
-    "work": ("Wh", "kWh", "MWh", "hph", "bhph"),  # It comes first, because "kW h" holds "kW".
-    "power": ("W", "kW", "MW", "hp"),
-    "speed": ("km/h",),
-    "force": ("kN",),
-}
-"""Units that name a column's role when its words do not."""
 _UNIT_PLACES = re.compile(
     r"[(\[]([^()\[\]]+)[)\]]|,([^,()\[\]]+)$|([^\W_]+(?:_per_| per |/)[^\W]+)$"
 )
@@ -28,7 +20,6 @@ _LONGEST_UNIT = 4
 _MOST_WORDS_OF_A_UNIT = 5
 _HOUR_OR_TIME = "час".translate(_LOOK_ALIKES)
 """An hour in Russian, but "time" in Ukrainian."""
-_UNITS_AS = {"duration": "time", "end": "time", "hour_meter": "time", "braking": "power"}
 
 
 class Meaning(NamedTuple):
@@ -52,7 +43,7 @@ def normal(text: str) -> str:
 def meaning_of(header: str) -> Meaning:
     """Return the role of a column, the unit that its header states, and what kind of fuel it is."""
     words = normal(header)
-    named = (role for role in _data()["roles"] if _names(role, words))
+    named = (role for role in data()["roles"] if _names(role, words))
     role = next(named, None)
     unit_role = _role_of_unit(words)
     if role is None or (unit_role == "work" and role in ("power", "fuel")):
@@ -66,9 +57,8 @@ def meaning_of(header: str) -> Meaning:
     elif role in ("work", "time", "end", "date", "shift"):
         role = unit_role or role
     is_other = _pattern("unrelated").search(words) or _pattern("scaled").search(words)
+    is_other = is_other or (role == "rpm" and _pattern("other_shafts").search(words))
     if role is None or (role not in ("time", "locomotive") and is_other):
-        return Meaning()
-    if role == "rpm" and _pattern("other_shafts").search(words):
         return Meaning()
     if role == "power" and _pattern("braking").search(words):
         role = "braking"
@@ -85,7 +75,7 @@ def as_role(header: str, role: str) -> Meaning:
         return Meaning(role, _find_unit(role, _pattern("since").sub("", words))[0], "counter")
     if unit and unit.endswith("/min") and _pattern("fuel_kinds", "level").search(words):
         unit = unit if "/" in header else unit.removesuffix("/min")  # The least level is no rate.
-    kinds = (kind for kind in _data()["fuel_kinds"] if _pattern("fuel_kinds", kind).search(words))
+    kinds = (kind for kind in data()["fuel_kinds"] if _pattern("fuel_kinds", kind).search(words))
     return Meaning(role, unit, "rate" if unit and "/" in unit else next(kinds, None))
 
 
@@ -99,7 +89,7 @@ def is_unit(cell: str) -> bool:
 
 def unit_roles(cell: str) -> set[str]:
     """Return the quantities of which a cell is a unit."""
-    return {role for role in _data()["units"] if normal(cell) in _spellings(role)}
+    return {role for role in data()["units"] if normal(cell) in _spellings(role)}
 
 
 def unknown_unit(header: str, role: str) -> str | None:
@@ -150,7 +140,7 @@ def is_unusable_gauge(header: str) -> bool:
 
 def model_named(name: str) -> str | None:
     """Return the built-in locomotive of which a name such as ТЭМ18ДМ-692 is one."""
-    return next((m for m in _data()["models"] if _pattern("models", m).search(normal(name))), None)
+    return next((m for m in data()["models"] if _pattern("models", m).search(normal(name))), None)
 
 
 def has_word(topic: str, header: str) -> bool:
@@ -174,7 +164,7 @@ def may_tell_running(header: str) -> bool:
 @cache
 def cell_words(role: str) -> dict[str, float]:
     """Return the words that stand for numbers in a column of this role."""
-    by_value = _data()["cells"].get(role, {})
+    by_value = data()["cells"].get(role, {})
     return {word: float(value) for value, words in by_value.items() for word in words}
 
 
@@ -191,14 +181,15 @@ def _says_fuel(words: str) -> bool:
         return False
     rest = _find_unit("fuel", words)[1]
     topics = ("since", "of_any_fluid", "beside_fuel", "not_units", "per", "per_row", "extreme")
-    for keys in [*zip((*topics, "whole")), *product(["fuel_kinds"], _data()["fuel_kinds"])]:
+    for keys in [*zip((*topics, "whole")), *product(["fuel_kinds"], data()["fuel_kinds"])]:
         rest = _pattern(*keys).sub("", rest)
     is_explained = all(word.isdecimal() or is_unit(word) for word in rest.split())
     return is_explained or bool(_pattern("roles", "fuel").search(words))
 
 
 def _role_of_unit(words: str) -> str | None:
-    return next((r for r, units in _PLAIN_UNITS.items() if _find_unit(r, words)[0] in units), None)
+    telling = data()["telling_units"].items()
+    return next((role for role, units in telling if _find_unit(role, words)[0] in units), None)
 
 
 def _is_times_time(words: str) -> bool:
@@ -227,18 +218,18 @@ def _find_unit(role: str, words: str) -> tuple[str | None, str]:
 @cache
 def _units(role: str) -> dict[str, tuple[float, list[str]]]:
     """Return each unit's factor and spellings, with the rates and the work that others make."""
-    written = _data()["units"].get(_UNITS_AS.get(role, role), {})
+    written = data()["units"].get(data()["units_as"].get(role, role), {})
     units = {unit: (size, list(map(normal, texts))) for unit, (size, *texts) in written.items()}
 
     def compose(unit: str, size: float, firsts: list[str], links: list[str], time: str) -> None:
-        lasts = [*_units("time")[time][1], *map(normal, _data()[f"one_{time}"])]
+        lasts = [*_units("time")[time][1], *map(normal, data()[f"one_{time}"])]
         units.setdefault(unit, (size, []))[1].extend(map("".join, product(firsts, links, lasts)))
 
     if role == "work":
         for power, (size, texts) in _units("power").items():
             compose(f"{power}h", size, texts, [" "], "h")
     elif role == "fuel":
-        links = [" ", *(f" {normal(word)} " for word in _data()["per"])]
+        links = [" ", *(f" {normal(word)} " for word in data()["per"])]
         for amount, time in product([unit for unit in units if "/" not in unit], ("h", "min", "s")):
             size, texts = units[amount]
             in_an_hour = _units("time")["h"][0] / _units("time")[time][0]
@@ -255,18 +246,18 @@ def _spellings(role: str) -> dict[str, tuple[int, str]]:
 
 @cache
 def _pattern(*keys: str) -> re.Pattern[str]:
-    entries: Any = _data()
+    entries: Any = data()
     for key in keys:
         entries = entries[key]
-    return re.compile("|".join(_alternatives(entries)))
+    return re.compile("|".join(map(_regex, entries)))
 
 
-def _alternatives(entries: Iterable[str]) -> Iterable[str]:
-    for entry in entries:
-        words = normal(entry) + (r"\w*" if entry.endswith("*") else "")
-        yield rf"^{words}(?: \d+)?$" if entry.startswith("=") else rf"(?<!\S){words}(?!\S)"
+def _regex(entry: str) -> str:
+    words = normal(entry) + (r"\w*" if entry.endswith("*") else "")
+    return rf"^{words}(?: \d+)?$" if entry.startswith("=") else rf"(?<!\S){words}(?!\S)"
 
 
 @cache
-def _data() -> dict[str, Any]:
+def data() -> dict[str, Any]:
+    """Return the tables of ``vocabulary.toml``."""
     return packaged_toml(__package__, "vocabulary.toml")

@@ -44,6 +44,13 @@ class Driving:
     idle_before_stop_s: float
 
 
+DRIVING = {
+    "yard": Driving(train_t=900, top_km_per_h=40, coast_s_per_km_per_h=3, idle_before_stop_s=600),
+    "transfer": Driving(550, top_km_per_h=70, coast_s_per_km_per_h=4, idle_before_stop_s=2400),
+}
+"""The shapes that have a recorder's other channels besides power."""
+
+
 def with_recorder_channels(trace: DutyCycle, driving: Driving) -> DutyCycle:
     """Return the trace with the notch, speed, engine speed and fuel that go with its power."""
     loaded = trace.power_kw > 0

@@ -9,7 +9,7 @@ import numpy as np
 
 from shuntsize.duty_cycles.duty import SHIFT_H
 from shuntsize.duty_cycles.synthesis.options import FINE_STEP_S, ShapeName
-from shuntsize.duty_cycles.synthesis.recorder import NOTCH_KW, Driving
+from shuntsize.duty_cycles.synthesis.recorder import NOTCH_KW
 from shuntsize.fuel_models import twin_unit
 from shuntsize.fuel_models.half_runs import HALF_RUNS_PER_OPERATION, half_runs
 from shuntsize.fuel_models.locomotives import (
@@ -33,6 +33,12 @@ class Phases:
 
     duration_s: FloatArray
     power_kw: FloatArray
+
+    @classmethod
+    def of_spells(cls, pause_s: FloatArray, held_s: FloatArray, held_kw: FloatArray) -> "Phases":
+        """Return each pause, followed by its row of the powers that are then held."""
+        held_s, held_kw = held_s.reshape(pause_s.size, -1), held_kw.reshape(pause_s.size, -1)
+        return cls(np.c_[pause_s.ravel(), held_s].ravel(), np.insert(held_kw, 0, 0, axis=1).ravel())
 
     @property
     def work_kwh(self) -> FloatArray:
@@ -62,8 +68,6 @@ class Shape:
     """Pauses last whole ticks."""
     last_pause_s: float | None = None
     """The pause that ends a shift, before it is stretched. By default it is the mean pause."""
-    driving: Driving | None = None
-    """For a shape that has a recorder's other channels besides power."""
 
 
 def notch_powers_kw(locomotive: Locomotive) -> FloatArray:
@@ -107,17 +111,8 @@ def _draw_trains(random: np.random.Generator, count: int, notch_kw: FloatArray) 
     held_kw = notch_kw[(between + random.random(held_s.shape)).astype(int)]
 
     pause_s = random.exponential(_MINUTE_S, (count, 1))
-    return Phases(
-        np.hstack([pause_s, np.full((count, 1), _MINUTE_S), held_s]).ravel(),
-        np.hstack([np.zeros((count, 1)), opening_kw, held_kw]).ravel(),
-    )
-
-
-def _hump_kwh(_notch_kw: FloatArray) -> FloatArray:
-    return published_column("chme3_2567_shifts", "work_kwh")
-
-
-HUMP = Shape(_draw_trains, _hump_kwh, tick_s=_MINUTE_S)
+    held_s = np.insert(held_s, 0, _MINUTE_S, axis=1)
+    return Phases.of_spells(pause_s, held_s, np.hstack([opening_kw, held_kw]))
 
 
 # Passenger-station work: operations of eight half-runs (Bolzhelarskyi 2007).
@@ -142,17 +137,7 @@ def _draw_operations(random: np.random.Generator, count: int, _notch_kw: FloatAr
     runs = half_runs(speed_km_per_h, cars)
     pause_s = random.uniform(*_BETWEEN_HALF_RUNS_S, size)
     pause_s[:, 0] += random.exponential(_MEAN_WAIT_FOR_WORK_S, count)
-    return Phases(
-        np.stack([pause_s, runs.time_s], axis=-1).ravel(),
-        np.stack([np.zeros(size), runs.wheel_kw / TRANSMISSION_EFFICIENCY], axis=-1).ravel(),
-    )
-
-
-def _station_kwh(_notch_kw: FloatArray) -> FloatArray:
-    return published_column("passenger_station", "generator_kwh")
-
-
-STATION = Shape(_draw_operations, _station_kwh)
+    return Phases.of_spells(pause_s, runs.time_s, runs.wheel_kw / TRANSMISSION_EFFICIENCY)
 
 
 # Two locomotives worked as one: a walk through the chain of Falendysh and Hatchenko (2011).
@@ -206,9 +191,6 @@ def _twin_kwh(notch_kw: FloatArray) -> FloatArray:
     return np.asarray(observed_s @ _notch_chances() @ notch_kw / SECONDS_PER_HOUR)
 
 
-TWIN = Shape(_draw_stays, _twin_kwh)
-
-
 # The US switcher duty cycle (40 CFR 1033.530), which gives a share of time for each notch.
 
 # Assumed: the regulation gives no order of the notches, and no lengths.
@@ -226,19 +208,12 @@ def _draw_moves(random: np.random.Generator, count: int, notch_kw: FloatArray) -
     size = (count, _NOTCHES_PER_MOVE)
     loaded = _time_shares()[1:]
     held_kw = random.choice(notch_kw[1:], size, p=loaded / loaded.sum())
-    return Phases(
-        np.hstack(
-            [random.exponential(1, (count, 1)), random.uniform(*_AT_A_NOTCH_S, size)]
-        ).ravel(),
-        np.hstack([np.zeros((count, 1)), held_kw]).ravel(),
-    )
+    pause_s = random.exponential(1, (count, 1))
+    return Phases.of_spells(pause_s, random.uniform(*_AT_A_NOTCH_S, size), held_kw)
 
 
 def _switcher_kwh(notch_kw: FloatArray) -> FloatArray:
     return np.array([_time_shares() @ notch_kw * SHIFT_H])
-
-
-SWITCHER = Shape(_draw_moves, _switcher_kwh)
 
 
 # Yard and transfer work: short bursts of power, as the recorders of TEM18DM shunters show.
@@ -312,32 +287,18 @@ def _phases(
     held = (target + random.choice(_NOTCH_CHANGES, held_s.shape)).clip(1, NOTCH_KW.size - 1)
     power_kw = NOTCH_KW[np.hstack([np.broadcast_to(steps, up_ends_s.shape), held])]
     power_kw *= random.uniform(1 - _POWER_SCATTER, 1 + _POWER_SCATTER, power_kw.shape)
-    return Phases(
-        np.hstack([wait_s.reshape(-1, 1) + FINE_STEP_S, np.diff(ends_s, prepend=0.0)]).ravel(),
-        np.hstack([np.zeros_like(length_s), power_kw]).ravel(),
-    )
+    return Phases.of_spells(wait_s + FINE_STEP_S, np.diff(ends_s, prepend=0.0), power_kw)
 
-
-YARD = Shape(
-    _draw_yard_jobs,
-    lambda _notch_kw: 284.0 * _WORK_OF_SHIFTS,
-    tick_s=FINE_STEP_S,
-    last_pause_s=_HANDOVER_S,
-    driving=Driving(train_t=900, top_km_per_h=40, coast_s_per_km_per_h=3, idle_before_stop_s=600),
-)
-TRANSFER = Shape(
-    _draw_transfers,
-    lambda _notch_kw: 548.0 * _WORK_OF_SHIFTS,
-    tick_s=FINE_STEP_S,
-    last_pause_s=_HANDOVER_S,
-    driving=Driving(train_t=550, top_km_per_h=70, coast_s_per_km_per_h=4, idle_before_stop_s=2400),
-)
 
 SHAPES: dict[ShapeName, Shape] = {
-    "hump": HUMP,
-    "station": STATION,
-    "twin": TWIN,
-    "switcher": SWITCHER,
-    "yard": YARD,
-    "transfer": TRANSFER,
+    "hump": Shape(
+        _draw_trains, lambda _: published_column("chme3_2567_shifts", "work_kwh"), _MINUTE_S
+    ),
+    "station": Shape(
+        _draw_operations, lambda _: published_column("passenger_station", "generator_kwh")
+    ),
+    "twin": Shape(_draw_stays, _twin_kwh),
+    "switcher": Shape(_draw_moves, _switcher_kwh),
+    "yard": Shape(_draw_yard_jobs, lambda _: 284 * _WORK_OF_SHIFTS, FINE_STEP_S, _HANDOVER_S),
+    "transfer": Shape(_draw_transfers, lambda _: 548 * _WORK_OF_SHIFTS, FINE_STEP_S, _HANDOVER_S),
 }

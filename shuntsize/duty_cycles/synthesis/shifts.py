@@ -6,7 +6,7 @@ import numpy as np
 
 from shuntsize.duty_cycles.duty import MOST_SHIFTS, SHIFT_H, Duty, DutyCycle, ShiftReport
 from shuntsize.duty_cycles.synthesis.options import SynthesisOptions
-from shuntsize.duty_cycles.synthesis.recorder import with_recorder_channels
+from shuntsize.duty_cycles.synthesis.recorder import DRIVING, with_recorder_channels
 from shuntsize.duty_cycles.synthesis.shapes import SHAPES, Phases, Shape, notch_powers_kw
 from shuntsize.errors import InputError
 from shuntsize.fuel_models.locomotives import Locomotive
@@ -80,8 +80,8 @@ def synthetic_duty(
                 most=MOST_SHIFTS,
             )
         )
-    shape = SHAPES[options.shape]
-    published_kwh = shape.published_kwh(notch_powers_kw(locomotive))
+    driving = DRIVING.get(options.shape)
+    published_kwh = SHAPES[options.shape].published_kwh(notch_powers_kw(locomotive))
     varied_kwh = np.resize(np.random.default_rng(options.seed).permutation(published_kwh), shifts)
     mean_kwh = published_kwh.mean() if work_kwh is None else work_kwh
     report = ShiftReport(
@@ -91,7 +91,7 @@ def synthetic_duty(
         name=f"synthetic {options.shape} work",
     )
     trace = replace(as_trace(report, locomotive, options), shift_report=None, warnings=())
-    return with_recorder_channels(trace, shape.driving) if shape.driving else trace
+    return with_recorder_channels(trace, driving) if driving else trace
 
 
 def _sample_edges_s(shift_s: float, step_s: float) -> FloatArray:
