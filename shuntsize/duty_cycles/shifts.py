@@ -35,7 +35,3 @@ class Shifts:
     def totals(self, by_sample: FloatArray) -> FloatArray:
         """Return each shift's sum of an amount that is given for each sample."""
         return np.add.reduceat(by_sample, self.first_sample)
-
-    def index_of(self, sample: int) -> int:
-        """Return the place, from 0, of the shift that holds a sample."""
-        return int(np.searchsorted(self.first_sample, sample, side="right")) - 1

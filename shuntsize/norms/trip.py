@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from shuntsize.duty_cycles.reading import DIESEL_KG_PER_L
+from shuntsize.duty_cycles.reading.channels import DIESEL_KG_PER_L
 from shuntsize.errors import InputError
 from shuntsize.fuel_models.locomotives import check_one_each, check_rising
 from shuntsize.messages import message

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 
-from shuntsize.duty_cycles.reading import DUTY_SUFFIXES, PACKED_SUFFIXES
+from shuntsize.duty_cycles.reading.pipeline import DUTY_SUFFIXES, PACKED_SUFFIXES
 from shuntsize.errors import InputError
 from shuntsize.files import printable
 from shuntsize.messages import joined, message

@@ -10,4 +10,4 @@ def test_a_trace_is_cut_by_the_clock_and_a_shift_within_a_gap_keeps_its_number()
     shifts = Shifts.of(duty)
     assert shifts.names == ("1", "2", "4")
     assert shifts.totals(duty.power_kw).tolist() == [6, 9, 13]
-    assert [shifts.index_of(sample) for sample in (0, 3, 4, 7)] == [0, 0, 1, 2]
+    assert shifts.first_sample.tolist() == [0, 4, 6]

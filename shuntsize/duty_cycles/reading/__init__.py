@@ -5,26 +5,6 @@
 `timeline`, judges the `engine_state` and the `fuel`, and runs the `cross_checks`.
 """
 
-from shuntsize.duty_cycles.reading.channels import DIESEL_KG_PER_L
-from shuntsize.duty_cycles.reading.pipeline import (
-    DUTY_SUFFIXES,
-    PACKED_SUFFIXES,
-    FileReading,
-    Inspection,
-    inspect_duty,
-    locomotives_in,
-    read_duty,
-)
-from shuntsize.duty_cycles.reading.samples import runs_text
+from shuntsize.duty_cycles.reading.pipeline import inspect_duty, locomotives_in, read_duty
 
-__all__ = [
-    "DIESEL_KG_PER_L",
-    "DUTY_SUFFIXES",
-    "PACKED_SUFFIXES",
-    "FileReading",
-    "Inspection",
-    "inspect_duty",
-    "locomotives_in",
-    "read_duty",
-    "runs_text",
-]
+__all__ = ["inspect_duty", "locomotives_in", "read_duty"]

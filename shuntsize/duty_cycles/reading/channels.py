@@ -203,7 +203,8 @@ def _read_power_kw(body: Body, unit: str | None, rated_kw: float) -> FloatArray:
     """Return each row's power, or NaN where it has none."""
     layout, file = body.layout, body.layout.table.name
     if columns := layout.all("power"):
-        power_kw = reduce(add, (in_usual_unit(body, c, unit, rated_kw) for c in columns))
+        parts = (in_usual_unit(body, column, unit, rated_kw) for column in columns)
+        power_kw: FloatArray = reduce(add, parts)
         if len(columns) > 1:
             body.log.notes.append(f"The power of {file} is the sum of {len(columns)} columns.")
         elif has_word("extreme", columns[0].name):

@@ -259,7 +259,7 @@ class _Candidates:
             return self.of("fuel")
         columns = [c for c in self.of("fuel") if c.fuel_kind in kinds]
         moving = [c for c in columns if np.unique(c.values).size > 1]
-        stated = [c for c in columns if c.unit]
+        stated = [c for c in columns if c.unit and (c.fuel_kind != "level" or c.values.any())]
         # A meter rests too while the engine is stopped.
         alive = [c for c in stated if c in moving or c.fuel_kind == "counter" or not c.values.any()]
         columns = alive or stated or moving or columns

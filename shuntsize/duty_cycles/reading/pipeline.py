@@ -154,8 +154,8 @@ def _read(
             "The files name the locomotives {names}, and were joined as the duty of one.",
             names=in_a_list(map(quoted, names)),
         )
-    name = " + ".join(printable(file.name) for file in files)
-    log.name = name + (f" [{names[0]}]" if options.locomotive else "")
+    log.name = " + ".join(printable(file.name) for file in files)
+    log.name += f" [{names[0]}]" if options.locomotive else ""
     model = models.pop() if len(models := set(map(model_named, names))) == 1 else None
     given = given or Locomotive.model_validate({"engine_kw": rated_kw} if rated_kw else {})
     locomotive = given.or_model(model)

@@ -287,7 +287,9 @@ class _RowReader:
 
     def _fault(self, number: int, column: Column, cell: str) -> InputError:
         if _SHEET_ERROR.fullmatch(cell):
-            name = f"{_column_letters(column.index)}{number}"
+            from xlsxwriter.utility import xl_rowcol_to_cell  # Slow to import, and seldom needed.
+
+            name = xl_rowcol_to_cell(number - 1, column.index)
             problem = message("sheet_error", "in cell {cell} is a spreadsheet's error", cell=name)
         elif column.holds_stamps or column.role in ("date", "time"):
             problem = message(
@@ -384,11 +386,6 @@ def _may_mean_lost(cell: str, column: Column) -> bool:
     """Return whether a cell may be a logger's word for no reading. "Off" and "idle" mean 0."""
     is_word = not re.search(r"[\d#]", cell) and column.role not in ("time", "date", "running")
     return is_word and cell.lower() not in cell_words("running") | cell_words("notch")
-
-
-def _column_letters(index: int) -> str:
-    """Return a column's name in a spreadsheet, such as B or AC."""
-    return (_column_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
 
 
 def _words(cells: list[str]) -> str:

@@ -7,12 +7,7 @@ import numpy as np
 
 from shuntsize.duty_cycles.duty import MOST_SHIFTS, SHIFT_H, ShiftReport
 from shuntsize.duty_cycles.read_options import ReadOptions
-from shuntsize.duty_cycles.reading.channels import (
-    in_usual_unit,
-    read_fuel,
-    read_hours,
-    warn_of_unused_fuel,
-)
+from shuntsize.duty_cycles.reading import channels
 from shuntsize.duty_cycles.reading.fuel import MOST_KG_PER_KWH, warn_of_unlike_fuel
 from shuntsize.duty_cycles.reading.rows import Body
 from shuntsize.duty_cycles.reading.samples import Samples
@@ -62,7 +57,7 @@ def _shifts(body: Body, labels: list[str], options: ReadOptions, rated_kw: float
         )
     shift = body.layout.one("shift")
     own = body.parsed[shift]["text"] if shift else np.full(body.rows.size, "")
-    work_kwh = in_usual_unit(body, body.layout.main[0], options.work_unit)
+    work_kwh = channels.in_usual_unit(body, body.layout.main[0], options.work_unit)
     is_shift = _is_shift(body, work_kwh, own.tolist())
     time_s = _starts_s(body, is_shift, options)
     body, work_kwh = body.taken(is_shift), work_kwh[is_shift]
@@ -119,7 +114,7 @@ def _duration_h(body: Body, starts_s: FloatArray | None, options: ReadOptions) -
     layout, usual_h = body.layout, options.shift_h or SHIFT_H
     start, end = layout.one("time"), layout.one("end")
     if column := layout.one("duration"):
-        hours = read_hours(body, column)
+        hours = channels.read_hours(body, column)
     elif start and end and options.duration_column is None:
         clock_s = body.parsed[end]["clock_s"] - body.parsed[start]["clock_s"]
         hours = (DAY_S - -clock_s % DAY_S) / SECONDS_PER_HOUR
@@ -147,13 +142,13 @@ def _duration_h(body: Body, starts_s: FloatArray | None, options: ReadOptions) -
 def _fuel_kg(body: Body, hours: FloatArray, options: ReadOptions) -> FloatArray | None:
     columns = body.layout.all("fuel")
     if {"start", "end"} <= {column.fuel_kind for column in columns}:
-        kg = {column.fuel_kind: read_fuel(body, [column], options) for column in columns}
+        kg = {column.fuel_kind: channels.read_fuel(body, [column], options) for column in columns}
         return kg["start"] + np.nan_to_num(kg.get("refuel", 0.0)) - kg["end"]
     if not columns:
-        warn_of_unused_fuel(body, options)
+        channels.warn_of_unused_fuel(body, options)
         return None
     is_rate = (options.fuel_kind or columns[0].fuel_kind) == "rate"
-    return read_fuel(body, columns, options) * (hours if is_rate else 1.0)
+    return channels.read_fuel(body, columns, options) * (hours if is_rate else 1.0)
 
 
 def _starts_s(body: Body, is_shift: BoolArray, options: ReadOptions) -> FloatArray | None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from shuntsize.duty_cycles.duty import RECORDER_STEP_S, DutyCycle, median_step, sample_lengths
 from shuntsize.duty_cycles.read_options import ReadOptions
-from shuntsize.duty_cycles.reading import cross_checks
+from shuntsize.duty_cycles.reading import cross_checks, timeline
 from shuntsize.duty_cycles.reading.channels import (
     ELECTRICAL,
     IMPOSSIBLE_ABOVE,
@@ -22,12 +22,6 @@ from shuntsize.duty_cycles.reading.fuel import warn_of_unlike_fuel, with_checked
 from shuntsize.duty_cycles.reading.header import NO_CHANNELS, Column
 from shuntsize.duty_cycles.reading.rows import Body, has_clock
 from shuntsize.duty_cycles.reading.samples import Log, Samples, carried_down, refusal
-from shuntsize.duty_cycles.reading.timeline import (
-    LONGEST_HOLD_S,
-    longest_step_s,
-    on_one_timeline,
-    wall_clock,
-)
 from shuntsize.duty_cycles.reading.times import (
     DAY_S,
     Clock,
@@ -64,9 +58,9 @@ def build_trace(
     samples, clock = _in_order(bodies, options, locomotive)
     samples, gap_after_s = _as_spells(samples, layouts[0]), options.gap_after_s
     if "length" in samples:
-        gap_after_s = gap_after_s or LONGEST_HOLD_S
+        gap_after_s = gap_after_s or timeline.LONGEST_HOLD_S
     elif not energy:
-        gap_after_s = gap_after_s or longest_step_s(samples)
+        gap_after_s = gap_after_s or timeline.longest_step_s(samples)
     samples = _with_durations(samples, options, gap_after_s)
     if energy:
         samples = _with_power_from_energy(samples, energy, options, rated_kw)
@@ -99,7 +93,7 @@ def _duty(samples: Samples, clock: Clock, options: ReadOptions) -> DutyCycle:
     for role in _ZERO_AT_REST:
         if role in samples and np.isnan(samples[role]).any():
             del samples.columns[role]  # Not every file has it.
-    started_at, clock_changes = wall_clock(samples, clock, options.time_zone)
+    started_at, clock_changes = timeline.wall_clock(samples, clock, options.time_zone)
     samples.columns["time"] -= samples["time"][0]
     return DutyCycle(
         samples["time"],
@@ -127,7 +121,7 @@ def _in_order(
     parts, times = [part for part, _ in read], [own for _, own in read]
     settled = settle_date_order([part.tables[0] for part in parts], times, parts[0].log)
     parts = [part.with_columns(time=time_s) for part, time_s in zip(parts, settled, strict=True)]
-    return on_one_timeline(parts, [own.clock for own in times], options), times[0].clock
+    return timeline.on_one_timeline(parts, [own.clock for own in times], options), times[0].clock
 
 
 def _samples(body: Body, options: ReadOptions, locomotive: Locomotive) -> tuple[Samples, Times]:

@@ -56,8 +56,8 @@ def meaning_of(header: str) -> Meaning:
         pass  # "Energy, kW·min" holds no power, and its unit is not understood.
     elif role in ("work", "time", "end", "date", "shift"):
         role = unit_role or role
-    is_other = _pattern("unrelated").search(words) or _pattern("scaled").search(words)
-    is_other = is_other or (role == "rpm" and _pattern("other_shafts").search(words))
+    others = ["unrelated", "scaled"] + ["other_shafts"] * (role == "rpm")
+    is_other = any(_pattern(topic).search(words) for topic in others)
     if role is None or (role not in ("time", "locomotive") and is_other):
         return Meaning()
     if role == "power" and _pattern("braking").search(words):

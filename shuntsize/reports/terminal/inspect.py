@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from shuntsize.duty_cycles.duty import SHIFT_H
-from shuntsize.duty_cycles.reading import FileReading, Inspection, runs_text
+from shuntsize.duty_cycles.reading.pipeline import FileReading, Inspection
+from shuntsize.duty_cycles.reading.samples import runs_text
 from shuntsize.duty_cycles.summary import DutySummary
 from shuntsize.duty_cycles.synthesis.options import SynthesisOptions
 from shuntsize.reports.terminal.console import console, facts, figure, table

@@ -209,6 +209,12 @@ def test_the_level_is_found_among_its_sensors_settings(shift, read_frame, level)
     assert read_frame(wide).fuel_kg.sum() == pytest.approx(whole.attrs["true_kg"], rel=0.03)
 
 
+def test_a_gauge_that_reads_0_gives_way_to_one_that_works(shift, read_frame):
+    whole = shift()
+    duty = read_frame(whole.assign(fuel_tank_kg=0, fuel_tank_l=whole.fuel_tank_kg / 0.84))
+    assert duty.fuel_kg.sum() == pytest.approx(whole.attrs["true_kg"], rel=0.03)
+
+
 def test_several_fuel_columns_are_added(cli, frame, tmp_path):
     halves = {"Fuel A (kg/h)": 0.25 * frame[RATE], "Fuel B (kg/h)": 0.75 * frame[RATE]}
     frame.drop(columns=RATE).assign(**halves, tank_kg=9).to_csv(path := tmp_path / "two.csv")
