@@ -10,7 +10,7 @@ Seconds = Annotated[float, Field(strict=True, ge=0.001, le=86_400)]
 
 
 class ReadOptions(Record):
-    """Each key replaces one guess of the reader; ``docs/input-files.md`` describes them.
+    """Each key replaces one guess of the reader.
 
     A column is given by its header or its number, from 1. "none" ignores what would be found.
     """

@@ -234,7 +234,7 @@ def _read_power_kw(body: Body, unit: str | None, rated_kw: float) -> FloatArray:
 def notch_power_kw(notch: FloatArray, locomotive: Locomotive) -> FloatArray:
     """Return the generator's power at each notch, by the locomotive's table."""
     table_kw = np.array([0, *locomotive.notch_kw]) * GENERATOR_KW_PER_SHAFT_KW
-    return np.interp(notch, np.arange(table_kw.size), table_kw)
+    return np.asarray(np.interp(notch, np.arange(table_kw.size), table_kw))
 
 
 def _estimate_power_kw(body: Body, locomotive: Locomotive) -> FloatArray:
