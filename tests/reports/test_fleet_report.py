@@ -197,6 +197,14 @@ def test_real_prices_stand_beside_a_conversions_price_only_if_that_is_assumed(ou
     assert "real ones cost USD 600,000-1,200,000 in 2006" in printed(capsys, assumed)
 
 
+def test_a_budget_is_set_against_the_best_choices_only_if_those_were_stored(out, capsys):
+    fleet = load_fleet(out)
+    best = sum(duty.options[0].outlay for duty in fleet.duties if duty.options)
+    assert f"best choice would cost {translator().rough(best)} USD" in printed(capsys, fleet)
+    earlier = fleet.derived(duties=tuple(duty.derived(options=()) for duty in fleet.duties))
+    assert "Without a budget" not in printed(capsys, earlier)
+
+
 def test_report_redraws_a_sweep_in_ukrainian_without_the_duties(cli, out, tmp_path):
     (tmp_path / "fleet.json").write_bytes((out / "fleet.json").read_bytes())
     assert cli("report", tmp_path, "--lang", "uk").status == 0

@@ -67,7 +67,8 @@ class Notes:
         """As HTML, by the folder of the page."""
         for plan in FleetWords(fleet, tr).plans:
             for duty, action in plan.planned:
-                said = tr("In the fleet’s plan: {action}.", action=plan.action_name(action))
+                flag = f" ({tr('less likely than not to pay')})" * action.is_unlikely_to_pay
+                said = tr("In the fleet’s plan: {action}.", action=plan.action_name(action) + flag)
                 html = Markup("<p>{} {}</p>").format(said, plan.name)
                 if action.differs_for:
                     best, *why = plan.own_best(duty, action)

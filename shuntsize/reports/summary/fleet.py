@@ -12,7 +12,7 @@ from shuntsize.reports.summary import names
 from shuntsize.reports.summary.figures import FIGURES_OF, OPTION, Grid, Section, Tile
 from shuntsize.reports.translation.translator import UNKNOWN, Translator, marked
 from shuntsize.sweeps.cases import flags_as_keys
-from shuntsize.sweeps.fleet import TOP, Fleet, Gains, PlannedAction, Programme, SweptDuty
+from shuntsize.sweeps.fleet import TOP, Fleet, Gains, Plan, PlannedAction, Programme, SweptDuty
 
 Row = dict[str, str]
 """A table's cells by their headers."""
@@ -284,7 +284,7 @@ class PlanWords:
                 currency=programme.currency,
             )
         best = [duty.options[0] for duty, _ in self.planned if duty.options]
-        if any(one.differs_for == "budget" for _, one in self.planned):
+        if best and any(one.differs_for == "budget" for _, one in self.planned):
             yield tr(
                 "Without a budget, each one’s own best choice would cost {outlay} in all, and be "
                 "worth {value}.",
@@ -293,10 +293,8 @@ class PlanWords:
             )
         elif programme.goal == "cost":
             yield from self._closest_hybrids()
-        if totals.converted and (lost := programme.chosen.standardising_costs) > 0:
-            cost = self.money(lost)
-            if programme.goal == "fuel":
-                cost = tr("{fuel} t of fuel a year", fuel=tr.rough(lost / 1000))
+        if totals.converted and programme.chosen.standardising_costs > 0:
+            cost = self._standardising(programme.chosen)
             yield tr("Against a design for each locomotive, standardising costs {cost}.", cost=cost)
         for advice, _ in Counter(d.advice for d, _ in self.planned if d.advice).most_common(1):
             who = self.whole.who(duty.name for duty, _ in self.planned if duty.advice == advice)
@@ -379,11 +377,19 @@ class PlanWords:
             name = tr("A design for each")
             if plan.most_kits:
                 name = tr.plural("{count} kit", "{count} kits", plan.most_kits)
+                name += "\n" + tr("standardising costs {cost}", cost=self._standardising(plan))
             if plan.status != "optimal":
                 name += "\n" + tr("gap {gap}", gap=tr.percent(plan.gap_percent))
             row = {tr("At most"): name} | self.cells(plan.overall, "converted", *_GAINS)
             row |= self.cells(plan.certainty, *_CERTAINTY)
             yield row | self.cells(plan.overall, *_FURTHER * wide)
+
+    def _standardising(self, plan: Plan) -> str:
+        if self.programme.goal == "cost":
+            return self.money(plan.standardising_costs)
+        return self.tr(
+            "{fuel} t of fuel a year", fuel=self.tr.rough(plan.standardising_costs / 1000)
+        )
 
     def depots(self, *, wide: bool = False) -> Iterator[Row]:
         keys = ("changed", "converted", "old_fuel_kg_per_year", *_GAINS, *_FURTHER * wide)
