@@ -13,7 +13,7 @@ EXAMPLES = HERE.parent.parent / "examples"
 WIDTH_PX, MARGIN_PX = 1120, 24
 
 duty = shuntsize.read_duty(EXAMPLES / "station_trace.csv")
-result = shuntsize.size(duty, shuntsize.load_study(EXAMPLES / "study.toml"), full=True)
+result = shuntsize.size(duty, shuntsize.load_study(EXAMPLES / "study.toml"))
 
 with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
     shuntsize.write_result(result, folder)
@@ -24,4 +24,4 @@ with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
     page.goto((Path(folder) / "report.html").as_uri())
     form = page.locator("#what-if").bounding_box()
     screen = {"x": 0, "y": 0, "width": WIDTH_PX, "height": form["y"] + form["height"] + MARGIN_PX}
-    page.screenshot(path=HERE / "report.png", clip=screen)
+    page.screenshot(path=HERE / "report.png", clip=screen, full_page=True)

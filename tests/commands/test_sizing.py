@@ -162,7 +162,7 @@ def test_init_writes_the_defaults_and_keeps_an_existing_study(cli, tmp_path):
     path.write_text(re.sub(r"(?m)^# (?=\[|\w+ = )", "", path.read_text()))
     uncommented = shuntsize.load_study(path)
     assert (uncommented.engine[0].id, uncommented.limits) == ("small", shuntsize.Study().limits)
-    defaults = shuntsize.Study().economics.model_dump(exclude={"assumed", "currency_per_usd"})
+    defaults = shuntsize.Study().economics.model_dump(exclude={"assumed"}, exclude_none=True)
     assert defaults.items() <= uncommented.economics.model_dump().items()
     tables = shuntsize.study_from({"charging": {}, "braking": {}})
     assert uncommented.charging.derived(windows=None) == tables.priced(tables.charging)

@@ -300,9 +300,10 @@ class Sheet:
             if level is None or level * on_a_kg.get(key, 0) > dearest:
                 continue
             value, side = figure.shown(level, tr), tr("above") if level > now else tr("below")
-            if value == figure.shown(now, tr):
+            if value == (at_present := figure.shown(now, tr)):
                 side = tr("just above") if level > now else tr("just below")
-            yield tr(names.NAMES["levels"][key], side=side, value=value, currency=self.currency)
+            words = names.NAMES["levels"][key]
+            yield tr(words, side=side, value=value, now=at_present, currency=self.currency)
 
     @property
     def caveats(self) -> list[str]:

@@ -111,7 +111,10 @@ def test_each_quote_has_its_price_to_win_or_why_it_is_rejected(dated_result, ren
     quote = next(option for option in dated_result.table if option.name == "Alfa")
     for text in renderings(dated_result.derived(full=True))[:2]:
         price = EN.rough(quote.wins_if.price)
-        assert f"Quote: Alfa. It would be the best choice with a price below {price} USD." in text
+        assert (
+            f"Quote: Alfa. It would be the best choice with a price below {price} USD, where "
+            "900,000 is asked."
+        ) in text
         assert re.search(r"The quote Gamma is rejected\. [^!]* too little", text)
 
 
