@@ -157,8 +157,8 @@ def _part(sized: Sized, offer: Offer) -> _Part:
 def _widest_doubt(parts: Sequence[_Part]) -> Span | None:
     """The effects of a shared input add up. Each locomotive's own add as their squares do."""
     spans, shared, own = {}, defaultdict[str, float](float), defaultdict[str, float](float)
-    for span, effect in (each for part in parts for each in part.effects):
-        spans[span.input] = span
+    for span, effect in sorted((x for one in parts for x in one.effects), key=lambda x: abs(x[1])):
+        spans[span.input] = span  # That of the locomotive whose value it moves the most.
         shared[span.input] += effect if span.is_shared else 0.0
         own[span.input] += 0.0 if span.is_shared else effect**2
     return max(spans.values(), key=lambda x: shared[x.input] ** 2 + own[x.input], default=None)

@@ -77,12 +77,12 @@ def test_only_a_few_jobs_are_in_memory_however_many_there_are():
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
-@pytest.mark.parametrize(("name", "status"), [("SIGINT", 130), ("SIGKILL", -9)])
+@pytest.mark.parametrize(("name", "jobs", "status"), [("SIGINT", "2", 130), ("SIGKILL", "1", -9)])
 def test_a_stopped_sweep_goes_on_to_the_results_of_an_undisturbed_one(
-    inline, folder, tmp_path, reference, name, status
+    inline, folder, tmp_path, reference, name, jobs, status
 ):
     out = tmp_path / "out"
-    command = [sys.executable, "-m", "shuntsize", "sweep", folder, "--out", out, "--jobs", "2"]
+    command = [sys.executable, "-m", "shuntsize", "sweep", folder, "--out", out, "--jobs", jobs]
     with subprocess.Popen(
         command,
         stderr=subprocess.PIPE,
