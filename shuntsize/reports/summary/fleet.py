@@ -302,7 +302,8 @@ class PlanWords:
 
     def _closest_hybrids(self) -> Iterator[str]:
         """Yield the planned hybrid that wins by the least, and another that loses by the least."""
-        winners, losers = [], []
+        winners: list[tuple[float, str]] = []
+        losers: list[tuple[float, str]] = []
         for duty, action in self.planned:
             own = next((one for one in duty.options if one.storage), None)
             if own and own.outlay and own.wins_if and own.wins_if.outlay is not None:
