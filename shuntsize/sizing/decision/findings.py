@@ -170,6 +170,8 @@ def saving_split(option: Option) -> SavingSplit:
     rest_kg = following_kg + new_idling_kg - braking_kg - option.fuel_kg
     if gensets.engine is None:
         grid_kg = rest_kg
+    elif not option.plant.bank.modules:  # Nothing levels the load, so the rest is still idling.
+        new_idling_kg, rest_kg = new_idling_kg - rest_kg, 0.0
     return SavingSplit(
         old_idling_kg=old_idling_kg,
         old_working_kg=old_working_kg,
