@@ -8,8 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from shuntsize.errors import InputError
-from shuntsize.messages import message
+from shuntsize.errors import InputError, refusal
 
 Content = bytes | Iterable[bytes]
 """A file's bytes, whole or as a stream of pieces."""
@@ -48,13 +47,11 @@ def sole_writer(folder: Path, wait_s: float = 600) -> Iterator[None]:
         new_folders = [one for one in (folder, *folder.parents) if not one.exists()]
         lock.acquire(wait_s)
     except filelock.Timeout as error:
-        raise InputError(
-            message(
-                "out_in_use",
-                "{path}: another run of shuntsize is writing here. Wait for it to end, or choose "
-                "another --out.",
-                path=folder,
-            )
+        raise refusal(
+            "out_in_use",
+            "{path}: another run of shuntsize is writing here. Wait for it to end, or choose "
+            "another --out.",
+            path=folder,
         ) from error
     except OSError as error:
         raise _not_written(folder, error) from error
@@ -115,21 +112,17 @@ def check_replaceable(
         if not path.exists():
             return
         if any(_is_same_file(path, other) for other in inputs):
-            raise InputError(
-                message(
-                    "out_is_input",
-                    "{path}: is an input, and would be lost. Choose another --out.",
-                    path=path,
-                )
+            raise refusal(
+                "out_is_input",
+                "{path}: is an input, and would be lost. Choose another --out.",
+                path=path,
             )
         if not (force or not path.stat().st_size or _is_synthetic(path) or is_ours()):
-            raise InputError(
-                message(
-                    "out_is_foreign",
-                    "{path}: exists, and is not part of a result that shuntsize can open. Choose "
-                    "another --out, or pass --force to replace it.",
-                    path=path,
-                )
+            raise refusal(
+                "out_is_foreign",
+                "{path}: exists, and is not part of a result that shuntsize can open. Choose "
+                "another --out, or pass --force to replace it.",
+                path=path,
             )
 
 
@@ -148,13 +141,11 @@ def _writing(path: Path) -> Iterator[None]:
     """Refuse a place that is no ordinary file, and word what the system says against writing."""
     try:
         if path.name in ("", "..") or (path.exists() and not path.is_file()):
-            raise InputError(
-                message(
-                    "out_is_not_a_file",
-                    "{path}: is a folder or a device, where a file is to be written. Choose "
-                    "another name.",
-                    path=path,
-                )
+            raise refusal(
+                "out_is_not_a_file",
+                "{path}: is a folder or a device, where a file is to be written. Choose "
+                "another name.",
+                path=path,
             )
         yield
     except OSError as error:
@@ -162,14 +153,12 @@ def _writing(path: Path) -> Iterator[None]:
 
 
 def _not_written(path: Path, error: OSError) -> InputError:
-    return InputError(
-        message(
-            "file_not_written",
-            "{path}: cannot be written ({cause}). Close it if it is open in another program, "
-            "free some disk space, or choose another place.",
-            path=path,
-            cause=error.strerror or error,
-        )
+    return refusal(
+        "file_not_written",
+        "{path}: cannot be written ({cause}). Close it if it is open in another program, "
+        "free some disk space, or choose another place.",
+        path=path,
+        cause=error.strerror or error,
     )
 
 

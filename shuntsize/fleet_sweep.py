@@ -8,7 +8,7 @@ from pathlib import Path
 from pydantic import Field
 
 from shuntsize import __version__
-from shuntsize.errors import InputError
+from shuntsize.errors import refusal
 from shuntsize.files import printable, sole_writer, write_together
 from shuntsize.messages import message
 from shuntsize.records import Record, validated
@@ -100,10 +100,8 @@ def sweep(
 
 def _workers(jobs: int | None, scheduler: str | None) -> Workers:
     if jobs is not None and scheduler is not None:
-        raise InputError(
-            message(
-                "jobs_and_scheduler",
-                "Give --jobs for this machine or --scheduler for a cluster, not both.",
-            )
+        raise refusal(
+            "jobs_and_scheduler",
+            "Give --jobs for this machine or --scheduler for a cluster, not both.",
         )
     return Processes(jobs or usable_cores()) if scheduler is None else Cluster(scheduler)

@@ -19,7 +19,7 @@ from pydantic import (
     model_validator,
 )
 
-from shuntsize.errors import InputError
+from shuntsize.errors import InputError, refusal
 from shuntsize.files import UNICODE_ENCODINGS, encoding_of
 from shuntsize.messages import Message, from_json, joined, message, to_json
 
@@ -122,19 +122,15 @@ def read_toml(path: Path) -> dict[str, Any]:
             data = file.read(MAX_TOML_BYTES + 1)
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", error)
-        raise InputError(
-            message(
-                "toml_unreadable",
-                "{file}: cannot be read ({cause}). Check the path.",
-                file=path,
-                cause=cause,
-            )
+        raise refusal(
+            "toml_unreadable",
+            "{file}: cannot be read ({cause}). Check the path.",
+            file=path,
+            cause=cause,
         ) from error
     if len(data) > MAX_TOML_BYTES:
-        raise InputError(
-            message(
-                "toml_too_large", "{file}: is too large for a TOML file. Check the path.", file=path
-            )
+        raise refusal(
+            "toml_too_large", "{file}: is too large for a TOML file. Check the path.", file=path
         )
     written = data.decode(encoding_of(data, (*UNICODE_ENCODINGS, "cp1251")), "replace")
     written = written.replace("\xa0", " ").removesuffix("\x1a")
@@ -147,17 +143,15 @@ def read_toml(path: Path) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         at = re.search(r"at line (\d+)", str(error))
         number = int(at[1]) if at else len(lines)
-        raise InputError(
-            message(
-                "toml_invalid_line",
-                "{file}, line {number}: is not valid TOML: {cause}. Mend {line}. Text goes in "
-                'straight quotes, as in id = "small"; a number has no unit or spaces, as in '
-                "1200.5.",
-                file=path,
-                number=number,
-                cause=_toml_fault(str(error)),
-                line=repr(lines[number - 1].strip()[:80]),
-            )
+        raise refusal(
+            "toml_invalid_line",
+            "{file}, line {number}: is not valid TOML: {cause}. Mend {line}. Text goes in "
+            'straight quotes, as in id = "small"; a number has no unit or spaces, as in '
+            "1200.5.",
+            file=path,
+            number=number,
+            cause=_toml_fault(str(error)),
+            line=repr(lines[number - 1].strip()[:80]),
         ) from error
 
 
@@ -189,17 +183,15 @@ def _refuse_decimal_comma(code: str, path: Path, line: int) -> None:
     comma = re.search(r"(?<![\w.])\d+,\d+(?![\w.])", code)
     is_list = "[" in code or "=" not in code
     if comma and (not is_list or re.search(r"\d(, +|; *)-?\d", code)):
-        raise InputError(
-            message(
-                "toml_decimal_comma",
-                "{file}, line {line}: {given} has a decimal comma, which TOML does not allow. "
-                "Write {number}, with a point; write thousands with no separator, and put a space "
-                "after each comma of a list.",
-                file=path,
-                line=line,
-                given=comma[0],
-                number=comma[0].replace(",", "."),
-            )
+        raise refusal(
+            "toml_decimal_comma",
+            "{file}, line {line}: {given} has a decimal comma, which TOML does not allow. "
+            "Write {number}, with a point; write thousands with no separator, and put a space "
+            "after each comma of a list.",
+            file=path,
+            line=line,
+            given=comma[0],
+            number=comma[0].replace(",", "."),
         )
 
 

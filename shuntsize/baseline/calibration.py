@@ -14,7 +14,7 @@ from shuntsize.baseline.measurements import (
 )
 from shuntsize.baseline.models import Inputs, notch_model
 from shuntsize.duty_cycles.duty import Duty, DutyCycle
-from shuntsize.errors import InputError
+from shuntsize.errors import refusal
 from shuntsize.fuel_models.curve import LEAST_KG_PER_EXTRA_KWH
 from shuntsize.fuel_models.locomotives import Locomotive
 from shuntsize.messages import message
@@ -142,13 +142,11 @@ class CalibratedModel:
         periods = periods.without(suspects if leave_out else ())
         terms = {key: periods.totals(values) for key, values in self._terms(trace).items()}
         if not (periods.fuel_kg.sum() > 0 and terms["notch_factor"].sum() > 0):
-            raise InputError(
-                message(
-                    "nothing_to_calibrate_on",
-                    "{name}: no shift with work or idling is left to calibrate on. Check the fuel "
-                    "column and [locomotive], or set baseline.leave_out_suspect = false.",
-                    name=trace.name,
-                )
+            raise refusal(
+                "nothing_to_calibrate_on",
+                "{name}: no shift with work or idling is left to calibrate on. Check the fuel "
+                "column and [locomotive], or set baseline.leave_out_suspect = false.",
+                name=trace.name,
             )
         self.periods, self._origin = periods, measured.origin[periods.shift]
         self.shifts = np.unique(self._origin).size

@@ -9,7 +9,7 @@ from shuntsize.baseline.models import Inputs, notch_model
 from shuntsize.duty_cycles.duty import Duty, DutyCycle
 from shuntsize.duty_cycles.shifts import Shifts
 from shuntsize.duty_cycles.synthesis.shifts import as_trace
-from shuntsize.errors import InputError
+from shuntsize.errors import refusal
 from shuntsize.fuel_models.locomotives import Locomotive
 from shuntsize.messages import message
 from shuntsize.records import Record, Text
@@ -210,16 +210,14 @@ def measurements_in(trace: DutyCycle, locomotive: Locomotive) -> Measurements | 
             "far more than a {model} burns at full power in that time",
             model=locomotive.model,
         )
-    raise InputError(
-        message(
-            "fuel_impossible",
-            "{name}: the measured fuel adds up to {fuel_kg:,.1f} kg, {cause}. Check the fuel "
-            "column, its unit and its kind (--fuel-column, --fuel-unit, --fuel-kind), or leave it "
-            "out with --fuel-column none.",
-            name=trace.name,
-            fuel_kg=fuel_kg,
-            cause=cause,
-        )
+    raise refusal(
+        "fuel_impossible",
+        "{name}: the measured fuel adds up to {fuel_kg:,.1f} kg, {cause}. Check the fuel "
+        "column, its unit and its kind (--fuel-column, --fuel-unit, --fuel-kind), or leave it "
+        "out with --fuel-column none.",
+        name=trace.name,
+        fuel_kg=fuel_kg,
+        cause=cause,
     )
 
 
@@ -233,14 +231,12 @@ def required_measurements(duty: Duty, study: Study) -> Measurements:
     trace = as_trace(duty, study.locomotive, study.synthesis)
     if found := measurements_in(trace, study.locomotive):
         return found
-    raise InputError(
-        message(
-            "no_fuel_to_compare",
-            "{name}: has no measured fuel to hold the models against, or less than its gauge can "
-            "tell. Add a fuel_kg column or more shifts, or run `shuntsize fuel` for the models "
-            "alone.",
-            name=trace.name,
-        )
+    raise refusal(
+        "no_fuel_to_compare",
+        "{name}: has no measured fuel to hold the models against, or less than its gauge can "
+        "tell. Add a fuel_kg column or more shifts, or run `shuntsize fuel` for the models "
+        "alone.",
+        name=trace.name,
     )
 
 

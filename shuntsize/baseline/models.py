@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from shuntsize.duty_cycles.duty import DutyCycle
-from shuntsize.errors import InputError
+from shuntsize.errors import InputError, refusal
 from shuntsize.fuel_models import methods
 from shuntsize.fuel_models.locomotives import Locomotive, SpecificFuelCurve
 from shuntsize.messages import joined, message
@@ -215,13 +215,11 @@ FUEL_MODELS = (
 def model_named(name: str) -> FuelModel:
     by_id = {model.id: model for model in FUEL_MODELS}
     if name not in by_id:
-        raise InputError(
-            message(
-                "fuel_model_unknown",
-                'No fuel model is called "{name}". {hint}',
-                name=name,
-                hint=did_you_mean(name, list(by_id)),
-            )
+        raise refusal(
+            "fuel_model_unknown",
+            'No fuel model is called "{name}". {hint}',
+            name=name,
+            hint=did_you_mean(name, list(by_id)),
         )
     return by_id[name]
 

@@ -9,9 +9,8 @@ import typer
 
 from shuntsize.commands.common import AsJson, DutyPaths, Force, StudyPath, print_warnings, show
 from shuntsize.commands.inputs import load_inputs, study_with_flags, with_read_options
-from shuntsize.errors import InputError
+from shuntsize.errors import refusal
 from shuntsize.files import check_replaceable
-from shuntsize.messages import message
 
 _SHIFTS_IN_A_WEEK = 14
 _WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
@@ -80,21 +79,17 @@ def synth(
         source = f"--shifts {shifts}" + ("" if work_kwh is None else f" --work-kwh {work_kwh}")
     else:
         if shifts is not None or work_kwh is not None:
-            raise InputError(
-                message(
-                    "synth_shifts_twice",
-                    "{path}: gives the shifts. Leave out --shifts and --work-kwh.",
-                    path=report,
-                )
+            raise refusal(
+                "synth_shifts_twice",
+                "{path}: gives the shifts. Leave out --shifts and --work-kwh.",
+                path=report,
             )
         duty, study = load_inputs([report], study_path, {}, overrides)
         if not isinstance(duty, ShiftReport):
-            raise InputError(
-                message(
-                    "synth_from_trace",
-                    "{path}: is a trace already. Give it to `shuntsize size` as it is.",
-                    path=report,
-                )
+            raise refusal(
+                "synth_from_trace",
+                "{path}: is a trace already. Give it to `shuntsize size` as it is.",
+                path=report,
             )
         trace, source = as_trace(duty, study.locomotive, study.synthesis), report.name
 
@@ -102,12 +97,10 @@ def synth(
     if out is not None:
         check_replaceable(out, [*filter(None, [report]), *study_files([study_path])], force)
         if out.suffix.lower() in _WORKBOOK_SUFFIXES:
-            raise InputError(
-                message(
-                    "synth_to_workbook",
-                    "{path}: names a workbook, but the trace is CSV. End --out in .csv.",
-                    path=out,
-                )
+            raise refusal(
+                "synth_to_workbook",
+                "{path}: names a workbook, but the trace is CSV. End --out in .csv.",
+                path=out,
             )
         command = (
             f"shuntsize synth {source} --shape {options.shape} --step-s {options.step_s:g} "

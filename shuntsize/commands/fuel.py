@@ -10,8 +10,8 @@ import typer
 
 from shuntsize.commands.common import AsJson, Lang, StudyPath, show
 from shuntsize.commands.inputs import load_inputs, with_read_options
-from shuntsize.errors import InputError
-from shuntsize.messages import joined, message
+from shuntsize.errors import InputError, refusal
+from shuntsize.messages import joined
 
 if TYPE_CHECKING:
     from shuntsize.records import Record
@@ -55,11 +55,9 @@ def fuel(
         _twin_unit(paths or [], study_path, reading | {"model": model}, lang, as_json)
         return
     if not paths:
-        raise InputError(
-            message(
-                "fuel_without_duty",
-                "No duty was given. Name a trace or a shift report, or use --twin-unit.",
-            )
+        raise refusal(
+            "fuel_without_duty",
+            "No duty was given. Name a trace or a shift report, or use --twin-unit.",
         )
 
     from shuntsize.verification.ranking import estimate_fuel
@@ -85,12 +83,10 @@ def _twin_unit(
 
     given = {key: str(value) for key, value in flags.items() if value is not None}
     if others := [key.replace("_", "-") for key in given if key not in _READ_FLAGS]:
-        raise InputError(
-            message(
-                "flag_not_for_twin_unit",
-                "--{flag} does not apply to --twin-unit. Leave it out.",
-                flag=others[0],
-            )
+        raise refusal(
+            "flag_not_for_twin_unit",
+            "--{flag} does not apply to --twin-unit. Leave it out.",
+            flag=others[0],
         )
     study = load_study(*filter(None, [study_path]))
     chains = [chain for path in paths for chain in read_twin_unit_chains(path, **given)]
@@ -116,12 +112,10 @@ def verify(
         _show(rank_models(*load_inputs(paths, study_path, reading)), lang, as_json)
         return
     if study_path or reading:
-        raise InputError(
-            message(
-                "verify_options_without_duty",
-                "The papers' figures do not depend on a study or on reading options. Name a duty "
-                "with measured fuel, or leave those options out.",
-            )
+        raise refusal(
+            "verify_options_without_duty",
+            "The papers' figures do not depend on a study or on reading options. Name a duty "
+            "with measured fuel, or leave those options out.",
         )
     checks = verify_published()
     _show(checks, lang, as_json)

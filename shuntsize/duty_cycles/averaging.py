@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from shuntsize.duty_cycles.duty import DutyCycle
-from shuntsize.errors import InputError
+from shuntsize.errors import refusal
 from shuntsize.messages import message
 from shuntsize.units import FloatArray
 
@@ -19,10 +19,8 @@ def average_duty(duty: DutyCycle, step_s: float) -> DutyCycle:
     warnings say by how much.
     """
     if not (math.isfinite(step_s) and step_s > 0):
-        raise InputError(
-            message(
-                "bad_average_step", "The step to average to must be a number of seconds above 0."
-            )
+        raise refusal(
+            "bad_average_step", "The step to average to must be a number of seconds above 0."
         )
     if step_s <= duty.step_s:
         return duty

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shuntsize.errors import InputError
-from shuntsize.messages import message
+from shuntsize.errors import refusal
 from shuntsize.units import SECONDS_PER_HOUR, BoolArray, FloatArray, IntArray
 
 SHIFT_H = 12.0
@@ -125,44 +124,34 @@ class DutyCycle:
         power = np.array(power_kw, dtype=float)
         time = np.array(np.arange(power.size) * step_s if time_s is None else time_s, dtype=float)
         if power.ndim != 1 or power.size == 0 or time.shape != power.shape:
-            raise InputError(
-                message(
-                    "duty_without_power",
-                    "A duty needs at least one power, and one time for each power.",
-                )
+            raise refusal(
+                "duty_without_power",
+                "A duty needs at least one power, and one time for each power.",
             )
         if not (np.isfinite(power).all() and (power >= 0).all()):
-            raise InputError(
-                message(
-                    "duty_bad_power", "Every power of a duty must be a finite number, 0 or more."
-                )
+            raise refusal(
+                "duty_bad_power", "Every power of a duty must be a finite number, 0 or more."
             )
         steps_s = np.diff(time)
         if not (np.isfinite(time).all() and (steps_s > 0).all() and step_s > 0):
-            raise InputError(
-                message(
-                    "duty_bad_times",
-                    "The times of a duty must be finite, and each later than the last.",
-                )
+            raise refusal(
+                "duty_bad_times",
+                "The times of a duty must be finite, and each later than the last.",
             )
         for column, kind in _OPTIONAL_CHANNELS.items():
             if details.get(column) is not None:
                 details[column] = np.array(details[column], dtype=kind)
                 if details[column].shape != power.shape:
-                    raise InputError(
-                        message(
-                            "duty_channel_length",
-                            "A duty's {channel} needs one value for each power.",
-                            channel=column,
-                        )
+                    raise refusal(
+                        "duty_channel_length",
+                        "A duty's {channel} needs one value for each power.",
+                        channel=column,
                     )
         braking = details.get("braking_kw")
         if braking is not None and not (np.isfinite(braking).all() and (braking >= 0).all()):
-            raise InputError(
-                message(
-                    "duty_bad_braking",
-                    "Every braking power of a duty must be a finite number, 0 or more.",
-                )
+            raise refusal(
+                "duty_bad_braking",
+                "Every braking power of a duty must be a finite number, 0 or more.",
             )
         duration_s, starts_segment = sample_lengths(time, step_s)
         return cls(

@@ -6,6 +6,7 @@ from typing import Any, Self
 import numpy as np
 from pydantic import Field, TypeAdapter, ValidationError, model_validator
 
+from shuntsize.errors import refusal
 from shuntsize.fuel_models.curve import FuelCurve
 from shuntsize.messages import message
 from shuntsize.records import Efficiency, Fraction, Name, NonNegative, Positive, Sourced
@@ -73,52 +74,42 @@ class Engine(Sourced):
     def _check(self) -> Self:
         loads, fuels = self.load_fraction, self.fuel_kg_per_h
         if len(loads) != len(fuels):
-            raise ValueError(
-                message(
-                    "engine_curve_lengths",
-                    "load_fraction has {loads} values and fuel_kg_per_h has {fuels}. Give one "
-                    "fuel for each load.",
-                    loads=len(loads),
-                    fuels=len(fuels),
-                )
+            raise refusal(
+                "engine_curve_lengths",
+                "load_fraction has {loads} values and fuel_kg_per_h has {fuels}. Give one "
+                "fuel for each load.",
+                loads=len(loads),
+                fuels=len(fuels),
             )
         if (
             len(loads) < 2
             or (loads[0], loads[-1]) != (0, 1)
             or any(a >= b for a, b in pairwise(loads))
         ):
-            raise ValueError(
-                message(
-                    "engine_loads_must_rise",
-                    "load_fraction must rise to 1.0 (rated power). Give at least two loads, such "
-                    "as [0.25, 0.5, 0.75, 1.0], and start at 0.0 if the fuel at no load is "
-                    "known.",
-                )
+            raise refusal(
+                "engine_loads_must_rise",
+                "load_fraction must rise to 1.0 (rated power). Give at least two loads, such "
+                "as [0.25, 0.5, 0.75, 1.0], and start at 0.0 if the fuel at no load is "
+                "known.",
             )
         if fuels[1] == 0 or any(a > b for a, b in pairwise(fuels)):
-            raise ValueError(
-                message(
-                    "engine_fuel_must_rise",
-                    "fuel_kg_per_h must be above 0 under load, and must not fall as the load "
-                    "rises. For grams per kWh, use the key g_per_kwh.",
-                )
+            raise refusal(
+                "engine_fuel_must_rise",
+                "fuel_kg_per_h must be above 0 under load, and must not fall as the load "
+                "rises. For grams per kWh, use the key g_per_kwh.",
             )
         if self.max_starts_per_hour is not None and not 1 <= self.max_starts_per_hour <= 3600:
-            raise ValueError(
-                message(
-                    "engine_starts_range",
-                    "max_starts_per_hour must be from 1 to 3600. Leave it out for no limit.",
-                )
+            raise refusal(
+                "engine_starts_range",
+                "max_starts_per_hour must be from 1 to 3600. Leave it out for no limit.",
             )
         if self.continuous_kw is not None and self.continuous_kw > self.rated_kw:
-            raise ValueError(
-                message(
-                    "engine_continuous_too_high",
-                    "continuous_kw ({continuous:g}) is above rated_kw ({rated:g}). Give the "
-                    "prime rating as rated_kw, and the lower continuous one as continuous_kw.",
-                    continuous=self.continuous_kw,
-                    rated=self.rated_kw,
-                )
+            raise refusal(
+                "engine_continuous_too_high",
+                "continuous_kw ({continuous:g}) is above rated_kw ({rated:g}). Give the "
+                "prime rating as rated_kw, and the lower continuous one as continuous_kw.",
+                continuous=self.continuous_kw,
+                rated=self.rated_kw,
             )
         return self
 
@@ -150,12 +141,10 @@ def _with_hourly_fuel(entry: dict[str, Any]) -> dict[str, Any]:
         return {"fuel_kg_per_h": ()} | entry  # The fields' own checks say what is wrong.
     loads = [load for load in loads if load]
     if "fuel_kg_per_h" in entry or len(loads) != len(grams):
-        raise ValueError(
-            message(
-                "engine_specific_fuel",
-                "g_per_kwh needs one value for each load_fraction above 0, and stands in place of "
-                "fuel_kg_per_h. Give only one of the two.",
-            )
+        raise refusal(
+            "engine_specific_fuel",
+            "g_per_kwh needs one value for each load_fraction above 0, and stands in place of "
+            "fuel_kg_per_h. Give only one of the two.",
         )
     fuels = [load * rated_kw * g / 1000 for load, g in zip(loads, grams, strict=True)]
     others = {key: value for key, value in entry.items() if key != "g_per_kwh"}

@@ -9,9 +9,8 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shuntsize.errors import InputError
+from shuntsize.errors import refusal
 from shuntsize.fuel_models.locomotives import published_rows
-from shuntsize.messages import message
 from shuntsize.units import SECONDS_PER_HOUR, FloatArray
 
 HALF_RUNS_PER_OPERATION = 8
@@ -101,9 +100,7 @@ def half_runs(
     speed = _within("speed_km_per_h", speed_km_per_h, SPEED_RANGE_KM_PER_H)
     count = _within("cars", cars, CARS_RANGE)
     if (count % 1).any():
-        raise InputError(
-            message("half_run_part_of_a_car", "A half-run needs a whole number of cars.")
-        )
+        raise refusal("half_run_part_of_a_car", "A half-run needs a whole number of cars.")
     train = (
         count,
         _within("axle_load_kn", axle_load_kn, AXLE_LOAD_RANGE_KN),
@@ -129,15 +126,13 @@ def _within(name: str, values: ArrayLike, valid: tuple[float, float]) -> FloatAr
     array = np.asarray(values, dtype=float)
     outside = array[~((array >= valid[0]) & (array <= valid[1]))]
     if outside.size:
-        raise InputError(
-            message(
-                "half_run_outside_model",
-                "The half-run model holds for {name} from {low:g} to {high:g}, not for {value:g}.",
-                name=name,
-                low=valid[0],
-                high=valid[1],
-                value=outside[0],
-            )
+        raise refusal(
+            "half_run_outside_model",
+            "The half-run model holds for {name} from {low:g} to {high:g}, not for {value:g}.",
+            name=name,
+            low=valid[0],
+            high=valid[1],
+            value=outside[0],
         )
     return array
 

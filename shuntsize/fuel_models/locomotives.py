@@ -13,8 +13,8 @@ from typing import Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from shuntsize.errors import refusal
 from shuntsize.fuel_models.curve import FuelCurve
-from shuntsize.messages import message
 from shuntsize.records import (
     Efficiency,
     Name,
@@ -88,44 +88,38 @@ class TractionFuelTable(Record):
 def check_rising(key: str, values: Sequence[float]) -> None:
     for lower, higher in pairwise(values):
         if higher <= lower:
-            raise ValueError(
-                message(
-                    "list_must_rise",
-                    "{key} must rise, but {value:g} follows {before:g}. Sort it.",
-                    key=key,
-                    value=higher,
-                    before=lower,
-                )
+            raise refusal(
+                "list_must_rise",
+                "{key} must rise, but {value:g} follows {before:g}. Sort it.",
+                key=key,
+                value=higher,
+                before=lower,
             )
 
 
 def check_one_each(key: str, values: Sequence[object], other_key: str, of: Sequence[float]) -> None:
     if len(values) != len(of):
-        raise ValueError(
-            message(
-                "lists_differ_in_length",
-                "{key} has {count} entries and {other_key} has {other_count}. Give one for each.",
-                key=key,
-                count=len(values),
-                other_key=other_key,
-                other_count=len(of),
-            )
+        raise refusal(
+            "lists_differ_in_length",
+            "{key} has {count} entries and {other_key} has {other_count}. Give one for each.",
+            key=key,
+            count=len(values),
+            other_key=other_key,
+            other_count=len(of),
         )
 
 
 def check_specific_fuel(key: str, values: Sequence[float]) -> None:
     for value in values:
         if not BEST_DIESEL_G_PER_KWH <= value <= WORST_DIESEL_G_PER_KWH:
-            raise ValueError(
-                message(
-                    "specific_fuel_out_of_range",
-                    "{key} has {value:g}, outside {low:g} to {high:g}. Give it in grams per kWh "
-                    "at the shaft.",
-                    key=key,
-                    value=value,
-                    low=BEST_DIESEL_G_PER_KWH,
-                    high=WORST_DIESEL_G_PER_KWH,
-                )
+            raise refusal(
+                "specific_fuel_out_of_range",
+                "{key} has {value:g}, outside {low:g} to {high:g}. Give it in grams per kWh "
+                "at the shaft.",
+                key=key,
+                value=value,
+                low=BEST_DIESEL_G_PER_KWH,
+                high=WORST_DIESEL_G_PER_KWH,
             )
 
 
@@ -195,25 +189,21 @@ class Locomotive(Sourced):
             if values is not None:
                 check_one_each(key, values, "notch_kw", self.notch_kw)
         if self.notch_kw[-1] > self.engine_kw:
-            raise ValueError(
-                message(
-                    "notch_above_rating",
-                    "notch_kw reaches {top_kw:g}, above engine_kw = {engine_kw:g}. Give the "
-                    "engine's rating as engine_kw.",
-                    top_kw=self.notch_kw[-1],
-                    engine_kw=self.engine_kw,
-                )
+            raise refusal(
+                "notch_above_rating",
+                "notch_kw reaches {top_kw:g}, above engine_kw = {engine_kw:g}. Give the "
+                "engine's rating as engine_kw.",
+                top_kw=self.notch_kw[-1],
+                engine_kw=self.engine_kw,
             )
         top_kg_per_h = self.fuel_curve.fuel_kg_per_h[-1]
         if self.idle_fuel_kg_per_h >= top_kg_per_h:
-            raise ValueError(
-                message(
-                    "idle_fuel_above_top_notch",
-                    "idle_fuel_kg_per_h = {idle:g} is not below the {top:.1f} kg/h of the top "
-                    "notch. Give it in kg an hour.",
-                    idle=self.idle_fuel_kg_per_h,
-                    top=top_kg_per_h,
-                )
+            raise refusal(
+                "idle_fuel_above_top_notch",
+                "idle_fuel_kg_per_h = {idle:g} is not below the {top:.1f} kg/h of the top "
+                "notch. Give it in kg an hour.",
+                idle=self.idle_fuel_kg_per_h,
+                top=top_kg_per_h,
             )
         return self
 
@@ -265,14 +255,12 @@ def _defaults_for(given: dict[str, Any]) -> dict[str, Any]:
     name = str(given.get("model", _DEFAULT_MODEL))
     if name not in _built_in():
         if missing := [key for key in _ENGINE_KEYS if key not in given]:
-            raise ValueError(
-                message(
-                    "locomotive_unknown",
-                    'model "{name}" is unknown. {hint} For a locomotive of your own, add {keys}.',
-                    name=name,
-                    hint=did_you_mean(name, list(_built_in())),
-                    keys=", ".join(missing),
-                )
+            raise refusal(
+                "locomotive_unknown",
+                'model "{name}" is unknown. {hint} For a locomotive of your own, add {keys}.',
+                name=name,
+                hint=did_you_mean(name, list(_built_in())),
+                keys=", ".join(missing),
             )
         usual = {key: _built_in()[_DEFAULT_MODEL][key] for key in _USUAL_KEYS}
         return usual | {"assumed": _USUAL_KEYS, "source": ""}

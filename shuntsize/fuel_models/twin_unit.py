@@ -12,7 +12,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shuntsize.errors import InputError
+from shuntsize.errors import refusal
 from shuntsize.fuel_models.locomotives import Locomotive, published_column, published_rows
 from shuntsize.messages import joined, message
 from shuntsize.records import Record, Text
@@ -113,13 +113,11 @@ def hourly_fuel_kg(probabilities: FloatArray, locomotive: Locomotive) -> float:
     """
     notch_kg = np.multiply(locomotive.notch_kw, locomotive.notch_fuel_g_per_kwh) / 1000
     if notch_kg.size != notch_shares(9).size:
-        raise InputError(
-            message(
-                "twin_needs_eight_notches",
-                "The twin-unit model has time shares for 8 notches, but the locomotive has "
-                "{count}. Give 8 values in locomotive.notch_kw.",
-                count=notch_kg.size,
-            )
+        raise refusal(
+            "twin_needs_eight_notches",
+            "The twin-unit model has time shares for 8 notches, but the locomotive has "
+            "{count}. Give 8 values in locomotive.notch_kw.",
+            count=notch_kg.size,
         )
     by_state = {n: idling * locomotive.idle_fuel_kg_per_h for n, idling in IDLING_ENGINES.items()}
     by_state |= {n: float(notch_shares(n) @ notch_kg) for n in NOTCH_SHARE_COLUMNS}
@@ -129,19 +127,15 @@ def hourly_fuel_kg(probabilities: FloatArray, locomotive: Locomotive) -> float:
 def _generator(rates_per_s: ArrayLike) -> FloatArray:
     rates = np.array(rates_per_s, dtype=float)
     if rates.shape != (STATES, STATES):
-        raise InputError(
-            message(
-                "twin_matrix_shape",
-                "A rate matrix needs {states} rows and {states} columns.",
-                states=STATES,
-            )
+        raise refusal(
+            "twin_matrix_shape",
+            "A rate matrix needs {states} rows and {states} columns.",
+            states=STATES,
         )
     np.fill_diagonal(rates, 0.0)
     if not (np.isfinite(rates).all() and (rates >= 0).all()):
-        raise InputError(
-            message(
-                "twin_bad_rate", "Every rate between two states must be a finite number, 0 or more."
-            )
+        raise refusal(
+            "twin_bad_rate", "Every rate between two states must be a finite number, 0 or more."
         )
     return np.asarray(rates - np.diag(rates.sum(axis=1)))
 
@@ -166,12 +160,10 @@ class TwinUnitChain:
         """Return the chain of the paper's rule, from a shift's seconds in each of nine states."""
         hours = observed_s.sum() / SECONDS_PER_HOUR
         if not (hours > 0 and (observed_s >= 0).all()):
-            raise InputError(
-                message(
-                    "twin_bad_seconds",
-                    "{name}: the seconds in a state must be 0 or more, and not all 0.",
-                    name=name,
-                )
+            raise refusal(
+                "twin_bad_seconds",
+                "{name}: the seconds in a state must be 0 or more, and not all 0.",
+                name=name,
             )
         warnings = []
         if abs(hours / PAPER_SHIFT_H - 1) > _SHIFT_LENGTH_TOLERANCE:
@@ -192,23 +184,19 @@ class TwinUnitChain:
     def from_log(cls, name: str, states: IntArray, duration_s: FloatArray) -> "TwinUnitChain":
         """Return the chain of most likelihood, from the states 1 to 9 in the order of time."""
         if not (np.isin(states, range(1, STATES + 1)).all() and (duration_s > 0).all()):
-            raise InputError(
-                message(
-                    "twin_bad_stay",
-                    "{name}: each stay needs a state from 1 to 9, and a time above 0.",
-                    name=name,
-                )
+            raise refusal(
+                "twin_bad_stay",
+                "{name}: each stay needs a state from 1 to 9, and a time above 0.",
+                name=name,
             )
         # The chain would be caught for ever in states from which the log shows no way back.
         kept = _stays_that_recur(states)
         if np.unique(states[kept]).size < 2:
-            raise InputError(
-                message(
-                    "twin_log_too_short",
-                    "{name}: the log is too short to give rates: it never returns to a state that "
-                    "it has left. Give a longer log.",
-                    name=name,
-                )
+            raise refusal(
+                "twin_log_too_short",
+                "{name}: the log is too short to give rates: it never returns to a state that "
+                "it has left. Give a longer log.",
+                name=name,
             )
         warnings = []
         if kept.stop - kept.start < states.size:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from pydantic import AfterValidator, Field, model_validator
 
 from shuntsize.duty_cycles.duty import SHIFT_H
-from shuntsize.errors import InputError
+from shuntsize.errors import refusal
 from shuntsize.fuel_models import half_runs as model
 from shuntsize.fuel_models.curve import FuelCurve
 from shuntsize.fuel_models.locomotives import (
@@ -44,13 +44,11 @@ class EngineMap(Record):
         check_one_each("fuel_g_per_kwh", self.fuel_g_per_kwh, "power_kw", self.power_kw)
         check_specific_fuel("fuel_g_per_kwh", self.fuel_g_per_kwh)
         if np.linalg.matrix_rank(self._terms(self.power_kw, self.rpm)) < _SURFACE_TERMS:
-            raise ValueError(
-                message(
-                    "engine_map_too_few_points",
-                    "these points do not fix a second-order surface. Give {count} or more, at "
-                    "three or more speeds and powers, and not all along one curve.",
-                    count=_SURFACE_TERMS,
-                )
+            raise refusal(
+                "engine_map_too_few_points",
+                "these points do not fix a second-order surface. Give {count} or more, at "
+                "three or more speeds and powers, and not all along one curve.",
+                count=_SURFACE_TERMS,
             )
         return self
 
@@ -83,29 +81,25 @@ class EngineTest(Record):
             ("rpm", self.rpm, self.map.rpm),
         ):
             if outside := [value for value in values if not min(mapped) <= value <= max(mapped)]:
-                raise ValueError(
-                    message(
-                        "engine_test_outside_map",
-                        "{key} has {value:g}, outside the map, {low:g} to {high:g}. Add points to "
-                        "the map, or leave that notch out.",
-                        key=key,
-                        value=outside[0],
-                        low=min(mapped),
-                        high=max(mapped),
-                    )
+                raise refusal(
+                    "engine_test_outside_map",
+                    "{key} has {value:g}, outside the map, {low:g} to {high:g}. Add points to "
+                    "the map, or leave that notch out.",
+                    key=key,
+                    value=outside[0],
+                    low=min(mapped),
+                    high=max(mapped),
                 )
         fitted = self.map.fitted_g_per_kwh(self.generator_kw, self.rpm)
         check_specific_fuel(
             message("engine_map_surface", "the surface fitted to the map"), fitted.tolist()
         )
         if (self.loss_kw < 0).any():
-            raise ValueError(
-                message(
-                    "engine_test_below_map",
-                    "at notch {notch} the engine burns less than its map allows for the "
-                    "generator's power alone. Check fuel_kg_per_h and the map.",
-                    notch=np.argmax(self.loss_kw < 0) + 1,
-                )
+            raise refusal(
+                "engine_test_below_map",
+                "at notch {notch} the engine burns less than its map allows for the "
+                "generator's power alone. Check fuel_kg_per_h and the map.",
+                notch=np.argmax(self.loss_kw < 0) + 1,
             )
         return self
 
@@ -119,14 +113,12 @@ class EngineTest(Record):
 def _within(low: float, high: float) -> Any:
     def check(value: float) -> float:
         if not low <= value <= high:
-            raise ValueError(
-                message(
-                    "plan_outside_model",
-                    "{value:g} is outside the half-run model, {low:g} to {high:g}.",
-                    value=value,
-                    low=low,
-                    high=high,
-                )
+            raise refusal(
+                "plan_outside_model",
+                "{value:g} is outside the half-run model, {low:g} to {high:g}.",
+                value=value,
+                low=low,
+                high=high,
             )
         return value
 
@@ -174,21 +166,17 @@ class WorkPlan(Record):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if not self.operations:
-            raise ValueError(
-                message(
-                    "plan_without_work",
-                    "has no work. Add a table such as [[{table}]].",
-                    table=WORK_KINDS[0],
-                )
+            raise refusal(
+                "plan_without_work",
+                "has no work. Add a table such as [[{table}]].",
+                table=WORK_KINDS[0],
             )
         if (self.observed_load_h or 0) + self.cold_standing_h > SHIFT_H:
-            raise ValueError(
-                message(
-                    "plan_hours_above_shift",
-                    "observed_load_h and cold_standing_h come to more than the shift's {hours:g} "
-                    "h. Give both in hours a shift.",
-                    hours=SHIFT_H,
-                )
+            raise refusal(
+                "plan_hours_above_shift",
+                "observed_load_h and cold_standing_h come to more than the shift's {hours:g} "
+                "h. Give both in hours a shift.",
+                hours=SHIFT_H,
             )
         return self
 
@@ -238,14 +226,12 @@ class ShuntingNorm(Record):
 def envelope_kg_per_h(diesel_kwh: float) -> tuple[float, float]:
     """Return the lower and the upper hourly fuel, for 0 to 1,000 kWh of diesel work a shift."""
     if not 0 <= diesel_kwh <= MOST_DIESEL_KWH:
-        raise InputError(
-            message(
-                "norm_work_too_large",
-                "The diesel's work comes to {kwh:,.0f} kWh a shift, and the norm holds for 0 to "
-                "{most:,.0f}. Give the counts and hours of one locomotive in one shift.",
-                kwh=diesel_kwh,
-                most=MOST_DIESEL_KWH,
-            )
+        raise refusal(
+            "norm_work_too_large",
+            "The diesel's work comes to {kwh:,.0f} kWh a shift, and the norm holds for 0 to "
+            "{most:,.0f}. Give the counts and hours of one locomotive in one shift.",
+            kwh=diesel_kwh,
+            most=MOST_DIESEL_KWH,
         )
     return float(np.polyval(LOWER_CURVE, diesel_kwh)), float(np.polyval(UPPER_CURVE, diesel_kwh))
 
@@ -255,15 +241,13 @@ def shunting_norm(plan: WorkPlan) -> ShuntingNorm:
     lines = [line for kind, one in plan.operations for line in _half_runs_of(kind, one, plan)]
     load_h, wheel_kwh = np.array([(line.load_h, line.wheel_kwh) for line in lines]).T
     if load_h.sum() + plan.cold_standing_h > SHIFT_H:
-        raise InputError(
-            message(
-                "plan_longer_than_shift",
-                "The plan needs {load_h:,.1f} h under load and stands cold for {cold_h:g} h, but a "
-                "shift has {shift_h:g} h. Give the counts of one locomotive in one shift.",
-                load_h=load_h.sum(),
-                cold_h=plan.cold_standing_h,
-                shift_h=SHIFT_H,
-            )
+        raise refusal(
+            "plan_longer_than_shift",
+            "The plan needs {load_h:,.1f} h under load and stands cold for {cold_h:g} h, but a "
+            "shift has {shift_h:g} h. Give the counts of one locomotive in one shift.",
+            load_h=load_h.sum(),
+            cold_h=plan.cold_standing_h,
+            shift_h=SHIFT_H,
         )
     curve, test = locomotive("ChME3").fuel_curve, plan.engine_test
     wheel_kw = wheel_kwh / load_h
@@ -279,18 +263,16 @@ def shunting_norm(plan: WorkPlan) -> ShuntingNorm:
     least_kg_per_h, upper_kg_per_h = envelope_kg_per_h(diesel_kwh)
     load_factor = plan.observed_load_h / load_h.sum() if plan.observed_load_h else 1.0
     if diesel_kwh * load_factor > MOST_DIESEL_KWH:
-        raise InputError(
-            message(
-                "observed_load_too_long",
-                "observed_load_h is {factor:.1f} times the calculated {hours:.2f} h, which scales "
-                "the diesel's work to {kwh:,.0f} kWh, and the norm holds for 0 to {most:,.0f}. "
-                "Count only the hours under power, without coasting, or add the work that the plan "
-                "lacks.",
-                factor=load_factor,
-                hours=load_h.sum(),
-                kwh=diesel_kwh * load_factor,
-                most=MOST_DIESEL_KWH,
-            )
+        raise refusal(
+            "observed_load_too_long",
+            "observed_load_h is {factor:.1f} times the calculated {hours:.2f} h, which scales "
+            "the diesel's work to {kwh:,.0f} kWh, and the norm holds for 0 to {most:,.0f}. "
+            "Count only the hours under power, without coasting, or add the work that the plan "
+            "lacks.",
+            factor=load_factor,
+            hours=load_h.sum(),
+            kwh=diesel_kwh * load_factor,
+            most=MOST_DIESEL_KWH,
         )
     warm_factor = 1 - plan.cold_standing_h / SHIFT_H
     return ShuntingNorm(
@@ -339,14 +321,12 @@ def _half_runs_of(kind: str, operations: Operations, plan: WorkPlan) -> list[Pla
 
 def _tested_curve(test: EngineTest, published: FuelCurve, needed_kw: float) -> FuelCurve:
     if needed_kw > test.generator_kw[-1]:
-        raise InputError(
-            message(
-                "half_run_above_engine_test",
-                "A half-run needs {needed_kw:.0f} kW, and engine_test covers 0 to {most_kw:g} kW. "
-                "Add the higher notches to it.",
-                needed_kw=needed_kw,
-                most_kw=test.generator_kw[-1],
-            )
+        raise refusal(
+            "half_run_above_engine_test",
+            "A half-run needs {needed_kw:.0f} kW, and engine_test covers 0 to {most_kw:g} kW. "
+            "Add the higher notches to it.",
+            needed_kw=needed_kw,
+            most_kw=test.generator_kw[-1],
         )
     idle_kg_per_h = published.fuel_kg_per_h[0]
     return FuelCurve(

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from shuntsize.duty_cycles.reading.channels import DIESEL_KG_PER_L
-from shuntsize.errors import InputError
+from shuntsize.errors import refusal
 from shuntsize.fuel_models.locomotives import check_one_each, check_rising
 from shuntsize.messages import message
 from shuntsize.records import (
@@ -74,7 +74,7 @@ class Profile(Record):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if bool(self.elements) == (self.rise_m is not None):
-            raise ValueError(message("profile_needs_one", "give either elements or rise_m."))
+            raise refusal("profile_needs_one", "give either elements or rise_m.")
         return self
 
     def uncorrected_grade_per_mille(self, length_km: float) -> float:
@@ -113,10 +113,8 @@ class FactorTable(Record):
     def _check(self) -> Self:
         two_way = [bool(self.rows_by), bool(self.rows_at), bool(self.rows)]
         if any(two_way) if self.values else not all(two_way):
-            raise ValueError(
-                message(
-                    "factor_table_form", "give either values, or all of rows_by, rows_at and rows."
-                )
+            raise refusal(
+                "factor_table_form", "give either values, or all of rows_by, rows_at and rows."
             )
         check_rising("at", self.at)
         check_rising("rows_at", self.rows_at)
@@ -132,28 +130,24 @@ class FactorTable(Record):
             wanted = trip[quantity]
             if wanted is None:
                 key = "axles" if quantity == "axle_load_t" else quantity
-                raise InputError(
-                    message(
-                        "factor_table_needs_key",
-                        "{name} is read by {quantity}. Add the trip's {key}.",
-                        name=name,
-                        quantity=quantity,
-                        key=key,
-                    )
+                raise refusal(
+                    "factor_table_needs_key",
+                    "{name} is read by {quantity}. Add the trip's {key}.",
+                    name=name,
+                    quantity=quantity,
+                    key=key,
                 )
             if not at[0] <= round(wanted, 9) <= at[-1]:
-                raise InputError(
-                    message(
-                        "trip_outside_table",
-                        "{name} covers {quantity} from {low:g} to {high:g}, and this trip has "
-                        "{value:g}. Give this factor as a number, or as a table that covers the "
-                        "trip.",
-                        name=name,
-                        quantity=quantity,
-                        low=at[0],
-                        high=at[-1],
-                        value=wanted,
-                    )
+                raise refusal(
+                    "trip_outside_table",
+                    "{name} covers {quantity} from {low:g} to {high:g}, and this trip has "
+                    "{value:g}. Give this factor as a number, or as a table that covers the "
+                    "trip.",
+                    name=name,
+                    quantity=quantity,
+                    low=at[0],
+                    high=at[-1],
+                    value=wanted,
                 )
             return float(np.interp(wanted, at, values))
 
@@ -221,38 +215,30 @@ class Trip(Record):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.standing_h >= self.time_h:
-            raise ValueError(
-                message(
-                    "trip_stands_too_long",
-                    "standing_h is part of time_h, so it must be less. Give both in hours.",
-                )
+            raise refusal(
+                "trip_stands_too_long",
+                "standing_h is part of time_h, so it must be less. Give both in hours.",
             )
         if self.profile and self.equivalent_grade_per_mille is not None:
-            raise ValueError(
-                message(
-                    "trip_has_two_grades",
-                    "give equivalent_grade_per_mille or a [profile], not both.",
-                )
+            raise refusal(
+                "trip_has_two_grades",
+                "give equivalent_grade_per_mille or a [profile], not both.",
             )
         if (shares := sum(wagons.mass_share for wagons in self.wagons)) > 1 + _ROUNDING:
-            raise ValueError(
-                message(
-                    "wagon_shares_above_one",
-                    "the wagons' mass_share adds up to {total:g}. It may be 1 at most.",
-                    total=shares,
-                )
+            raise refusal(
+                "wagon_shares_above_one",
+                "the wagons' mass_share adds up to {total:g}. It may be 1 at most.",
+                total=shares,
             )
         if self.profile and self.profile.elements:
             covered_km = sum(element.length_m for element in self.profile.elements) / 1000
             if abs(covered_km / self.length_km - 1) > _ROUNDING:
-                raise ValueError(
-                    message(
-                        "profile_other_length",
-                        "profile.elements cover {covered_km:g} km, and length_km is {length_km:g}. "
-                        "Give the whole line, level stretches too, in metres.",
-                        covered_km=covered_km,
-                        length_km=self.length_km,
-                    )
+                raise refusal(
+                    "profile_other_length",
+                    "profile.elements cover {covered_km:g} km, and length_km is {length_km:g}. "
+                    "Give the whole line, level stretches too, in metres.",
+                    covered_km=covered_km,
+                    length_km=self.length_km,
                 )
         return self
 
@@ -339,13 +325,11 @@ def _coefficient(factors: Factors, key: str, trip: Mapping[Quantity, float | Non
         origin = message("factor_from_table", "{origin} table, by {by}", origin=origin, by=by)
         given = given.read(trip, name)
     if given < 0 and key != "axle_load":
-        raise InputError(
-            message(
-                "factor_negative",
-                "{name} comes to {value:g}. It must be 0 or more.",
-                name=name,
-                value=given,
-            )
+        raise refusal(
+            "factor_negative",
+            "{name} comes to {value:g}. It must be 0 or more.",
+            name=name,
+            value=given,
         )
     return NormLine(symbol=Factors.model_fields[key].title, meaning=key, value=given, origin=origin)
 
@@ -367,15 +351,12 @@ def _factors(trip: Trip, k: Mapping[str, float], grade: float) -> tuple[NormLine
     )
     for line in factors:
         if line.value <= 0:
-            raise InputError(
-                message(
-                    "factor_not_positive",
-                    "{symbol} comes to {value:g}, and the formula holds only above 0. Check "
-                    "{origin}.",
-                    symbol=line.symbol,
-                    value=line.value,
-                    origin=line.origin,
-                )
+            raise refusal(
+                "factor_not_positive",
+                "{symbol} comes to {value:g}, and the formula holds only above 0. Check {origin}.",
+                symbol=line.symbol,
+                value=line.value,
+                origin=line.origin,
             )
     return factors
 

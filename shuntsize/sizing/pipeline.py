@@ -2,7 +2,7 @@
 
 from shuntsize import progress
 from shuntsize.duty_cycles.duty import Duty
-from shuntsize.errors import InputError
+from shuntsize.errors import refusal
 from shuntsize.messages import message
 from shuntsize.sizing.decision.table import (
     Table,
@@ -71,11 +71,9 @@ def simulate(
     elif engine is None and design and not for_job and all(part is None for part in parts):
         problem, plant = stored_design_on(duty, study or Study(), design)
     else:
-        raise InputError(
-            message(
-                "simulate_needs_one_design",
-                "Name one design: by --engine with its other parts, or by --design alone.",
-            )
+        raise refusal(
+            "simulate_needs_one_design",
+            "Name one design: by --engine with its other parts, or by --design alone.",
         )
     with progress.step(message("step_replaying", "Replaying")):
         table = alternatives_to_simulation(problem)

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from shuntsize.messages import message
+from shuntsize.errors import refusal
 from shuntsize.records import (
     Efficiency,
     Fraction,
@@ -62,12 +62,10 @@ class Storage(Sourced):
         if not isinstance(entry, dict) or entry.get("module_ah") is None:
             return entry
         if "module_kwh" in entry or "module_v" not in entry:
-            raise ValueError(
-                message(
-                    "storage_ampere_hours",
-                    "module_ah needs module_v, the nominal volts, and stands in place of "
-                    "module_kwh. Give either those two or module_kwh.",
-                )
+            raise refusal(
+                "storage_ampere_hours",
+                "module_ah needs module_v, the nominal volts, and stands in place of "
+                "module_kwh. Give either those two or module_kwh.",
             )
         ah, volts = entry["module_ah"], entry["module_v"]
         if not all(type(figure) in (int, float) and figure > 0 for figure in (ah, volts)):
@@ -77,47 +75,37 @@ class Storage(Sourced):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.soc_min >= self.soc_max:
-            raise ValueError(
-                message(
-                    "storage_window",
-                    "soc_min ({least:g}) must be below soc_max ({most:g}). Mend one.",
-                    least=self.soc_min,
-                    most=self.soc_max,
-                )
+            raise refusal(
+                "storage_window",
+                "soc_min ({least:g}) must be below soc_max ({most:g}). Mend one.",
+                least=self.soc_min,
+                most=self.soc_max,
             )
         least_v, most_v = self.module_min_v, self.module_max_v
         if (least_v is None) != (most_v is None):
-            raise ValueError(
-                message(
-                    "storage_volts_together",
-                    "module_min_v and module_max_v go together. Give both, or leave both out for "
-                    "storage that has its own converter.",
-                )
+            raise refusal(
+                "storage_volts_together",
+                "module_min_v and module_max_v go together. Give both, or leave both out for "
+                "storage that has its own converter.",
             )
         if least_v and most_v and least_v > most_v:
-            raise ValueError(
-                message(
-                    "storage_volts_swapped",
-                    "module_min_v ({least:g}) is above module_max_v ({most:g}). Swap them.",
-                    least=least_v,
-                    most=most_v,
-                )
+            raise refusal(
+                "storage_volts_swapped",
+                "module_min_v ({least:g}) is above module_max_v ({most:g}). Swap them.",
+                least=least_v,
+                most=most_v,
             )
         for key in ("cold_energy_fraction", "cold_charge_fraction", "cold_discharge_fraction"):
             if len(getattr(self, key)) != len(self.cold_temperature_c):
-                raise ValueError(
-                    message(
-                        "storage_cold_lengths",
-                        "{key} needs one value for each cold_temperature_c.",
-                        key=key,
-                    )
+                raise refusal(
+                    "storage_cold_lengths",
+                    "{key} needs one value for each cold_temperature_c.",
+                    key=key,
                 )
         if any(a >= b for a, b in pairwise(self.cold_temperature_c)):
-            raise ValueError(
-                message(
-                    "storage_cold_must_rise",
-                    "cold_temperature_c must rise, from the coldest temperature.",
-                )
+            raise refusal(
+                "storage_cold_must_rise",
+                "cold_temperature_c must rise, from the coldest temperature.",
             )
         return self
 

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, InstanceOf, StrictBool, field_validator, model_validator
 
 from shuntsize.duty_cycles.duty import Duty, DutyCycle, ShiftReport
-from shuntsize.messages import message
+from shuntsize.errors import refusal
 from shuntsize.records import Record
 
 MOST_GAUGE_ERROR_PERCENT = 50
@@ -31,23 +31,19 @@ class BaselineOptions(Record):
     @classmethod
     def _check_fuel(cls, duty: Duty | None) -> Duty | None:
         if duty is not None and duty.fuel_kg is None:
-            raise ValueError(
-                message(
-                    "calibration_without_fuel",
-                    "{name} has no fuel to calibrate on. Add a fuel_kg column.",
-                    name=duty.name,
-                )
+            raise refusal(
+                "calibration_without_fuel",
+                "{name} has no fuel to calibrate on. Add a fuel_kg column.",
+                name=duty.name,
             )
         return duty
 
     @model_validator(mode="after")
     def _check_one_source(self) -> Self:
         if self.shift_report is not None and self.traces is not None:
-            raise ValueError(
-                message(
-                    "two_calibrations",
-                    "has both shift_report and traces to calibrate on. Remove one.",
-                )
+            raise refusal(
+                "two_calibrations",
+                "has both shift_report and traces to calibrate on. Remove one.",
             )
         return self
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from shuntsize.duty_cycles.reading.vocabulary import normal
 from shuntsize.engine_catalog.engine import Engine
-from shuntsize.errors import InputError
+from shuntsize.errors import refusal
 from shuntsize.messages import message
 from shuntsize.records import did_you_mean, packaged_toml, read_toml, validated
 from shuntsize.storage_catalog.storage import Storage
@@ -33,13 +33,11 @@ def read_catalog(path: Path, kind: str) -> tuple[Entry, ...]:
     """Return the entries of a file; ``kind`` is "engine" or "storage"."""
     entries = _from_toml(path, kind) if path.suffix.lower() == ".toml" else _from_table(path, kind)
     if not entries:
-        raise InputError(
-            message(
-                "catalog_empty",
-                "{path}: holds no {kind}. Add one, or take the file out of [catalogs].",
-                path=path,
-                kind=kind,
-            )
+        raise refusal(
+            "catalog_empty",
+            "{path}: holds no {kind}. Add one, or take the file out of [catalogs].",
+            path=path,
+            kind=kind,
         )
     return tuple(entries)
 
@@ -47,24 +45,20 @@ def read_catalog(path: Path, kind: str) -> tuple[Entry, ...]:
 def _from_toml(path: Path, kind: str) -> list[Entry]:
     tables = read_toml(path)
     if unknown := [key for key in tables if key not in _KINDS]:
-        raise InputError(
-            message(
-                "catalog_unknown_table",
-                "{path}, {key}: unknown key. A catalog has only [[{kind}]] tables.",
-                path=path,
-                key=unknown[0],
-                kind=kind,
-            )
+        raise refusal(
+            "catalog_unknown_table",
+            "{path}, {key}: unknown key. A catalog has only [[{kind}]] tables.",
+            path=path,
+            key=unknown[0],
+            kind=kind,
         )
     entries = tables.get(kind, [])
     if not isinstance(entries, list):
-        raise InputError(
-            message(
-                "catalog_not_a_list",
-                "{path}, {kind}: this is a list of tables. Write [[{kind}]].",
-                path=path,
-                kind=kind,
-            )
+        raise refusal(
+            "catalog_not_a_list",
+            "{path}, {kind}: this is a list of tables. Write [[{kind}]].",
+            path=path,
+            kind=kind,
         )
     return [
         validated(_KINDS[kind], entry, f"{path}, {kind}[{number}]")

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field, model_validator
 
-from shuntsize.messages import message
+from shuntsize.errors import refusal
 from shuntsize.records import Fraction, Name, NonNegative, Positive, Record
 
 ASSUMED_PRICES_USD = {
@@ -76,14 +76,12 @@ class Economics(Record):
         if not isinstance(rate, int | float) or not 0 < rate < 1e6:
             rate = 1.0
             if missing and given.get("currency", "USD") != "USD":
-                raise ValueError(
-                    message(
-                        "default_prices_in_dollars",
-                        "the currency is {currency}, but the defaults of {keys} are in US dollars. "
-                        "Give those keys, or currency_per_usd to convert them.",
-                        currency=given["currency"],
-                        keys=", ".join(missing),
-                    )
+                raise refusal(
+                    "default_prices_in_dollars",
+                    "the currency is {currency}, but the defaults of {keys} are in US dollars. "
+                    "Give those keys, or currency_per_usd to convert them.",
+                    currency=given["currency"],
+                    keys=", ".join(missing),
                 )
         planning = ("years", "discount_rate", "service_hours_per_year", "old_overhaul_interval_h")
         assumed = [*missing, *(key for key in planning if key not in given)]
@@ -107,15 +105,13 @@ class Grants(Record):
 
 def _holds_one(span: tuple[float, float]) -> tuple[float, float]:
     if not span[0] <= 1 <= span[1]:
-        raise ValueError(
-            message(
-                "span_without_one",
-                "[{low:g}, {high:g}] does not hold 1. Give the least and the most as "
-                "multiples of the study's figure, such as [0.7, 1.3], or [1, 1] if it is "
-                "certain.",
-                low=span[0],
-                high=span[1],
-            )
+        raise refusal(
+            "span_without_one",
+            "[{low:g}, {high:g}] does not hold 1. Give the least and the most as "
+            "multiples of the study's figure, such as [0.7, 1.3], or [1, 1] if it is "
+            "certain.",
+            low=span[0],
+            high=span[1],
         )
     return span
 

@@ -10,7 +10,7 @@ from typing import Any
 from shuntsize.duty_cycles.duty import ShiftReport
 from shuntsize.duty_cycles.read_options import ReadOptions
 from shuntsize.duty_cycles.reading import read_duty
-from shuntsize.errors import InputError
+from shuntsize.errors import InputError, refusal
 from shuntsize.files import write_file
 from shuntsize.messages import joined, message
 from shuntsize.records import did_you_mean, read_toml, validated
@@ -88,15 +88,13 @@ def _with_entry_changed(tables: Tables, dotted_key: str, value: object, where: s
     entries = [e.model_dump() for e in (study.engines if kind == "engine" else study.storages)]
     by_id = {entry["id"]: entry for entry in entries}
     if name not in by_id:
-        raise InputError(
-            message(
-                "override_names_no_entry",
-                '{key}: write {kind}.ID.KEY; no {kind} has the id "{name}". {hint}',
-                key=dotted_key,
-                kind=kind,
-                name=name,
-                hint=did_you_mean(name, list(by_id)),
-            )
+        raise refusal(
+            "override_names_no_entry",
+            '{key}: write {kind}.ID.KEY; no {kind} has the id "{name}". {hint}',
+            key=dotted_key,
+            kind=kind,
+            name=name,
+            hint=did_you_mean(name, list(by_id)),
         )
     entry = by_id[name]
     entry |= {key: value, "assumed": [other for other in entry["assumed"] if other != key]}
@@ -108,14 +106,12 @@ def _with_catalogs(given: Mapping[str, Any], folder: Path, where: str) -> Tables
     tables = _merged({}, given)
     known = list(Study.model_fields)
     if unknown := [str(key) for key in tables if key not in known]:
-        raise InputError(
-            message(
-                "study_table_unknown",
-                "{where}, {key}: unknown key. {hint}",
-                where=where,
-                key=unknown[0],
-                hint=did_you_mean(unknown[0], known),
-            )
+        raise refusal(
+            "study_table_unknown",
+            "{where}, {key}: unknown key. {hint}",
+            where=where,
+            key=unknown[0],
+            hint=did_you_mean(unknown[0], known),
         )
     files = validated(CatalogFiles, tables.pop("catalogs", {}), joined([where, "[catalogs]"], ", "))
     if "with_built_in" in files.model_fields_set:
@@ -124,14 +120,12 @@ def _with_catalogs(given: Mapping[str, Any], folder: Path, where: str) -> Tables
         if (path := getattr(files, key)) is None:
             continue
         if kind in tables:
-            raise InputError(
-                message(
-                    "catalog_given_twice",
-                    "{where}: has both [[{kind}]] and catalogs.{key}. Remove one.",
-                    where=where,
-                    kind=kind,
-                    key=key,
-                )
+            raise refusal(
+                "catalog_given_twice",
+                "{where}: has both [[{kind}]] and catalogs.{key}. Remove one.",
+                where=where,
+                kind=kind,
+                key=key,
             )
         tables[kind] = read_catalog(_located(path, folder), kind)
     baseline = tables.get("baseline")
@@ -152,12 +146,10 @@ def _with_measurements(tables: Tables, where: str) -> Tables:
     if not named:
         return tables
     if len(named) > 1:
-        raise InputError(
-            message(
-                "study_names_two_calibrations",
-                "{where}, baseline: has both shift_report and traces to calibrate on. Remove one.",
-                where=where,
-            )
+        raise refusal(
+            "study_names_two_calibrations",
+            "{where}, baseline: has both shift_report and traces to calibrate on. Remove one.",
+            where=where,
         )
     ((key, paths),) = named.items()
     others = {name: value for name, value in baseline.items() if name != key}
@@ -208,12 +200,10 @@ def files_named_in(value: object, folder: Path) -> Iterator[Path]:
 def write_study_template(path: str | Path, *, replace: bool = False) -> None:
     """Write a study that explains its keys. It checks winter, and leaves the rest at defaults."""
     if Path(path).exists() and not replace:
-        raise InputError(
-            message(
-                "study_exists",
-                "{path}: exists already. Choose another name, or pass --force.",
-                path=path,
-            )
+        raise refusal(
+            "study_exists",
+            "{path}: exists already. Choose another name, or pass --force.",
+            path=path,
         )
     template = resources.files(__package__).joinpath("template.toml")
     write_file(Path(path), template.read_bytes())

@@ -5,7 +5,7 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import Field, StrictBool, field_validator, model_validator
 
-from shuntsize.messages import message
+from shuntsize.errors import refusal
 from shuntsize.records import Efficiency, Fraction, Name, NonNegative, Positive, Record
 
 MOST_ENGINES = 4
@@ -72,11 +72,9 @@ class Quote(Record):
     @model_validator(mode="after")
     def _check_storage(self) -> "Quote":
         if (self.storage is None) != (self.modules == 0):
-            raise ValueError(
-                message(
-                    "quote_storage_and_modules",
-                    "storage and modules go together. Give both, or neither for an engine alone.",
-                )
+            raise refusal(
+                "quote_storage_and_modules",
+                "storage and modules go together. Give both, or neither for an engine alone.",
             )
         return self
 
@@ -109,10 +107,8 @@ class Charging(PricedTable):
     @classmethod
     def _check_windows(cls, windows: tuple[str, ...] | None) -> tuple[str, ...] | None:
         if windows == ():
-            raise ValueError(
-                message(
-                    "no_window", "no window allows charging. Leave the key out to allow any time."
-                )
+            raise refusal(
+                "no_window", "no window allows charging. Leave the key out to allow any time."
             )
         for window in windows or ():
             _window_s(window)
@@ -207,21 +203,17 @@ class Winter(PricedTable):
 
 def _window_s(window: str) -> tuple[int, int]:
     if not (found := _WINDOW.fullmatch(window)):
-        raise ValueError(
-            message(
-                "not_a_window",
-                '"{text}" is not a window. Write two times of day, as "07:00-08:30".',
-                text=window,
-            )
+        raise refusal(
+            "not_a_window",
+            '"{text}" is not a window. Write two times of day, as "07:00-08:30".',
+            text=window,
         )
     hour, minute, end_hour, end_minute = map(int, found.groups())
     start_s, end_s = 3600 * hour + 60 * minute, 3600 * end_hour + 60 * end_minute
     if start_s == end_s:
-        raise ValueError(
-            message(
-                "empty_window",
-                '"{text}" ends as it begins. For the whole day, leave the key out.',
-                text=window,
-            )
+        raise refusal(
+            "empty_window",
+            '"{text}" ends as it begins. For the whole day, leave the key out.',
+            text=window,
         )
     return start_s % SECONDS_PER_DAY, (end_s - start_s) % SECONDS_PER_DAY or SECONDS_PER_DAY

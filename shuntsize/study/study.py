@@ -11,6 +11,7 @@ from shuntsize.duty_cycles.read_options import ReadOptions
 from shuntsize.duty_cycles.synthesis.options import SynthesisOptions
 from shuntsize.engine_catalog.built_in import built_in_engines, built_in_rules
 from shuntsize.engine_catalog.engine import Engine
+from shuntsize.errors import refusal
 from shuntsize.fuel_models.curve import FuelCurve
 from shuntsize.fuel_models.locomotives import Locomotive
 from shuntsize.fuel_models.traction import Train
@@ -59,18 +60,14 @@ class Requirements(Record):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.sustained_kw and self.sustained_s is None:
-            raise ValueError(
-                message(
-                    "sustained_needs_time",
-                    "sustained_kw needs sustained_s, the time to hold it for. Add it.",
-                )
+            raise refusal(
+                "sustained_needs_time",
+                "sustained_kw needs sustained_s, the time to hold it for. Add it.",
             )
         if self.sustained_s and self.sustained_kw is None:
-            raise ValueError(
-                message(
-                    "sustained_needs_power",
-                    "sustained_s needs sustained_kw, the power to hold. Add it.",
-                )
+            raise refusal(
+                "sustained_needs_power",
+                "sustained_s needs sustained_kw, the power to hold. Add it.",
             )
         return self
 
@@ -152,13 +149,11 @@ class Study(Record):
     def _check_ids(cls, entries: tuple[Engine | Storage, ...]) -> tuple[Engine | Storage, ...]:
         for name, count in Counter(entry.id for entry in entries).items():
             if count > 1:
-                raise ValueError(
-                    message(
-                        "id_repeated",
-                        '{count:d} entries have the id "{name}". Give each its own.',
-                        count=count,
-                        name=name,
-                    )
+                raise refusal(
+                    "id_repeated",
+                    '{count:d} entries have the id "{name}". Give each its own.',
+                    count=count,
+                    name=name,
                 )
         return entries
 
@@ -167,25 +162,21 @@ class Study(Record):
         money = self.economics
         uses_built_in = self.catalogs.with_built_in or not (self.engine and self.storage)
         if uses_built_in and money.currency != "USD" and money.currency_per_usd is None:
-            raise ValueError(
-                message(
-                    "catalogs_in_dollars",
-                    "economics.currency is {currency}, but the built-in catalogs are priced in "
-                    "US dollars. Add economics.currency_per_usd, or your own engines and storage.",
-                    currency=money.currency,
-                )
+            raise refusal(
+                "catalogs_in_dollars",
+                "economics.currency is {currency}, but the built-in catalogs are priced in "
+                "US dollars. Add economics.currency_per_usd, or your own engines and storage.",
+                currency=money.currency,
             )
         for name in ("charging", "braking", "winter"):
             missing = (table := getattr(self, name)) and table.missing_prices_usd()
             if missing and money.currency != "USD" and money.currency_per_usd is None:
-                raise ValueError(
-                    message(
-                        "part_prices_in_dollars",
-                        "economics.currency is {currency}, but the defaults of {keys} are in US "
-                        "dollars. Give those keys, or economics.currency_per_usd to convert them.",
-                        currency=money.currency,
-                        keys=", ".join(f"{name}.{key}" for key in missing),
-                    )
+                raise refusal(
+                    "part_prices_in_dollars",
+                    "economics.currency is {currency}, but the defaults of {keys} are in US "
+                    "dollars. Give those keys, or economics.currency_per_usd to convert them.",
+                    currency=money.currency,
+                    keys=", ".join(f"{name}.{key}" for key in missing),
                 )
         return self
 
@@ -225,25 +216,21 @@ class Study(Record):
         }
         for quote in self.quote:
             if names.count(quote.name) > 1:
-                raise ValueError(
-                    message(
-                        "quote_name_repeated",
-                        'Two quotes have the name "{name}". Give each its own.',
-                        name=quote.name,
-                    )
+                raise refusal(
+                    "quote_name_repeated",
+                    'Two quotes have the name "{name}". Give each its own.',
+                    name=quote.name,
                 )
             for key, ids in known.items():
                 if (named := getattr(quote, key)) not in (*ids, None):
-                    raise ValueError(
-                        message(
-                            "quote_entry_unknown",
-                            'The quote "{name}" names the {key} "{entry}", which is neither the '
-                            "study's nor built in. {suggestion}",
-                            name=quote.name,
-                            key=key,
-                            entry=named,
-                            suggestion=did_you_mean(named, ids),
-                        )
+                    raise refusal(
+                        "quote_entry_unknown",
+                        'The quote "{name}" names the {key} "{entry}", which is neither the '
+                        "study's nor built in. {suggestion}",
+                        name=quote.name,
+                        key=key,
+                        entry=named,
+                        suggestion=did_you_mean(named, ids),
                     )
         return self
 

@@ -19,7 +19,7 @@ import numpy as np
 from shuntsize.duty_cycles.duty import Duty
 from shuntsize.duty_cycles.read_options import ReadOptions
 from shuntsize.duty_cycles.reading import locomotives_in, read_duty
-from shuntsize.errors import InputError
+from shuntsize.errors import InputError, refusal
 from shuntsize.files import printable
 from shuntsize.messages import Message, joined, message
 from shuntsize.study.loading import load_study
@@ -39,21 +39,17 @@ def parse_vary(texts: Iterable[str]) -> dict[str, list[Value]]:
         key, _, listed = (part.strip() for part in text.partition("="))
         values = [value.strip() for value in listed.split(",")]
         if not key or "" in values:
-            raise InputError(
-                message(
-                    "vary_malformed",
-                    '--vary "{text}" is not KEY=A,B,C. Write, for instance, --vary '
-                    "locomotive.auxiliary_kw=5,10,20.",
-                    text=text,
-                )
+            raise refusal(
+                "vary_malformed",
+                '--vary "{text}" is not KEY=A,B,C. Write, for instance, --vary '
+                "locomotive.auxiliary_kw=5,10,20.",
+                text=text,
             )
         if key in vary:
-            raise InputError(
-                message(
-                    "vary_key_twice",
-                    "--vary names {key} twice. List all its values in one.",
-                    key=key,
-                )
+            raise refusal(
+                "vary_key_twice",
+                "--vary names {key} twice. List all its values in one.",
+                key=key,
             )
         vary[key] = [_as_value(value) for value in values]
     return vary
@@ -79,14 +75,12 @@ def variants_of(vary: Mapping[str, Iterable[Value]]) -> list[Variant]:
     """Return every combination of the values; with nothing varied, one empty variant."""
     listed = {key: _values(key, given) for key, given in vary.items()}
     if (count := math.prod(map(len, listed.values()))) > _MOST_VARIANTS:
-        raise InputError(
-            message(
-                "vary_too_many",
-                "--vary makes {count:,d} variants of every duty, and the limit is {most:,d}. Vary "
-                "fewer keys or values.",
-                count=count,
-                most=_MOST_VARIANTS,
-            )
+        raise refusal(
+            "vary_too_many",
+            "--vary makes {count:,d} variants of every duty, and the limit is {most:,d}. Vary "
+            "fewer keys or values.",
+            count=count,
+            most=_MOST_VARIANTS,
         )
     return [dict(zip(vary, values, strict=True)) for values in itertools.product(*listed.values())]
 
@@ -96,13 +90,11 @@ def _values(key: str, given: Iterable[Value]) -> list[Value]:
     is_list = isinstance(given, Iterable) and not isinstance(given, str)
     values = [plain_value(value) for value in given] if is_list else []
     if not values or len({one for one in values if isinstance(one, Value)}) < len(values):
-        raise InputError(
-            message(
-                "vary_values",
-                "--vary {key} has {values}. List one or more different values.",
-                key=key,
-                values=repr(given),
-            )
+        raise refusal(
+            "vary_values",
+            "--vary {key} has {values}. List one or more different values.",
+            key=key,
+            values=repr(given),
         )
     return values
 
@@ -255,14 +247,12 @@ def _content(name: str, path: Path) -> bytes:
             raise OSError(errno.EINVAL, "not an ordinary file")
         return path.read_bytes()
     except OSError as error:
-        raise InputError(
-            message(
-                "fleet_file_unreadable",
-                "{name}: cannot be read ({cause}). Check its permissions, and close it if another "
-                "program holds it.",
-                name=name,
-                cause=error.strerror,
-            )
+        raise refusal(
+            "fleet_file_unreadable",
+            "{name}: cannot be read ({cause}). Check its permissions, and close it if another "
+            "program holds it.",
+            name=name,
+            cause=error.strerror,
         ) from error
 
 

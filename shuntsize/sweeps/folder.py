@@ -8,7 +8,7 @@ from itertools import chain
 from pathlib import Path
 
 from shuntsize.duty_cycles.reading.pipeline import DUTY_SUFFIXES, PACKED_SUFFIXES
-from shuntsize.errors import InputError
+from shuntsize.errors import InputError, refusal
 from shuntsize.files import printable
 from shuntsize.messages import joined, message
 from shuntsize.sizing.result.stored import NO_FIT_FILE, RESULT_FILE, RESULT_FILES
@@ -85,22 +85,18 @@ def find_locomotives(
 
 def _check_places(folder: Path, out: Path) -> None:
     if not folder.is_dir():
-        raise InputError(
-            message(
-                "fleet_not_a_folder",
-                "{folder}: is not a folder. Give the folder that holds the duties; for one duty, "
-                "use `shuntsize size`.",
-                folder=folder,
-            )
+        raise refusal(
+            "fleet_not_a_folder",
+            "{folder}: is not a folder. Give the folder that holds the duties; for one duty, "
+            "use `shuntsize size`.",
+            folder=folder,
         )
     place, written = folder.resolve(), out.resolve()
     if place == written or place.is_relative_to(written / DUTIES_FOLDER):
-        raise InputError(
-            message(
-                "fleet_out_among_duties",
-                "{out}: would mix results with the duties. Choose another --out.",
-                out=out,
-            )
+        raise refusal(
+            "fleet_out_among_duties",
+            "{out}: would mix results with the duties. Choose another --out.",
+            out=out,
         )
 
 

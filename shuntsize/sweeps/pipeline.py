@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from shuntsize.errors import InputError
+from shuntsize.errors import InputError, refusal
 from shuntsize.files import write_together
 from shuntsize.messages import message
 from shuntsize.records import Document
@@ -54,12 +54,10 @@ def groups_of(cases: Sequence[Case], kits: int, goal: Goal | None, budget: float
         offers = (Offers.of(s, s.old_engine_with(s.locomotive.fuel_curve)) for s in own.values())
         are_priced = all(each.are_priced for each in offers)
         if not are_priced and (goal == "cost" or budget is not None):
-            raise InputError(
-                message(
-                    "budget_unpriced",
-                    "--goal cost and --budget need prices, and some catalog entries have none. "
-                    "Give every engine a price and every storage type a module_price.",
-                )
+            raise refusal(
+                "budget_unpriced",
+                "--goal cost and --budget need prices, and some catalog entries have none. "
+                "Give every engine a price and every storage type a module_price.",
             )
         limit_s = max(study.solver.time_limit_s for study in own.values())
         groups[Aim(*key, goal or ("cost" if are_priced else "fuel"), kits, budget, limit_s)] = [
@@ -72,13 +70,11 @@ def about_groups(groups: Groups, goal: Goal | None) -> Iterator[str]:
     if len(groups) > len({aim.variant for aim in groups}):
         listed = ", ".join(sorted({aim.currency for aim in groups}))
         if any(aim.budget is not None for aim in groups):
-            raise InputError(
-                message(
-                    "budget_currencies",
-                    "--budget is one amount, but the depots' studies are in {currencies}. Give "
-                    "them one economics.currency, or sweep them apart.",
-                    currencies=listed,
-                )
+            raise refusal(
+                "budget_currencies",
+                "--budget is one amount, but the depots' studies are in {currencies}. Give "
+                "them one economics.currency, or sweep them apart.",
+                currencies=listed,
             )
         yield message(
             "several_currencies",
@@ -190,12 +186,10 @@ class Rounds:
             store_checkpoint(folder / _SIZED, self._inputs[case], sized)
         except InputError as error:
             if getattr(error.__cause__, "errno", None) in (errno.ENOSPC, errno.EDQUOT):
-                raise InputError(
-                    message(
-                        "sweep_disk_full",
-                        "{error} Finished results are kept: the same command goes on from here.",
-                        error=error,
-                    )
+                raise refusal(
+                    "sweep_disk_full",
+                    "{error} Finished results are kept: the same command goes on from here.",
+                    error=error,
                 ) from error
             return case.row(str(error))
         return sized.row
@@ -209,12 +203,10 @@ class Rounds:
     def _sized(self, case: Case) -> Sized:
         path = self.out / case.folder / _SIZED
         if (sized := load_checkpoint(path, self._inputs[case], Sized)) is None:
-            raise InputError(
-                message(
-                    "sweep_folder_changed",
-                    "{folder}: changed while the sweep ran. Run it again.",
-                    folder=path.parent,
-                )
+            raise refusal(
+                "sweep_folder_changed",
+                "{folder}: changed while the sweep ran. Run it again.",
+                folder=path.parent,
             )
         return sized
 

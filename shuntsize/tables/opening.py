@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from shuntsize.errors import InputError
+from shuntsize.errors import InputError, refusal
 from shuntsize.messages import message
 from shuntsize.records import did_you_mean
 from shuntsize.tables import sheet_reader
@@ -46,9 +46,7 @@ def open_tables(
 
 
 def empty_file_error(path: Path) -> InputError:
-    return InputError(
-        message("empty_file", "{file}: the file is empty. Export the data again.", file=path)
-    )
+    return refusal("empty_file", "{file}: the file is empty. Export the data again.", file=path)
 
 
 def sources_in(path: Path) -> list[Source]:
@@ -70,14 +68,12 @@ def reading_errors(path: Path | Source) -> Iterator[None]:
     try:
         yield
     except (OSError, UnicodeError) as error:
-        raise InputError(
-            message(
-                "unreadable_file",
-                "{file}: cannot be read ({cause}). Check the path, and close the file if another "
-                "program holds it.",
-                file=path,
-                cause=getattr(error, "strerror", None) or error,
-            )
+        raise refusal(
+            "unreadable_file",
+            "{file}: cannot be read ({cause}). Check the path, and close the file if another "
+            "program holds it.",
+            file=path,
+            cause=getattr(error, "strerror", None) or error,
         ) from error
 
 

@@ -15,7 +15,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from shuntsize.errors import InputError
+from shuntsize.errors import InputError, refusal
 from shuntsize.files import printable
 from shuntsize.messages import joined, message
 from shuntsize.units import BoolArray, IntArray
@@ -66,7 +66,7 @@ class Source:
 
     def refusal(self, code: str, template: str, /, **values: object) -> InputError:
         """Return the error of a `message` about this ``{file}``."""
-        return InputError(message(code, template, file=self, **values))
+        return refusal(code, template, file=self, **values)
 
     def check_size(self, size_bytes: int, limit_bytes: int) -> None:
         if size_bytes > limit_bytes:

@@ -22,7 +22,7 @@ from shuntsize.baseline.measurements import (
 )
 from shuntsize.duty_cycles.duty import Duty, DutyCycle, ShiftReport
 from shuntsize.duty_cycles.summary import DutySummary, summarise
-from shuntsize.errors import InputError
+from shuntsize.errors import refusal
 from shuntsize.messages import joined, message
 from shuntsize.records import Document, Record, Text
 from shuntsize.sizing.result.result import Result
@@ -109,14 +109,12 @@ def trial(
     expected, measured = old.total_at(amounts), replace(new.total_at(amounts), kg=later.fuel_kg)
     ends = saving_interval(expected, measured)
     if math.isinf(ends[0]):
-        raise InputError(
-            message(
-                "trial_cannot_predict",
-                "{name}: these shifts cannot tell what the later work, of {mean_kw:,.0f} kW on "
-                "average, would have burned. Add earlier shifts with work like that.",
-                name=before.name,
-                mean_kw=later.trace.mean_kw,
-            )
+        raise refusal(
+            "trial_cannot_predict",
+            "{name}: these shifts cannot tell what the later work, of {mean_kw:,.0f} kW on "
+            "average, would have burned. Add earlier shifts with work like that.",
+            name=before.name,
+            mean_kw=later.trace.mean_kw,
         )
     needed = shifts_needed(expected, measured)
     periods = _period(earlier), _period(later)
@@ -156,29 +154,25 @@ def load_trial(folder: Path) -> Trial:
 def _measured(duty: Duty, study: Study, *, is_earlier: bool) -> Measurements:
     """Return a duty's fuel by shift. A hybrid that is charged may burn less than its work needs."""
     if duty.fuel_kg is None:
-        raise InputError(
-            message(
-                "trial_without_fuel",
-                "{name}: has no measured fuel, which is what a trial compares. Add a column of "
-                "fuel, or name it with --fuel-column.",
-                name=duty.name,
-            )
+        raise refusal(
+            "trial_without_fuel",
+            "{name}: has no measured fuel, which is what a trial compares. Add a column of "
+            "fuel, or name it with --fuel-column.",
+            name=duty.name,
         )
     trace = _by_shift(duty) if isinstance(duty, ShiftReport) else duty
     found = Measurements(trace, study.locomotive, float(duty.fuel_kg.sum()))
     if is_earlier or found.fuel_kg > least_fuel_kg(trace.energy_kwh):
         measurements_in(trace, study.locomotive)  # It refuses a total that no engine can burn.
     if found.shifts.shift.size < (LEAST_SHIFTS if is_earlier else LEAST_LATER_SHIFTS):
-        raise InputError(
-            message(
-                "trial_too_few_shifts",
-                "{name}: has too few shifts to measure a saving: {count}. A trial needs at least "
-                "{before} shifts before the change and {after} after it. Add more.",
-                name=duty.name,
-                count=found.shifts.shift.size,
-                before=LEAST_SHIFTS,
-                after=LEAST_LATER_SHIFTS,
-            )
+        raise refusal(
+            "trial_too_few_shifts",
+            "{name}: has too few shifts to measure a saving: {count}. A trial needs at least "
+            "{before} shifts before the change and {after} after it. Add more.",
+            name=duty.name,
+            count=found.shifts.shift.size,
+            before=LEAST_SHIFTS,
+            after=LEAST_LATER_SHIFTS,
         )
     return found
 

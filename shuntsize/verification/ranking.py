@@ -23,7 +23,7 @@ from shuntsize.baseline.models import (
 from shuntsize.duty_cycles.duty import Duty
 from shuntsize.duty_cycles.summary import DutySummary, summarise
 from shuntsize.duty_cycles.synthesis.shifts import as_trace
-from shuntsize.errors import InputError
+from shuntsize.errors import refusal
 from shuntsize.messages import message
 from shuntsize.records import Record, Text
 from shuntsize.study.study import Study
@@ -61,14 +61,12 @@ def estimate_fuel(
     measured_kg = measured.fuel_kg if measured else None
     models, skipped = fuel_by_model(trace, study.locomotive, measured_kg, chosen)
     if not models:
-        raise InputError(
-            message(
-                "fuel_model_does_not_apply",
-                "{name}: {model} does not apply. {reason}",
-                name=trace.name,
-                model=model,
-                reason=skipped[0].reason,
-            )
+        raise refusal(
+            "fuel_model_does_not_apply",
+            "{name}: {model} does not apply. {reason}",
+            name=trace.name,
+            model=model,
+            reason=skipped[0].reason,
         )
     return FuelEstimate(
         duty=summarise(trace),

@@ -18,6 +18,7 @@ from shuntsize.duty_cycles.reading.channels import (
 from shuntsize.duty_cycles.reading.columns import Layout
 from shuntsize.duty_cycles.reading.engine_state import RUNS_FROM_RPM
 from shuntsize.duty_cycles.reading.samples import (
+from shuntsize.errors import refusal
     LONG_S,
     Runs,
     Samples,

@@ -17,12 +17,12 @@ from shuntsize.duty_cycles.reading.bort_readings import read_readings_on_change
 from shuntsize.duty_cycles.reading.columns import Layout, NoDutyError, find_layout
 from shuntsize.duty_cycles.reading.header import Column
 from shuntsize.duty_cycles.reading.rows import Body, locomotives_of, of_one_locomotive, read_bodies
-from shuntsize.duty_cycles.reading.samples import Log, RowNote, refusal
+from shuntsize.duty_cycles.reading.samples import Log, RowNote
 from shuntsize.duty_cycles.reading.shift_report import build_report
 from shuntsize.duty_cycles.reading.trace import build_trace
 from shuntsize.duty_cycles.reading.vocabulary import model_named
 from shuntsize.duty_cycles.summary import DutySummary, summarise
-from shuntsize.errors import InputError
+from shuntsize.errors import InputError, refusal
 from shuntsize.files import printable
 from shuntsize.fuel_models.locomotives import Locomotive
 from shuntsize.messages import joined, message

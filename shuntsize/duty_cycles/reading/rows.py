@@ -13,6 +13,7 @@ from shuntsize.duty_cycles.read_options import ReadOptions
 from shuntsize.duty_cycles.reading.columns import OPTIONAL_ROLES, Layout, layout_from
 from shuntsize.duty_cycles.reading.header import Column, is_column_numbering, roles_in
 from shuntsize.duty_cycles.reading.samples import (
+from shuntsize.errors import refusal
     Finding,
     Log,
     Samples,

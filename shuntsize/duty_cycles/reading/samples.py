@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shuntsize.duty_cycles.duty import DutyCycle
-from shuntsize.errors import InputError
 from shuntsize.messages import message
 from shuntsize.records import Record
 from shuntsize.tables.table import Table
@@ -51,10 +50,6 @@ class Log:
         values.setdefault("file", self.name)
         if (warning := message(code, template, **values)) not in self.warnings:
             self.warnings.append(warning)
-
-
-def refusal(code: str, template: str, /, **values: object) -> InputError:
-    return InputError(message(code, template, **values))
 
 
 @dataclass(frozen=True)

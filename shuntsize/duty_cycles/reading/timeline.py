@@ -11,9 +11,9 @@ import numpy as np
 from shuntsize.duty_cycles.duty import GAP_LONGER_THAN_S, median_step
 from shuntsize.duty_cycles.read_options import ReadOptions
 from shuntsize.duty_cycles.reading.channels import NO_WORK_KW
-from shuntsize.duty_cycles.reading.samples import Samples, filled_down, refusal, repeats
+from shuntsize.duty_cycles.reading.samples import Samples, filled_down, repeats
 from shuntsize.duty_cycles.reading.times import DAY_S, Clock, gap_limit_s
-from shuntsize.errors import InputError
+from shuntsize.errors import InputError, refusal
 from shuntsize.messages import message
 from shuntsize.tables.table import in_a_list
 from shuntsize.units import SECONDS_PER_HOUR, BoolArray, FloatArray

@@ -21,7 +21,7 @@ from shuntsize.duty_cycles.reading.engine_state import in_rpm, with_engine_state
 from shuntsize.duty_cycles.reading.fuel import warn_of_unlike_fuel, with_checked_fuel, with_fuel
 from shuntsize.duty_cycles.reading.header import NO_CHANNELS, Column
 from shuntsize.duty_cycles.reading.rows import Body, has_clock
-from shuntsize.duty_cycles.reading.samples import Log, Samples, carried_down, refusal
+from shuntsize.duty_cycles.reading.samples import Log, Samples, carried_down
 from shuntsize.duty_cycles.reading.times import (
     DAY_S,
     Clock,
@@ -32,7 +32,7 @@ from shuntsize.duty_cycles.reading.times import (
     without_unset_clock,
 )
 from shuntsize.duty_cycles.reading.vocabulary import has_word
-from shuntsize.errors import InputError
+from shuntsize.errors import InputError, refusal
 from shuntsize.fuel_models.locomotives import Locomotive
 from shuntsize.tables.numbers import BLANK, GOOD, Cells
 from shuntsize.units import SECONDS_PER_HOUR, BoolArray, FloatArray

@@ -8,7 +8,7 @@ from shuntsize.duty_cycles.duty import MOST_SHIFTS, SHIFT_H, Duty, DutyCycle, Sh
 from shuntsize.duty_cycles.synthesis.options import SynthesisOptions
 from shuntsize.duty_cycles.synthesis.recorder import DRIVING, with_recorder_channels
 from shuntsize.duty_cycles.synthesis.shapes import SHAPES, Phases, Shape, notch_powers_kw
-from shuntsize.errors import InputError
+from shuntsize.errors import refusal
 from shuntsize.fuel_models.locomotives import Locomotive
 from shuntsize.messages import message
 from shuntsize.units import SECONDS_PER_HOUR, FloatArray
@@ -72,13 +72,11 @@ def synthetic_duty(
     fuel, all made up.
     """
     if not 1 <= shifts <= MOST_SHIFTS:
-        raise InputError(
-            message(
-                "synth_shift_count",
-                "{count} shifts cannot be made. Ask for 1 to {most:,}.",
-                count=shifts,
-                most=MOST_SHIFTS,
-            )
+        raise refusal(
+            "synth_shift_count",
+            "{count} shifts cannot be made. Ask for 1 to {most:,}.",
+            count=shifts,
+            most=MOST_SHIFTS,
         )
     driving = DRIVING.get(options.shape)
     published_kwh = SHAPES[options.shape].published_kwh(notch_powers_kw(locomotive))
@@ -108,60 +106,52 @@ def _sample_edges_s(shift_s: float, step_s: float) -> FloatArray:
 
 def _refuse_impossible_shifts(report: ShiftReport, locomotive: Locomotive) -> None:
     if not report.shifts:
-        raise InputError(
-            message(
-                "synth_no_shifts",
-                "{name}: has no shifts. Add a row for each shift.",
-                name=report.name,
-            )
+        raise refusal(
+            "synth_no_shifts",
+            "{name}: has no shifts. Add a row for each shift.",
+            name=report.name,
         )
     for shift, work_kwh, hours in zip(
         report.shifts, report.work_kwh, report.duration_h, strict=True
     ):
         if not (0 < hours < np.inf and work_kwh >= 0):
-            raise InputError(
-                message(
-                    "synth_impossible_shift",
-                    "{name}, shift {shift}: {work:g} kWh in {hours:g} h is impossible. Give a "
-                    "duration above 0 and work of 0 or more.",
-                    name=report.name,
-                    shift=shift,
-                    work=work_kwh,
-                    hours=hours,
-                )
+            raise refusal(
+                "synth_impossible_shift",
+                "{name}, shift {shift}: {work:g} kWh in {hours:g} h is impossible. Give a "
+                "duration above 0 and work of 0 or more.",
+                name=report.name,
+                shift=shift,
+                work=work_kwh,
+                hours=hours,
             )
         if work_kwh > locomotive.peak_kw * hours:
-            raise InputError(
-                message(
-                    "synth_too_much_work",
-                    "{name}, shift {shift}: {work:,.1f} kWh in {hours:g} h is a mean of "
-                    "{mean:,.1f} kW, but a {model} gives at most {peak:,.1f} kW. Check that the "
-                    "work is in kWh and the duration in hours, or describe the locomotive under "
-                    "[locomotive] in the study.",
-                    name=report.name,
-                    shift=shift,
-                    work=work_kwh,
-                    hours=hours,
-                    mean=work_kwh / hours,
-                    model=locomotive.model,
-                    peak=locomotive.peak_kw,
-                )
+            raise refusal(
+                "synth_too_much_work",
+                "{name}, shift {shift}: {work:,.1f} kWh in {hours:g} h is a mean of "
+                "{mean:,.1f} kW, but a {model} gives at most {peak:,.1f} kW. Check that the "
+                "work is in kWh and the duration in hours, or describe the locomotive under "
+                "[locomotive] in the study.",
+                name=report.name,
+                shift=shift,
+                work=work_kwh,
+                hours=hours,
+                mean=work_kwh / hours,
+                model=locomotive.model,
+                peak=locomotive.peak_kw,
             )
 
 
 def _refuse_too_many_samples(report: ShiftReport, step_s: float) -> None:
     hours = float(report.duration_h.sum())
     if hours * SECONDS_PER_HOUR / min(step_s, SECONDS_PER_HOUR) > MOST_SAMPLES:
-        raise InputError(
-            message(
-                "synth_too_many_samples",
-                "{name}: {hours:,.0f} h at a step of {step:g} s is more than {most:,} samples. "
-                "Take fewer shifts, or a longer step.",
-                name=report.name,
-                hours=hours,
-                step=step_s,
-                most=MOST_SAMPLES,
-            )
+        raise refusal(
+            "synth_too_many_samples",
+            "{name}: {hours:,.0f} h at a step of {step:g} s is more than {most:,} samples. "
+            "Take fewer shifts, or a longer step.",
+            name=report.name,
+            hours=hours,
+            step=step_s,
+            most=MOST_SAMPLES,
         )
 
 

@@ -4,8 +4,7 @@ from collections.abc import Callable, Iterator
 from datetime import UTC
 from typing import TYPE_CHECKING
 
-from shuntsize.errors import InputError
-from shuntsize.messages import message
+from shuntsize.errors import refusal
 from shuntsize.reports.charts import designs, duty, money
 from shuntsize.reports.charts.theme import Chart, label
 from shuntsize.reports.summary.engineering import replayed
@@ -33,13 +32,11 @@ def report_figures(
 
     picks = {key: design for key, design in result.picks or () if design}
     if pick is not None and pick not in picks:
-        raise InputError(
-            message(
-                "pick_unknown",
-                'This result has no pick "{pick}". It has: {names}.',
-                pick=pick,
-                names=", ".join(picks) or "-",
-            )
+        raise refusal(
+            "pick_unknown",
+            'This result has no pick "{pick}". It has: {names}.',
+            pick=pick,
+            names=", ".join(picks) or "-",
         )
     charts = drawers(Sheet(result, translator(lang)), picks[pick] if pick else result.recommended)
     return {name: Figure(draw()).update_layout(template="none") for name, draw in charts}

@@ -92,8 +92,7 @@ def _what_if(sheet: Sheet) -> dict[str, object] | None:
     return {
         "economics": sheet.economics.model_dump(),
         "figures": {
-            each.path: [each.rounding, each.per, sheet.tr(each.lacking)]
-            for each in OPTION.values()
+            each.path: [each.rounding, each.per, sheet.tr(each.lacking)] for each in OPTION.values()
         },
         "options": [
             {

@@ -16,8 +16,8 @@ from babel.messages.pofile import read_po
 from babel.numbers import format_decimal, get_decimal_symbol, get_group_symbol
 from markupsafe import Markup, escape
 
-from shuntsize.errors import InputError
-from shuntsize.messages import JOINED, Message, message
+from shuntsize.errors import refusal
+from shuntsize.messages import JOINED, Message
 
 LANGUAGES = ("en", "uk")
 UNKNOWN = "–"
@@ -158,12 +158,10 @@ def catalog_entries(lang: str) -> Iterator[CatalogEntry]:
 @cache
 def translator(lang: str = "en") -> Translator:
     if lang not in LANGUAGES:
-        raise InputError(
-            message(
-                "language_unknown",
-                'The language "{lang}" is unknown. Choose from: {names}.',
-                lang=lang,
-                names=", ".join(LANGUAGES),
-            )
+        raise refusal(
+            "language_unknown",
+            'The language "{lang}" is unknown. Choose from: {names}.',
+            lang=lang,
+            names=", ".join(LANGUAGES),
         )
     return Translator(lang)

@@ -8,8 +8,7 @@ import numpy as np
 from shuntsize.duty_cycles.duty import Duty, DutyCycle
 from shuntsize.duty_cycles.state_matrix import engine_ladder_kw, required_storage_kwh, state_kwh
 from shuntsize.duty_cycles.synthesis.shifts import as_trace
-from shuntsize.errors import InputError
-from shuntsize.messages import message
+from shuntsize.errors import refusal
 from shuntsize.records import Record, Text
 from shuntsize.sizing.problem.problem import Problem
 from shuntsize.sizing.threads import in_parallel
@@ -69,12 +68,10 @@ def frontier(
     ``catalog="kne"`` takes the limits from the paper's own matrix instead of the study's storage.
     """
     if catalog not in ("study", "kne"):
-        raise InputError(
-            message(
-                "unknown_frontier_catalog",
-                'The catalog "{name}" is unknown. Choose "study" or "kne".',
-                name=catalog,
-            )
+        raise refusal(
+            "unknown_frontier_catalog",
+            'The catalog "{name}" is unknown. Choose "study" or "kne".',
+            name=catalog,
         )
     study = study or Study()
     trace = as_trace(duty, study.locomotive, study.synthesis)

@@ -5,7 +5,7 @@ from bisect import bisect
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
-from shuntsize.errors import InputError
+from shuntsize.errors import refusal
 from shuntsize.messages import message
 from shuntsize.records import Record
 from shuntsize.sizing.problem.plant import ROUNDING, Plant
@@ -132,25 +132,21 @@ def check_strings(plant: Plant, study: Study) -> None:
     if storage is None or lengths is None:
         return
     if not lengths:
-        raise InputError(
-            message(
-                "no_string_of_this_storage",
-                "No string of {storage} stays within locomotive.dc_link_v from empty to full. "
-                "Widen the range, or choose other storage.",
-                storage=storage.id,
-            )
+        raise refusal(
+            "no_string_of_this_storage",
+            "No string of {storage} stays within locomotive.dc_link_v from empty to full. "
+            "Widen the range, or choose other storage.",
+            storage=storage.id,
         )
     counts = buildable_counts(storage, study, modules + lengths.start)
     if modules not in counts:
         place = bisect(counts, modules)
-        raise InputError(
-            message(
-                "not_whole_strings",
-                "{modules:d} modules of {storage} make no whole strings within "
-                "locomotive.dc_link_v. The nearest counts that do: {counts}. Give one of them, or "
-                "widen the range.",
-                modules=modules,
-                storage=storage.id,
-                counts=", ".join(map(str, counts[max(0, place - 1) : place + 1])),
-            )
+        raise refusal(
+            "not_whole_strings",
+            "{modules:d} modules of {storage} make no whole strings within "
+            "locomotive.dc_link_v. The nearest counts that do: {counts}. Give one of them, or "
+            "widen the range.",
+            modules=modules,
+            storage=storage.id,
+            counts=", ".join(map(str, counts[max(0, place - 1) : place + 1])),
         )

@@ -8,8 +8,7 @@ from typing import Any, TypeVar
 
 from shuntsize.engine_catalog.built_in import built_in_engines
 from shuntsize.engine_catalog.engine import Engine
-from shuntsize.errors import InputError
-from shuntsize.messages import message
+from shuntsize.errors import refusal
 from shuntsize.records import did_you_mean
 from shuntsize.sizing.problem.limits import MOST_MODULES, check_strings
 from shuntsize.sizing.problem.plant import Bank, Gensets, PackHeater, Plant, PlantName, Preheater
@@ -160,9 +159,7 @@ class Offers:
             engines = [*self._nameable("engine", self.engines), self.old_engine]
             gensets = Gensets(_entry("engine", name.engine, engines), name.engines)
         if gensets.is_old and gensets.count > 1:
-            raise InputError(
-                message("one_old_engine", "The locomotive has one old engine. Ask for only one.")
-            )
+            raise refusal("one_old_engine", "The locomotive has one old engine. Ask for only one.")
         if name.storage is not None:
             storage = _entry("storage", name.storage, self._nameable("storage", self.storages))
             bank = Bank(storage, name.modules) if name.modules else bank
@@ -171,13 +168,11 @@ class Offers:
             ("braking", name.braking, self.braking),
         ):
             if is_fitted and offer is None:
-                raise InputError(
-                    message(
-                        "design_needs_table",
-                        "This design needs [{table}] in the study. Add that table, and give the "
-                        "study with --study.",
-                        table=table,
-                    )
+                raise refusal(
+                    "design_needs_table",
+                    "This design needs [{table}] in the study. Add that table, and give the "
+                    "study with --study.",
+                    table=table,
                 )
         plant = Plant(gensets, bank) if bank.modules else self.alone(gensets)
         charger = self.charger if name.charger else None
@@ -197,12 +192,10 @@ class Offers:
         is_battery = engine == NO_ENGINE and all(one.id != NO_ENGINE for one in self.engines)
         _check_counts(storage, modules, engines)
         if is_battery and (not modules or engines or charger is False):
-            raise InputError(
-                message(
-                    "battery_needs_parts",
-                    "--engine none is a battery locomotive. Give it --storage and --modules, and "
-                    "leave out --engines and --no-charger.",
-                )
+            raise refusal(
+                "battery_needs_parts",
+                "--engine none is a battery locomotive. Give it --storage and --modules, and "
+                "leave out --engines and --no-charger.",
             )
         if charger is None:
             is_new = engine != self.old_engine.id
@@ -247,39 +240,33 @@ class Offers:
 def _entry(kind: str, name: str, entries: Sequence[Entry]) -> Entry:
     by_id = {entry.id: entry for entry in entries}
     if name not in by_id:
-        raise InputError(
-            message(
-                "not_in_catalog",
-                'The {key} "{name}" is not in the catalog. {suggestion} `shuntsize catalog` lists '
-                "the entries.",
-                key=kind,
-                name=name,
-                suggestion=did_you_mean(name, list(by_id)),
-            )
+        raise refusal(
+            "not_in_catalog",
+            'The {key} "{name}" is not in the catalog. {suggestion} `shuntsize catalog` lists '
+            "the entries.",
+            key=kind,
+            name=name,
+            suggestion=did_you_mean(name, list(by_id)),
         )
     return by_id[name]
 
 
 def _check_counts(storage: str | None, modules: int | None, engines: int | None) -> None:
     if (storage is None and modules) or (storage is not None and modules is None):
-        raise InputError(
-            message(
-                "storage_without_modules",
-                "Give --storage and --modules together, or neither for no storage.",
-            )
+        raise refusal(
+            "storage_without_modules",
+            "Give --storage and --modules together, or neither for no storage.",
         )
     for flag, count, least, most in (
         ("--modules", modules, 0, MOST_MODULES),
         ("--engines", engines, 1, MOST_ENGINES),
     ):
         if count is not None and not (least <= count <= most and count == int(count)):
-            raise InputError(
-                message(
-                    "count_out_of_range",
-                    "{flag} is {count}. Give a whole number from {least:d} to {most:d}.",
-                    flag=flag,
-                    count=count,
-                    least=least,
-                    most=most,
-                )
+            raise refusal(
+                "count_out_of_range",
+                "{flag} is {count}. Give a whole number from {least:d} to {most:d}.",
+                flag=flag,
+                count=count,
+                least=least,
+                most=most,
             )

@@ -5,10 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from shuntsize.duty_cycles.duty import DutyCycle
-from shuntsize.errors import InputError
+from shuntsize.errors import refusal
 from shuntsize.fuel_models.locomotives import Locomotive
 from shuntsize.fuel_models.traction import braking_from_speed_kw
-from shuntsize.messages import message
 from shuntsize.sizing.problem.work import Work
 from shuntsize.study.plant_tables import SECONDS_PER_DAY, Braking, Charging
 from shuntsize.units import SECONDS_PER_HOUR, BoolArray, FloatArray
@@ -64,13 +63,11 @@ def _with_gaps(work: Work) -> Work:
 def _clock(duty: DutyCycle) -> tuple[FloatArray, FloatArray]:
     """Return when summer time changes, and the clock less ``time_s`` before and after each."""
     if (start := duty.started_at) is None:
-        raise InputError(
-            message(
-                "windows_need_clock",
-                "{name}: has no clock times, so charging.windows cannot be placed in it. Give a "
-                "trace with dates or times of day, or take the windows out of the study.",
-                name=duty.name,
-            )
+        raise refusal(
+            "windows_need_clock",
+            "{name}: has no clock times, so charging.windows cannot be placed in it. Give a "
+            "trace with dates or times of day, or take the windows out of the study.",
+            name=duty.name,
         )
     first_s = (start - start.replace(hour=0, minute=0, second=0, microsecond=0)).total_seconds()
     changes_s, forward_s = np.reshape(duty.clock_changes, (-1, 2)).T
@@ -114,13 +111,11 @@ def _at_wheels_kw(duty: DutyCycle, locomotive: Locomotive, braking: Braking) -> 
     if duty.braking_kw is not None:
         return duty.braking_kw
     if duty.speed_km_per_h is None:
-        raise InputError(
-            message(
-                "braking_not_logged",
-                "{name}: has neither a braking_kw column nor a speed column, so [braking] has "
-                "nothing to recover. Add one of them, or take [braking] out of the study.",
-                name=duty.name,
-            )
+        raise refusal(
+            "braking_not_logged",
+            "{name}: has neither a braking_kw column nor a speed column, so [braking] has "
+            "nothing to recover. Add one of them, or take [braking] out of the study.",
+            name=duty.name,
         )
     return braking_from_speed_kw(
         locomotive,

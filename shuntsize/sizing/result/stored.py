@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from pydantic_core import to_json
 
-from shuntsize.errors import InputError
+from shuntsize.errors import InputError, refusal
 from shuntsize.messages import message
 from shuntsize.progress import step, writing_step
 from shuntsize.records import Document, RecordT, validated
@@ -113,13 +113,11 @@ def load_document(path: Path, kind: type[RecordT]) -> RecordT:
     try:
         document = json.loads(path.read_bytes())
     except OSError as error:
-        raise InputError(
-            message(
-                "result_unreadable",
-                "{path}: cannot be read ({cause}). Give the folder that --out wrote.",
-                path=path,
-                cause=error.strerror,
-            )
+        raise refusal(
+            "result_unreadable",
+            "{path}: cannot be read ({cause}). Give the folder that --out wrote.",
+            path=path,
+            cause=error.strerror,
         ) from error
     except (ValueError, RecursionError) as error:
         raise _damaged(path, error) from error
@@ -128,15 +126,13 @@ def load_document(path: Path, kind: type[RecordT]) -> RecordT:
         cause = message("result_has_no_format", 'it has no "format"')
         raise _damaged(path, cause)
     if version > NEWEST_FORMAT:
-        raise InputError(
-            message(
-                "result_too_new",
-                "{path}: has format {found:d}, and this version reads up to {newest:d}. Upgrade "
-                "shuntsize.",
-                path=path,
-                found=version,
-                newest=NEWEST_FORMAT,
-            )
+        raise refusal(
+            "result_too_new",
+            "{path}: has format {found:d}, and this version reads up to {newest:d}. Upgrade "
+            "shuntsize.",
+            path=path,
+            found=version,
+            newest=NEWEST_FORMAT,
         )
     try:
         return validated(kind, document, path.name)
@@ -145,14 +141,12 @@ def load_document(path: Path, kind: type[RecordT]) -> RecordT:
 
 
 def _damaged(path: Path, cause: object) -> InputError:
-    return InputError(
-        message(
-            "result_damaged",
-            "{path}: is damaged, from a newer shuntsize, or no result ({cause}). Upgrade, or run "
-            "the command that wrote it again, with --force.",
-            path=path,
-            cause=cause,
-        )
+    return refusal(
+        "result_damaged",
+        "{path}: is damaged, from a newer shuntsize, or no result ({cause}). Upgrade, or run "
+        "the command that wrote it again, with --force.",
+        path=path,
+        cause=cause,
     )
 
 
@@ -189,12 +183,10 @@ def _pieces_of(path: Path, columns: list[str]) -> Iterator[pd.DataFrame]:
 
 
 def _not_its_dispatch(path: Path, cause: object) -> InputError:
-    return InputError(
-        message(
-            "dispatch_damaged",
-            "{path}: is damaged, or does not belong to result.json ({cause}). Delete it, or run "
-            "`shuntsize size` again with --out.",
-            path=path,
-            cause=cause,
-        )
+    return refusal(
+        "dispatch_damaged",
+        "{path}: is damaged, or does not belong to result.json ({cause}). Delete it, or run "
+        "`shuntsize size` again with --out.",
+        path=path,
+        cause=cause,
     )

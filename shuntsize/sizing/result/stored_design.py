@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from shuntsize.duty_cycles.duty import Duty
-from shuntsize.errors import InputError
+from shuntsize.errors import InputError, refusal
 from shuntsize.messages import message
 from shuntsize.sizing.problem.limits import check_strings
 from shuntsize.sizing.problem.plant import Bank, Gensets, Plant
@@ -28,14 +28,12 @@ def stored_design_on(duty: Duty, study: Study, stored: Result) -> tuple[Problem,
         problem = replace(problem_of(duty, study), controls=controls)
         return problem, problem.offers.plant_named(design)
     if stored.economics and stored.economics.currency != study.economics.currency:
-        raise InputError(
-            message(
-                "stored_design_currency",
-                "The stored design is priced in {stored}, and the study in {own}. Give the study "
-                "that it was sized with, by --study.",
-                stored=stored.economics.currency,
-                own=study.economics.currency,
-            )
+        raise refusal(
+            "stored_design_currency",
+            "The stored design is priced in {stored}, and the study in {own}. Give the study "
+            "that it was sized with, by --study.",
+            stored=stored.economics.currency,
+            own=study.economics.currency,
         )
     tables = {}
     for name, keys in _OF_THE_WORK.items():

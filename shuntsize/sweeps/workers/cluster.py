@@ -10,7 +10,7 @@ from contextlib import suppress
 from importlib import metadata
 from typing import Any
 
-from shuntsize.errors import InputError
+from shuntsize.errors import InputError, refusal
 from shuntsize.messages import joined, message
 from shuntsize.sweeps.checkpoints import program_version
 from shuntsize.sweeps.workers.pool import WORKER_DIED, perform
@@ -36,11 +36,9 @@ class Cluster:
         try:
             import distributed
         except ImportError as error:
-            raise InputError(
-                message(
-                    "cluster_needs_dask",
-                    '--scheduler needs Dask. Install it with: pip install "shuntsize[cluster]"',
-                )
+            raise refusal(
+                "cluster_needs_dask",
+                '--scheduler needs Dask. Install it with: pip install "shuntsize[cluster]"',
             ) from error
         self._address, self._died = address, distributed.KilledWorker
         ours = metadata.version("distributed")
@@ -50,27 +48,23 @@ class Cluster:
             )
             versions: Any = self._client.get_versions()
         except (OSError, ValueError) as error:
-            raise InputError(
-                message(
-                    "cluster_silent",
-                    "{address}: no Dask scheduler answers ({cause}). Start one with `dask "
-                    "scheduler`, and give the address that it prints.",
-                    address=address,
-                    cause=error,
-                )
+            raise refusal(
+                "cluster_silent",
+                "{address}: no Dask scheduler answers ({cause}). Start one with `dask "
+                "scheduler`, and give the address that it prints.",
+                address=address,
+                cause=error,
             ) from error
         except Exception as error:  # Dask has no error of its own for these.
-            raise InputError(
-                message(
-                    "cluster_unusable",
-                    "{address}: cannot be used ({kind}: {cause}). The scheduler needs the same "
-                    "version of Dask as this machine, which has {version}. A tls:// address also "
-                    "needs certificates, under distributed.comm.tls in Dask's configuration.",
-                    address=address,
-                    kind=type(error).__name__,
-                    cause=error,
-                    version=ours,
-                )
+            raise refusal(
+                "cluster_unusable",
+                "{address}: cannot be used ({kind}: {cause}). The scheduler needs the same "
+                "version of Dask as this machine, which has {version}. A tls:// address also "
+                "needs certificates, under distributed.comm.tls in Dask's configuration.",
+                address=address,
+                kind=type(error).__name__,
+                cause=error,
+                version=ours,
             ) from error
         self._has_other_dask = versions["scheduler"]["packages"]["distributed"] != ours
         _CLIENT_LOG.addFilter(_has_no_traceback)
@@ -165,15 +159,13 @@ class Cluster:
             return InputError(joined([self._address, str(error)], ": "))
         cause = error.__cause__ or error
         may_differ = self._has_other_dask or isinstance(cause, ImportError | AttributeError)
-        return InputError(
-            message(
-                "cluster_lost",
-                "{address}: the cluster failed or was lost ({kind}: {cause}). {remedy}",
-                address=self._address,
-                kind=type(cause).__name__,
-                cause=cause,
-                remedy=_SAME_VERSION if may_differ else _RESUME,
-            )
+        return refusal(
+            "cluster_lost",
+            "{address}: the cluster failed or was lost ({kind}: {cause}). {remedy}",
+            address=self._address,
+            kind=type(cause).__name__,
+            cause=cause,
+            remedy=_SAME_VERSION if may_differ else _RESUME,
         )
 
 
@@ -185,13 +177,11 @@ def _has_no_traceback(record: logging.LogRecord) -> bool:
 def size_on_worker(version: str, job: bytes) -> bytes:
     """Run a job. Every version keeps this name and signature, so that it can refuse another's."""
     if version != program_version():
-        raise InputError(
-            message(
-                "cluster_other_version",
-                "a worker has shuntsize {theirs}, and this machine has {ours}. {remedy}",
-                theirs=program_version(),
-                ours=version,
-                remedy=_SAME_VERSION,
-            )
+        raise refusal(
+            "cluster_other_version",
+            "a worker has shuntsize {theirs}, and this machine has {ours}. {remedy}",
+            theirs=program_version(),
+            ours=version,
+            remedy=_SAME_VERSION,
         )
     return perform(job)
