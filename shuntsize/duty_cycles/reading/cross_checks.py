@@ -18,16 +18,14 @@ from shuntsize.duty_cycles.reading.channels import (
 from shuntsize.duty_cycles.reading.columns import Layout
 from shuntsize.duty_cycles.reading.engine_state import RUNS_FROM_RPM
 from shuntsize.duty_cycles.reading.samples import (
-from shuntsize.errors import refusal
     LONG_S,
     Runs,
     Samples,
     long_runs,
-    refusal,
     repeats,
 )
 from shuntsize.duty_cycles.reading.tank import USUAL_RATES, moving
-from shuntsize.errors import InputError
+from shuntsize.errors import InputError, refusal
 from shuntsize.fuel_models.locomotives import Locomotive
 from shuntsize.messages import joined, message
 from shuntsize.units import SECONDS_PER_HOUR, BoolArray, FloatArray

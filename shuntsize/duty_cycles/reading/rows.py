@@ -13,14 +13,12 @@ from shuntsize.duty_cycles.read_options import ReadOptions
 from shuntsize.duty_cycles.reading.columns import OPTIONAL_ROLES, Layout, layout_from
 from shuntsize.duty_cycles.reading.header import Column, is_column_numbering, roles_in
 from shuntsize.duty_cycles.reading.samples import (
-from shuntsize.errors import refusal
     Finding,
     Log,
     Samples,
     Which,
     filled_down,
     listed,
-    refusal,
 )
 from shuntsize.duty_cycles.reading.vocabulary import (
     cell_words,
@@ -29,7 +27,7 @@ from shuntsize.duty_cycles.reading.vocabulary import (
     normal,
     opens_with,
 )
-from shuntsize.errors import InputError
+from shuntsize.errors import InputError, refusal
 from shuntsize.messages import message
 from shuntsize.tables.numbers import (
     BAD,
