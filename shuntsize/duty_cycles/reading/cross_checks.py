@@ -80,9 +80,11 @@ def _without_offset(samples: Samples, witnesses: list[tuple[FloatArray, float, f
     """Read a small power as 0 where it is steady through nearly all of the idling."""
     power_kw, duration_s = samples["power"], samples["duration"]
     is_idle = ~np.any([w > ABOVE_IDLE * idle + noise for w, idle, noise in witnesses], axis=0)
-    # Only the notch tells a larger offset from the first notch's work.
+    # A larger offset is told from the first notch's work by the notch, or by no idling being left.
     is_small = power_kw <= SENSOR_OFFSET_KW
-    is_small |= (samples.columns.get("notch", 1) == 0) & (power_kw <= 2 * SENSOR_OFFSET_KW)
+    idles_s = duration_s.sum(where=is_small & (witnesses[0][0] > 0))
+    notch = samples.columns.get("notch", idles_s > _FEW_LARGE * duration_s.sum())
+    is_small |= (notch == 0) & (power_kw <= 2 * SENSOR_OFFSET_KW)
     is_offset = is_idle & (power_kw > 0) & is_small
     if duration_s.sum(where=is_offset) < LONG_S:
         return samples

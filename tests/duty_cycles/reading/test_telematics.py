@@ -63,6 +63,15 @@ def test_a_noisy_or_large_offset_is_outvoted_by_the_notch(frame, read_frame, low
     assert duty.energy_kwh == pytest.approx(work_kwh(frame))
 
 
+@pytest.mark.parametrize("witnesses", WITNESSES, ids=str)
+def test_a_large_offset_that_leaves_no_idling_is_outvoted(frame, read_frame, witnesses):
+    faulty = frame.assign(power_kw=frame.power_kw.mask((frame.notch == 0) & (frame.rpm > 0), 25))
+    duty = read_frame(faulty[["time_s", "power_kw", *witnesses]])
+    # The engine's speed alone cannot tell the first notch's work from such an offset.
+    assert duty.energy_kwh == pytest.approx(work_kwh(frame), rel=0.03)
+    assert "offset" in duty.warnings[0]
+
+
 def test_light_work_at_notch_0_is_no_offset(frame, read_frame):
     frame.loc[:14, "power_kw"] = 15  # Five minutes, as when a locomotive creeps in a depot.
     assert read_frame(frame).energy_kwh == pytest.approx(work_kwh(frame))
