@@ -1,6 +1,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# Each test process has a core, and the programs that tests start keep their bytecode.
+IN_PARALLEL := -q -n auto --dist worksteal
+test test-pages test-lowest: export OPENBLAS_NUM_THREADS = 1
+test test-pages test-lowest: export PYTHONDONTWRITEBYTECODE =
 
 .PHONY: demo test test-pages test-release test-lowest lint translations reference benchmark
 
@@ -11,10 +15,10 @@ demo: $(VENV)/.product
 	$(BIN)/shuntsize size out/yard.csv --study examples/replacement_with_grant.toml --out out/replacement
 
 test: $(VENV)/.development
-	$(BIN)/pytest -q -n auto -m "not pages"
+	$(BIN)/pytest $(IN_PARALLEL) -m "not pages"
 
 test-pages: $(VENV)/.development
-	$(BIN)/pytest -q -n auto -m "pages and not other_programs"
+	$(BIN)/pytest $(IN_PARALLEL) -m "pages and not other_programs"
 
 # What is too slow for every change. It needs firefox-esr and soffice, and installs the last commit.
 test-release: test-lowest $(VENV)/.development
@@ -25,7 +29,7 @@ test-release: test-lowest $(VENV)/.development
 
 # `make test` again, on the lowest versions that pyproject.toml allows.
 test-lowest: .venv-lowest/.development
-	.venv-lowest/bin/pytest -q -n auto -m "not pages"
+	.venv-lowest/bin/pytest $(IN_PARALLEL) -m "not pages"
 
 .venv-lowest/.development: pyproject.toml
 	$(PYTHON) -m venv --clear .venv-lowest

@@ -1,4 +1,4 @@
-"""Run the benchmarks, and print the table of docs/benchmarks.md: ``make benchmark``."""
+"""Run the benchmarks, and print the figures for docs/benchmarks.md: ``make benchmark``."""
 
 import argparse
 import tempfile

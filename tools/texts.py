@@ -39,7 +39,8 @@ def in_toml(file: BinaryIO, *_: object, options: dict[str, str]) -> Found:
     if "codes" in options:
         yield from ((1, "pgettext", entry, []) for entry in _texts_by_key(data))
         return
-    texts = [text for key, text in _texts_by_key(data) if key in options.get("key", key).split()]
+    keys = options.get("key", "").split()
+    texts = [text for key, text in _texts_by_key(data) if key in keys or not keys]
     for text in [*texts, *(data if "tables" in options else ())]:
         yield 1, "gettext", (text,), []
 

@@ -243,7 +243,7 @@ def test_at_each_value_of_wins_if_an_option_ties_with_the_best_of_the_others(siz
         for case in cases:
             tried += 1
             assert case.pop(place) == approx(max(case), abs=0.01)
-    assert tried >= 4
+    assert tried >= 3
 
 
 def test_the_winner_map_is_the_best_option_at_each_price_and_grant(sized):

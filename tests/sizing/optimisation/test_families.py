@@ -152,7 +152,7 @@ def test_when_nothing_fits_the_remedy_is_enough():
 
 
 def test_an_impossible_requirement_says_how_far_off_it_is():
-    says = r"(?s)peak is 1250\.0 kW.*1100\.0 kW, 150\.0 kW too.*lower requirements\.peak_kw"
+    says = r"(?s)peak is 1,250\.0 kW.*1,100\.0 kW, 150\.0 kW too.*lower requirements\.peak_kw"
     with pytest.raises(InfeasibleError, match=says):
         size(LIGHT, study(requirements={"peak_kw": 1250}))
 
