@@ -90,7 +90,7 @@ def estimate_baseline(duty: DutyCycle, study: Study) -> Baseline:
         warnings = (_above_top_notch(duty, study), *warnings)
     if duty.engine_running is None:
         warnings += (_taken_to_run(duty, study, measured_kg),)
-    return baseline.model_copy(update={"models": models, "skipped": skipped, "warnings": warnings})
+    return baseline.derived(models=models, skipped=skipped, warnings=warnings)
 
 
 def _no_fuel_to_save(duty: DutyCycle) -> str:

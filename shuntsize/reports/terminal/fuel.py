@@ -202,8 +202,7 @@ def _checks(result: PublishedChecks, tr: Translator) -> Parts:
 
 def _digits(value: float | None, tr: Translator) -> str:
     """Return a check's figure with enough digits to show its tolerance, however small it is."""
-    text = "-" if value is None else f"{value:z,.7g}" if abs(value) > 1e3 else f"{value:z.5g}"
-    return text.translate(str.maketrans({".": tr.decimal, ",": tr.group}))
+    return "-" if value is None else tr.formatted(value, "z,.7g" if abs(value) > 1e3 else "z.5g")
 
 
 @_parts.register

@@ -4,7 +4,7 @@ import datetime
 import math
 import re
 from collections.abc import Iterator
-from decimal import ROUND_HALF_UP, Decimal, localcontext
+from decimal import ROUND_HALF_UP, Context, Decimal
 from functools import cache
 from importlib import resources
 from string import Formatter
@@ -13,7 +13,7 @@ from babel import Locale
 from babel.dates import format_date
 from babel.messages.catalog import Message as CatalogEntry
 from babel.messages.pofile import read_po
-from babel.numbers import format_decimal, get_decimal_symbol, get_group_symbol
+from babel.numbers import get_decimal_symbol, get_group_symbol
 from markupsafe import Markup, escape
 
 from shuntsize.errors import refusal
@@ -23,8 +23,8 @@ LANGUAGES = ("en", "uk")
 UNKNOWN = "–"
 ROUGH_DIGITS = 3
 _EXACT_DECIMALS = 6
-_LONGEST_NUMBER = 400
-"""Enough digits for any float."""
+_HALF_UP = Context(prec=400, rounding=ROUND_HALF_UP)
+"""As the page's script rounds, so that a figure that is redrawn stays. Any float's digits fit."""
 
 _UNBREAKABLE_SPACE = re.compile(r"(?<=}) (?=\{currency}|(?:kWh?|kg|h|°C|кВт|кг|год)\b)| (?=—)")
 _FORMAT = re.compile(r":[^{}]*}")
@@ -93,18 +93,19 @@ class Translator:
         """Return a number with ``digits`` decimals, or a dash if it is unknown."""
         if value is None:
             return UNKNOWN
-        return self._formatted(value, digits, "0", sign)
+        rounded = _HALF_UP.quantize(Decimal(str(float(value))), Decimal(1).scaleb(-digits))
+        return self.formatted(rounded, "+,f" if sign and rounded else "z,f")
 
-    def rough(self, value: float | None, *, sign: bool = False) -> str:
+    def rough(self, value: float | None) -> str:
         """Return an estimate, to three significant digits and at most two decimals."""
         if not value:
             return self.number(value)
         digits = ROUGH_DIGITS - 1 - math.floor(math.log10(abs(value)))
-        return self.number(value, min(digits, 2), sign=sign)
+        return self.number(value, min(digits, 2))
 
     def exact(self, value: float) -> str:
         """Return an input as it was written, without trailing zeros."""
-        return self._formatted(value, _EXACT_DECIMALS, "#", sign=False)
+        return self.number(value, _EXACT_DECIMALS).rstrip("0").removesuffix(self.decimal)
 
     def date(self, day: datetime.date) -> str:
         """Return a day as 25 Dec 2026 or 25.12.2026, with its time if it has one."""
@@ -116,13 +117,9 @@ class Translator:
     def percent(self, value: float | None, digits: int = 1, *, sign: bool = False) -> str:
         return UNKNOWN if value is None else f"{self.number(value, digits, sign=sign)}%"
 
-    def _formatted(self, value: float, digits: int, decimal_place: str, sign: bool) -> str:
-        """Round half up, as the page's script does, so that a figure that is redrawn stays."""
-        with localcontext(rounding=ROUND_HALF_UP, prec=_LONGEST_NUMBER):
-            rounded = round(Decimal(str(float(value))), digits)
-            pattern = f"#,##0.{decimal_place * digits}".removesuffix(".")
-            text = format_decimal(abs(rounded), pattern, self._locale)
-        return ("−" if rounded < 0 else "+" if sign and rounded else "") + text
+    def formatted(self, value: float | Decimal, spec: str) -> str:
+        """Return a number in one of Python's formats, with the language's own signs."""
+        return format(value, spec).translate(self._symbols)
 
     def _worded(self, text: Message) -> str:
         if text.code == JOINED:
@@ -137,7 +134,7 @@ class Translator:
         if isinstance(value, str):
             is_worded = isinstance(value, Message) or name in ("model", "cause")
             return self.message(value) if is_worded else value
-        return format(value, spec or "").translate(self._symbols)
+        return self.formatted(value, spec or "")
 
     def _read_catalog(self) -> None:
         for entry in catalog_entries(self.lang):
