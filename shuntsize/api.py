@@ -20,7 +20,7 @@ from shuntsize.fuel_models.twin_unit import (
 from shuntsize.norms.shunting import load_work_plan, shunting_norm
 from shuntsize.norms.trip import load_trip, trip_norm
 from shuntsize.reports.charts.result import report_figures
-from shuntsize.reports.fleet_outputs import write_fleet_report
+from shuntsize.reports.fleet_outputs import fleet_summary, write_fleet_report
 from shuntsize.reports.outputs import write_report, write_result
 from shuntsize.reports.trial_report import write_trial
 from shuntsize.sizing.decision.frontier import frontier
@@ -34,7 +34,6 @@ from shuntsize.study.economics import Economics
 from shuntsize.study.loading import load_study, study_from, write_study_template
 from shuntsize.study.study import Study
 from shuntsize.sweeps.fleet import Fleet, load_fleet
-from shuntsize.sweeps.summary import fleet_summary
 from shuntsize.trials.saving import Trial, trial
 from shuntsize.verification.published import verify_published
 from shuntsize.verification.ranking import estimate_fuel, rank_models

@@ -104,7 +104,10 @@ def write_together(folder: Path, files: Mapping[str, Content], old: Sequence[str
 
 
 def check_replaceable(
-    path: Path, inputs: Iterable[Path], force: bool, is_ours: Callable[[], bool] = lambda: False
+    path: Path,
+    inputs: Iterable[Path],
+    force: bool,
+    is_ours: Callable[[Path], bool] = lambda _: False,
 ) -> None:
     """Raise unless a file may be written here: nothing is there, or only this program's own work.
 
@@ -119,7 +122,7 @@ def check_replaceable(
                 "{path}: is an input, and would be lost. Choose another --out.",
                 path=path,
             )
-        if not (force or not path.stat().st_size or _is_synthetic(path) or is_ours()):
+        if not (force or not path.stat().st_size or _is_synthetic(path) or is_ours(path)):
             raise refusal(
                 "out_is_foreign",
                 "{path}: exists, and is not part of a result that shuntsize can open. Choose "

@@ -12,13 +12,14 @@ from shuntsize.errors import refusal
 from shuntsize.files import printable, sole_writer, write_together
 from shuntsize.messages import message
 from shuntsize.records import Record, validated
-from shuntsize.reports.fleet_outputs import check_sweep_folder, duty_files, write_fleet
+from shuntsize.reports.fleet_outputs import duty_files, write_fleet
+from shuntsize.reports.out_folder import check_out_folder
 from shuntsize.reports.pages.page import PLOTLY_FILE, plotly_script
 from shuntsize.reports.translation.translator import translator
 from shuntsize.study.loading import study_files
 from shuntsize.sweeps.cases import cases_of, variants_of
 from shuntsize.sweeps.checkpoints import program_version
-from shuntsize.sweeps.fleet import Fleet, Goal, Value
+from shuntsize.sweeps.fleet import FLEET_FILES, Fleet, Goal, Value
 from shuntsize.sweeps.folder import find_locomotives
 from shuntsize.sweeps.kits import MOST_CANDIDATES
 from shuntsize.sweeps.pipeline import Rounds, Step, about_groups, groups_of
@@ -72,7 +73,7 @@ def sweep(
     given = {"--kits": kits, "--goal": goal, "--budget": budget, "--jobs": jobs}
     asked, variants = validated(_Asked, given, ""), variants_of(vary or {})
     folder, out, study = Path(folder), Path(out), None if study is None else Path(study)
-    check_sweep_folder(out, study_files([study]), force)
+    check_out_folder(out, (*FLEET_FILES, PLOTLY_FILE), study_files([study]), force)
     values = {value for variant in variants for value in variant.values()}
     members, warnings = find_locomotives(folder, out, study, join, values, all_formats)
     cases = cases_of(members, variants, overrides or {})

@@ -1,6 +1,6 @@
 """Write a sweep's files: the fleet's result, tables and reports, and each locomotive's own."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import Path
 
 import pandas as pd
@@ -8,13 +8,14 @@ import pandas as pd
 from shuntsize.files import csv_text, write_together
 from shuntsize.messages import message
 from shuntsize.progress import step
-from shuntsize.reports.out_folder import check_files, check_out_folder, write_reports, write_run
+from shuntsize.records import Record
+from shuntsize.reports.out_folder import write_reports, write_run
 from shuntsize.reports.outputs import load_stored, report_files, run_files
 from shuntsize.reports.pages.fleet import PLACE_OF_NOTE, Notes, fleet_page, way_up
 from shuntsize.reports.pages.page import PLOTLY_FILE, plotly_script
-from shuntsize.reports.summary.fleet import FleetWords, PlanWords, Row, grid
+from shuntsize.reports.summary.fleet import FleetWords
 from shuntsize.reports.translation.translator import Translator, translator
-from shuntsize.reports.workbooks.workbook import grids_workbook
+from shuntsize.reports.workbooks import fleet_workbook
 from shuntsize.sizing.result.result import NoFit, Result
 from shuntsize.sizing.result.stored import NO_FIT_FILE, REPORT_FILE, RESULT_FILE, json_bytes
 from shuntsize.sweeps.fleet import (
@@ -25,15 +26,23 @@ from shuntsize.sweeps.fleet import (
     SPREADSHEET_SUMMARY_FILE,
     SUMMARY_FILE,
     Fleet,
+    PlannedAction,
+    Programme,
     SweptDuty,
 )
-from shuntsize.sweeps.summary import fleet_summary
 
-
-def check_sweep_folder(out: Path, inputs: Iterable[Path], force: bool) -> None:
-    """Raise, before any work is done, if a sweep's files would replace a user's own."""
-    check_out_folder(out, FLEET_FILES, inputs, force)
-    check_files(out, [PLOTLY_FILE], force)
+# Scripts rely on these columns' order, so new ones go at the end.
+_COLUMNS = """
+    status engine engine_kw storage modules storage_kwh fuel_kg saving_percent price lifetime_cost
+    payback_years currency duration_h mean_kw synthetic baseline_source old_fuel_kg_per_year
+    best_action order kit kit_engine kit_storage kit_modules kit_fuel_saved_kg_per_year kit_outlay
+    kit_net_present_value kit_payback_years folder warnings message action
+    action_fuel_saved_kg_per_year action_grid_kwh_per_year action_outlay action_net_present_value
+    action_chance_it_pays engines charger braking kit_engines kit_charger kit_braking
+    recommended_engine recommended_storage recommended_modules recommended_engines
+    recommended_charger recommended_braking action_npv_p10 action_npv_p90 action_grant
+    new_engine_engine
+"""
 
 
 def write_fleet(fleet: Fleet, out: Path, lang: str, force: bool) -> None:
@@ -69,7 +78,7 @@ def duty_files(
 
 def _reports(fleet: Fleet, tr: Translator, with_summary: bool) -> dict[str, bytes]:
     words = FleetWords(fleet, tr)
-    files = {REPORT_FILE: fleet_page(fleet, tr).encode(), FLEET_WORKBOOK: _workbook(words)}
+    files = {REPORT_FILE: fleet_page(fleet, tr).encode(), FLEET_WORKBOOK: fleet_workbook(words)}
     if with_summary:
         table = fleet_summary(fleet, words.worded)
         # Without the byte-order mark, Excel does not show Cyrillic.
@@ -77,34 +86,46 @@ def _reports(fleet: Fleet, tr: Translator, with_summary: bool) -> dict[str, byte
     return files
 
 
+def fleet_summary(fleet: Fleet, worded: Callable[[str], str] = str) -> pd.DataFrame:
+    """Return a row for each duty: its own least-fuel design, and its part in the chosen plan.
+
+    ``worded`` may put each warning and failure into another language.
+    """
+    planned = {
+        id(duty): _in_plan(action, order, programme)
+        for programme in fleet.programmes
+        for order, (duty, action) in enumerate(fleet.planned(programme), start=1)
+    }
+    rows = [_own(duty, worded) | planned.get(id(duty), {}) for duty in fleet.duties]
+    columns = ["name", "depot", *fleet.duties[0].variant, *_COLUMNS.split()]
+    counts = [name for name in _COLUMNS.split() if name.endswith(("modules", "engines"))]
+    table = pd.DataFrame(rows, columns=columns)
+    return table.astype(dict.fromkeys(["order", "kit", *counts], "Int64"))
+
+
+def _own(duty: SweptDuty, worded: Callable[[str], str]) -> dict[str, object]:
+    cells = _cells("", duty.design) | _cells("recommended_", duty.recommended) | dict(duty)
+    cells["warnings"] = " ".join(map(worded, duty.warnings)) or None
+    return cells | duty.variant | {"message": duty.message and worded(duty.message)}
+
+
+def _in_plan(action: PlannedAction, order: int, programme: Programme) -> dict[str, object]:
+    cells = _cells("action_", action) | _cells("new_engine_", action.new_engine)
+    if action.kit:
+        cells |= _cells("kit_", action) | _cells("kit_", action.kit)
+        cells["kit"] = programme.kit_number(action.kit)
+    return cells | {"action": action.action, "order": None if action.action == "keep" else order}
+
+
+def _cells(prefix: str, record: Record | None) -> dict[str, object]:
+    return {prefix + key: value for key, value in record or ()}
+
+
 def _csv(table: pd.DataFrame, decimal: str = ".", line_end: str = "\n") -> str:
     for name in table.select_dtypes(exclude=["number", "bool"]):
         table[name] = table[name].map(lambda x: csv_text(x) if isinstance(x, str) else x)
     separator = ";" if decimal == "," else ","
     return table.to_csv(index=False, sep=separator, decimal=decimal, lineterminator=line_end)
-
-
-def _workbook(words: FleetWords) -> bytes:
-    tr = words.tr
-
-    def of_all(rows: Callable[[PlanWords], Iterable[Row]]) -> list[Row]:
-        return [{tr("Variant"): plan.name} | row for plan in words.plans for row in rows(plan)]
-
-    def notes(plan: PlanWords) -> Iterable[Row]:
-        said = [plan.verdict, *plan.flags(), *plan.reasons(), *plan.terms(), *plan.doubts()]
-        said += [*plan.turning_points(), *plan.warnings()]
-        return ({tr("Notes"): text} for text in dict.fromkeys(said))
-
-    sheets = {
-        tr("Plan"): of_all(lambda plan: plan.in_order(wide=True)),
-        tr("What to buy"): of_all(lambda plan: plan.to_buy(in_full=True)),
-        tr("Plans"): of_all(lambda plan: plan.compared(wide=True)),
-        tr("By depot"): of_all(lambda plan: plan.depots(wide=True)),
-        tr("Duties"): of_all(PlanWords.locomotives),
-        tr("Failed duties"): list(words.failures()),
-        tr("Notes"): of_all(notes) + [{tr("Notes"): tr.message(x)} for x in words.fleet.warnings],
-    }
-    return grids_workbook({name: grid(rows) for name, rows in sheets.items()})
 
 
 def _update_locomotives(fleet: Fleet, out: Path, tr: Translator) -> None:

@@ -1,33 +1,34 @@
 """Keep an ``--out`` folder to one whole run, and keep a user's own files in it safe."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cache, partial
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from shuntsize.errors import InputError
 from shuntsize.files import Content, check_replaceable, sole_writer, write_together
+from shuntsize.records import Document
 from shuntsize.reports.pages.page import PLOTLY_FILE, is_our_page
-from shuntsize.reports.workbooks.workbook import AUTHOR, author_of
+from shuntsize.reports.workbooks import AUTHOR, author_of
+from shuntsize.sizing.result.result import NoFit, Result
 from shuntsize.sizing.result.stored import (
     NO_FIT_FILE,
     REPORT_FILE,
     RESULT_FILE,
     RESULT_FILES,
-    load_no_fit,
-    load_result_alone,
+    load_document,
 )
-from shuntsize.sweeps.fleet import FLEET_FILE, FLEET_FILES, load_fleet
-from shuntsize.trials.saving import TRIAL_FILE, TRIAL_FILES, load_trial
+from shuntsize.sweeps.fleet import FLEET_FILE, FLEET_FILES, Fleet
+from shuntsize.trials.saving import TRIAL_FILE, TRIAL_FILES, Trial
 
 _WAIT_AT_START_S = 5
 
-_RUNS: dict[str, tuple[Callable[[Path], object], Sequence[str]]] = {
-    RESULT_FILE: (load_result_alone, RESULT_FILES),
-    NO_FIT_FILE: (load_no_fit, RESULT_FILES),
-    FLEET_FILE: (load_fleet, FLEET_FILES),
-    TRIAL_FILE: (load_trial, TRIAL_FILES),
+_RUNS: dict[str, tuple[type[Document], Sequence[str]]] = {
+    RESULT_FILE: (Result, RESULT_FILES),
+    NO_FIT_FILE: (NoFit, RESULT_FILES),
+    FLEET_FILE: (Fleet, FLEET_FILES),
+    TRIAL_FILE: (Trial, TRIAL_FILES),
 }
-"""Each kind of run by its JSON: how that is opened, and the files that it shows to be ours."""
+"""Each kind of run by its JSON: what that holds, and the files that it shows to be ours."""
 
 
 def check_out_folder(
@@ -39,12 +40,9 @@ def check_out_folder(
     `InputError` if one of them is an input or, without ``force``, may be a user's own, and if the
     folder cannot be written to or another run is using it.
     """
-    opens, inputs = cache(partial(_opens, folder)), list(inputs)
     with sole_writer(folder, _WAIT_AT_START_S):
-        others = (own for document, (_, own) in _RUNS.items() if own != names and opens(document))
-        replaced = dict.fromkeys([*names, *(name for own in others for name in own)])
-        for name in replaced:
-            check_replaceable(folder / name, inputs, force, partial(_is_ours, folder / name, opens))
+        replaced = dict.fromkeys([*names, *(ours := _files_of_runs(folder))])
+        _check(folder, replaced, ours, list(inputs), force)
     return sorted(replaced, key=lambda name: name in _RUNS)
 
 
@@ -63,28 +61,29 @@ def write_run(
 def write_reports(folder: Path, files: Mapping[str, Content], force: bool) -> None:
     """Write pages and workbooks, all or none, and leave the rest of the folder as it is."""
     with sole_writer(folder):
-        check_files(folder, files, force)
+        _check(folder, files, _files_of_runs(folder), (), force)
         write_together(folder, files)
 
 
-def check_files(folder: Path, names: Iterable[str], force: bool) -> None:
-    """Raise `InputError` if, without ``force``, one of these files may be a user's own."""
-    opens = cache(partial(_opens, folder))
+def _files_of_runs(folder: Path) -> list[str]:
+    """Return the names that belong to the runs whose JSON is in a folder, and opens."""
+    names: list[str] = []
+    for document, (kind, own) in _RUNS.items():
+        with suppress(InputError):
+            if (folder / document).is_file() and load_document(folder / document, kind):
+                names += own
+    return names
+
+
+def _check(
+    folder: Path, names: Iterable[str], ours: Sequence[str], inputs: Sequence[Path], force: bool
+) -> None:
     for name in names:
-        check_replaceable(folder / name, (), force, partial(_is_ours, folder / name, opens))
+        check_replaceable(folder / name, inputs, force or name in ours, _is_our_report)
 
 
-def _opens(folder: Path, document: str) -> bool:
-    try:
-        return (folder / document).is_file() and bool(_RUNS[document][0](folder))
-    except InputError:
-        return False
-
-
-def _is_ours(path: Path, opens: Callable[[str], bool]) -> bool:
-    """Whether a file belongs to a stored run, or is a report that was written without one."""
-    if any(path.name in own and opens(document) for document, (_, own) in _RUNS.items()):
-        return True
+def _is_our_report(path: Path) -> bool:
+    """Whether a file is a report, or its script, that was written without a stored run."""
     if path.name == PLOTLY_FILE:
         return b"plotly.js" in path.read_bytes()[:100]
     if path.suffix == ".xlsx":

@@ -10,7 +10,7 @@ from shuntsize.reports.pages.fleet import with_fleet_note
 from shuntsize.reports.pages.result import no_fit_page, result_page
 from shuntsize.reports.summary.sheet import Sheet
 from shuntsize.reports.translation.translator import translator
-from shuntsize.reports.workbooks.result import result_workbook
+from shuntsize.reports.workbooks import result_workbook
 from shuntsize.sizing.result.result import NoFit, Result
 from shuntsize.sizing.result.stored import (
     NO_FIT_FILE,

@@ -106,24 +106,17 @@ def _periods(result: Trial, tr: Translator) -> Grid:
 def _chart(result: Trial, tr: Translator) -> theme.Chart:
     """Return each shift's hourly fuel against its mean power, with the earlier shifts' line."""
 
-    def shifts(period: TrialPeriod, name: str, colour: str, symbol: str) -> dict[str, object]:
-        return {
-            "type": "scatter",
-            "mode": "markers",
-            "name": name,
-            "x": period.mean_kw.tolist(),
-            "y": np.divide(period.fuel_kg, period.duration_h).tolist(),
-            "marker": {"color": colour, "symbol": symbol, "size": 8},
-        }
+    def shifts(period: TrialPeriod, name: str, colour: str, symbol: str) -> theme.Trace:
+        hourly_kg = np.divide(period.fuel_kg, period.duration_h)
+        look = {"color": colour, "symbol": symbol, "size": 8}
+        return theme.markers(name, look, x=period.mean_kw.tolist(), y=hourly_kg.tolist())
 
     every_kw = np.append(result.before.mean_kw, result.after.mean_kw)
     ends_kw = np.array([every_kw.min(), every_kw.max()])
 
-    def line(name: str, colour: str, dash: str, saving_percent: float) -> dict[str, object]:
+    def line(name: str, colour: str, dash: str, saving_percent: float) -> theme.Trace:
         hourly_kg = (result.kg_per_h + result.kg_per_kwh * ends_kw) * (1 - saving_percent / 100)
-        points = {"x": ends_kw.tolist(), "y": hourly_kg.tolist()}
-        look = {"color": colour, "dash": dash, "width": 2}
-        return {"type": "scatter", "mode": "lines", "name": name, "line": look, **points}
+        return theme.line(name, colour, dash, x=ends_kw.tolist(), y=hourly_kg.tolist())
 
     traces = [
         shifts(result.before, tr("Shifts before"), theme.GREY, "circle"),

@@ -6,11 +6,10 @@ import openpyxl
 import pytest
 
 from shuntsize import DutyCycle, InputError, simulate, write_report, write_result
-from shuntsize.reports import outputs
+from shuntsize.reports import outputs, workbooks
 from shuntsize.reports.charts.result import report_figures
 from shuntsize.reports.summary import names
 from shuntsize.reports.translation.translator import translator
-from shuntsize.reports.workbooks import workbook
 from shuntsize.sizing.decision.chance import UncertainInput
 from shuntsize.sizing.dispatch.shortfalls import Rule
 
@@ -73,7 +72,7 @@ def test_a_report_replaces_a_users_own_file_only_by_force(full_result, tmp_path,
 
 def test_a_report_without_a_stored_result_can_be_written_again(full_result, tmp_path, monkeypatch):
     with monkeypatch.context() as earlier_version:
-        earlier_version.setattr(workbook, "AUTHOR", "")
+        earlier_version.setattr(workbooks, "AUTHOR", "")
         write_report(full_result, tmp_path)
     write_report(full_result, tmp_path).unlink()
     write_report(full_result, tmp_path)

@@ -16,7 +16,7 @@ Chart = dict[str, Any]
 Trace = dict[str, Any]
 """A trace, or any other part of a chart."""
 
-INK, MUTED, GRID, PALE, LIGHT_GREY = "#1b2733", "#566472", "#e6eaee", "#eef1f4", "#c9d1d9"
+INK, MUTED, GRID, LIGHT_GREY = "#1b2733", "#566472", "#e6eaee", "#c9d1d9"
 BLUE, LIGHT_BLUE, GREY, ORANGE, GREEN = "#1d5c96", "#9dbfdf", "#98a4b0", "#c2601a", "#17735a"
 """Blue is the hybrid, grey the old locomotive, and orange a cost, a loss or a limit."""
 PURPLE, OCHRE = "#7a5195", "#a07d00"
@@ -151,9 +151,9 @@ def line(name: str, colour: str, dash: str = "solid", **settings: Any) -> Trace:
     return {"type": "scatter", "mode": "lines", "name": label(name), "line": look, **settings}
 
 
-def steps(name: str, colour: str, width: float = 1.2, **settings: Any) -> Trace:
+def steps(name: str, colour: str, **settings: Any) -> Trace:
     """Return a line whose value holds until its next point."""
-    return line(name, colour, **settings, line={"color": colour, "width": width, "shape": "hv"})
+    return line(name, colour, **settings, line={"color": colour, "width": 1.2, "shape": "hv"})
 
 
 def markers(name: str, look: Trace, **settings: Any) -> Trace:

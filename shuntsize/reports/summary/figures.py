@@ -4,12 +4,11 @@
 terminal, the page, the workbook and the fleet only lay them out.
 """
 
-import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from functools import reduce
-from importlib import resources
 from typing import Any, Literal, NamedTuple
 
+from shuntsize.records import packaged_toml
 from shuntsize.reports.translation.translator import UNKNOWN, Translator
 
 Rounding = int | Literal["rough", "exact", "chance"]
@@ -154,7 +153,7 @@ def _figure(path: str, row: dict[str, Any]) -> Figure:
     return Figure(path, rounding=row.pop("decimals", rounding), **row)
 
 
-_TABLES = tomllib.loads(resources.files(__package__).joinpath("figures.toml").read_text("utf-8"))
+_TABLES = packaged_toml(__package__, "figures.toml")
 FIGURES_OF: Mapping[str, tuple[Figure, ...]] = {
     subject: tuple(_figure(*row) for row in rows.items()) for subject, rows in _TABLES.items()
 }

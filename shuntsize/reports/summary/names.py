@@ -1,9 +1,8 @@
 """Plain names for plants, and for the keys that a result holds. Any other key is shown as it is."""
 
-import tomllib
 from collections.abc import Mapping
-from importlib import resources
 
+from shuntsize.records import packaged_toml
 from shuntsize.reports.summary.figures import Figure
 from shuntsize.reports.translation.translator import Translator
 from shuntsize.sizing.decision.chance import Span
@@ -13,9 +12,8 @@ from shuntsize.sizing.problem.plant import PlantName
 from shuntsize.sizing.result.inputs import Input, RealPrice
 from shuntsize.sizing.words import KIND_NAMES
 
-NAMES: Mapping[str, Mapping[str, str]] = tomllib.loads(
-    resources.files(__package__).joinpath("names.toml").read_text("utf-8")
-) | {"kinds": KIND_NAMES, "limits": LIMIT_NAMES}
+NAMES: dict[str, Mapping[str, str]] = packaged_toml(__package__, "names.toml")
+NAMES |= {"kinds": KIND_NAMES, "limits": LIMIT_NAMES}
 _SWITCHES = (".wear_adds", ".in_gaps", ".preheater", ".heated_pack")
 """True or false, which a result stores as 1 or 0."""
 _AS_GIVEN = Figure("value", "", rounding="exact")

@@ -1,6 +1,6 @@
 """The look that all terminal output shares."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import count
 from textwrap import wrap
 
@@ -9,8 +9,6 @@ from rich.console import Console, JustifyMethod
 from rich.table import Table
 
 from shuntsize.reports.summary.figures import Grid, Section, Tile
-
-Facts = Iterator[tuple[str, str]]
 
 _WIDTH_WHEN_PIPED = 100
 _ASCII_SIGNS = str.maketrans("−–×’₂³\N{NBSP}", "--x'23 ")
