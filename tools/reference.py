@@ -18,7 +18,7 @@ from pydantic.json_schema import GenerateJsonSchema, JsonSchemaMode, models_json
 
 import shuntsize
 from shuntsize.cli import app
-from shuntsize.commands.inputs import READ_FLAGS
+from shuntsize.commands.common import READ_FLAGS
 from shuntsize.records import Document, Record, Sourced
 
 # Reading docstrings slows every import, so only this script asks for it, before any record is made.

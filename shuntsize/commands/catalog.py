@@ -5,7 +5,7 @@ from typing import Annotated, Literal, get_args
 
 import typer
 
-from shuntsize.commands.common import AsJson, StudyPath, show
+from shuntsize.commands.common import AsJson, StudyPath, show, study_with_flags
 
 Part = Literal["engines", "storage", "locomotives", "kne"]
 
@@ -18,9 +18,8 @@ def catalog(
     """List the engines, storage types and locomotives."""
     from shuntsize.reports.terminal.catalog import print_catalog
     from shuntsize.study.catalog import catalog
-    from shuntsize.study.loading import load_study
 
-    entries = catalog(load_study(*filter(None, [study])))
+    entries = catalog(study_with_flags(study, {}))
     if part is not None:
         entries = entries.model_copy(update=dict.fromkeys(set(get_args(Part)) - {part}, ()))
     show(entries, print_catalog, as_json)

@@ -7,8 +7,17 @@ from typing import Annotated
 
 import typer
 
-from shuntsize.commands.common import AsJson, DutyPaths, Force, StudyPath, print_warnings, show
-from shuntsize.commands.inputs import load_inputs, study_with_flags, with_read_options
+from shuntsize.commands.common import (
+    AsJson,
+    DutyPaths,
+    Force,
+    StudyPath,
+    load_inputs,
+    print_warnings,
+    show,
+    study_with_flags,
+    with_read_options,
+)
 from shuntsize.errors import refusal
 from shuntsize.files import check_replaceable
 
@@ -73,7 +82,7 @@ def synth(
     flags = {"shape": shape, "step_s": step_s, "seed": seed}
     overrides = {f"synthesis.{key}": value for key, value in flags.items() if value is not None}
     if report is None:
-        study = study_with_flags(study_path, {}, overrides)
+        study = study_with_flags(study_path, overrides)
         shifts = _SHIFTS_IN_A_WEEK if shifts is None else shifts
         trace = synthetic_duty(study.locomotive, study.synthesis, shifts, work_kwh)
         source = f"--shifts {shifts}" + ("" if work_kwh is None else f" --work-kwh {work_kwh}")
@@ -84,7 +93,7 @@ def synth(
                 "{path}: gives the shifts. Leave out --shifts and --work-kwh.",
                 path=report,
             )
-        duty, study = load_inputs([report], study_path, {}, overrides)
+        duty, study = load_inputs([report], study_path, overrides)
         if not isinstance(duty, ShiftReport):
             raise refusal(
                 "synth_from_trace",

@@ -8,8 +8,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from shuntsize.commands.common import AsJson, Lang, StudyPath, show
-from shuntsize.commands.inputs import load_inputs, with_read_options
+from shuntsize.commands.common import (
+    AsJson,
+    Lang,
+    StudyPath,
+    load_inputs,
+    show,
+    study_with_flags,
+    with_read_options,
+)
 from shuntsize.errors import InputError, refusal
 from shuntsize.messages import joined
 
@@ -52,7 +59,7 @@ def fuel(
 ) -> None:
     """Give the old locomotive's fuel by the published models."""
     if twin:
-        _twin_unit(paths or [], study_path, reading | {"model": model}, lang, as_json)
+        _twin_unit(paths or [], study_path, reading, model, lang, as_json)
         return
     if not paths:
         raise refusal(
@@ -69,7 +76,8 @@ def fuel(
 def _twin_unit(
     paths: list[Path],
     study_path: Path | None,
-    flags: dict[str, object],
+    reading: dict[str, object],
+    model: str | None,
     lang: str,
     as_json: bool,
 ) -> None:
@@ -79,8 +87,8 @@ def _twin_unit(
         read_twin_unit_chains,
         twin_unit_fuel,
     )
-    from shuntsize.study.loading import load_study
 
+    flags = {key.removeprefix("input."): value for key, value in reading.items()} | {"model": model}
     given = {key: str(value) for key, value in flags.items() if value is not None}
     if others := [key.replace("_", "-") for key in given if key not in _READ_FLAGS]:
         raise refusal(
@@ -88,7 +96,7 @@ def _twin_unit(
             "--{flag} does not apply to --twin-unit. Leave it out.",
             flag=others[0],
         )
-    study = load_study(*filter(None, [study_path]))
+    study = study_with_flags(study_path, reading)  # This checks the flags' values too.
     chains = [chain for path in paths for chain in read_twin_unit_chains(path, **given)]
     _show(twin_unit_fuel(chains or published_chains(), study.locomotive), lang, as_json)
 

@@ -1,7 +1,7 @@
 """`size`, `simulate`, `report` and `frontier`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -13,14 +13,15 @@ from shuntsize.commands.common import (
     Lang,
     NoDispatch,
     StudyPath,
+    load_inputs,
     show,
+    with_read_options,
 )
-from shuntsize.commands.inputs import load_inputs, with_read_options
 from shuntsize.errors import InfeasibleError
 from shuntsize.messages import joined, message
 
 if TYPE_CHECKING:
-    from shuntsize.sizing.result.result import NoFit, Result
+    from shuntsize.sizing.result.result import Result
 
 OutFolder = Annotated[
     Path | None,
@@ -46,8 +47,7 @@ def size(
     force: Force = False,
 ) -> None:
     """Find the plant to buy, and say whether it pays."""
-    delivery = _Delivery(out, lang, as_json, not no_dispatch, force)
-    delivery.check_folder(paths, study)
+    _check_out(out, paths, study, force)
     duty, assumptions = load_inputs(paths, study, reading)
     from shuntsize.sizing import pipeline
     from shuntsize.sizing.optimisation.infeasible import NothingFitsError
@@ -56,12 +56,14 @@ def size(
     try:
         result = pipeline.size(duty, assumptions, full=full, compact=True)
     except NothingFitsError as error:
-        delivery.write(no_fit_result(error))
         if out is None:
             raise
+        from shuntsize.reports.outputs import write_result
+
+        write_result(no_fit_result(error), out, lang=lang, force=force)
         page = message("no_fit_report", "Report: {path}", path=out / "report.html")
         raise InfeasibleError(joined([str(error), page], "\n")) from error
-    delivery.deliver(result)
+    _deliver(result, out, lang, as_json, not no_dispatch, force)
 
 
 @with_read_options
@@ -104,8 +106,7 @@ def simulate(
     force: Force = False,
 ) -> None:
     """Replay a design of your own, or a stored one on other work."""
-    delivery = _Delivery(out, lang, as_json, not no_dispatch, force)
-    delivery.check_folder([*paths, *([design / "result.json"] if design else [])], study)
+    _check_out(out, [*paths, *([design / "result.json"] if design else [])], study, force)
     duty, assumptions = load_inputs(paths, study, reading)
     from shuntsize.sizing import pipeline
     from shuntsize.sizing.result.stored import load_result_alone
@@ -124,7 +125,7 @@ def simulate(
         full=full,
         compact=True,
     )
-    delivery.deliver(result)
+    _deliver(result, out, lang, as_json, not no_dispatch, force)
     if result.design.shortfalls:
         opening = message("design_cannot_do_job", "The design cannot do the job.")
         raise InfeasibleError(joined([opening, *result.design.shortfalls], "\n  "))
@@ -178,35 +179,26 @@ def frontier(
     show(curve, print_frontier, as_json)
 
 
-class _Delivery(NamedTuple):
-    """Where a result goes, and in what form."""
+def _check_out(out: Path | None, inputs: list[Path], study: Path | None, force: bool) -> None:
+    """Refuse an unsafe ``--out`` before any time is spent."""
+    if out is not None:
+        from shuntsize.reports.out_folder import check_out_folder
+        from shuntsize.sizing.result.stored import RESULT_FILES
+        from shuntsize.study.loading import study_files
 
-    out: Path | None
-    lang: str
-    as_json: bool
-    dispatch: bool
-    force: bool
+        check_out_folder(out, RESULT_FILES, [*inputs, *study_files([study])], force)
 
-    def check_folder(self, inputs: list[Path], study: Path | None) -> None:
-        """Refuse an unsafe ``--out`` before any time is spent."""
-        if self.out is not None:
-            from shuntsize.reports.out_folder import check_out_folder
-            from shuntsize.sizing.result.stored import RESULT_FILES
-            from shuntsize.study.loading import study_files
 
-            check_out_folder(self.out, RESULT_FILES, [*inputs, *study_files([study])], self.force)
-
-    def write(self, result: "Result | NoFit") -> None:
-        if self.out is not None:
-            from shuntsize.reports.outputs import write_result
-
-            write_result(result, self.out, lang=self.lang, dispatch=self.dispatch, force=self.force)
-
-    def deliver(self, result: "Result") -> None:
-        self.write(result)
-        show(result, self._print, self.as_json, self.lang)
-
-    def _print(self, result: "Result") -> None:
+def _deliver(
+    result: "Result", out: Path | None, lang: str, as_json: bool, dispatch: bool, force: bool
+) -> None:
+    def print_sheet(result: "Result") -> None:
         from shuntsize.reports.terminal.result import print_result
 
-        print_result(result, self.out, self.lang)
+        print_result(result, out, lang)
+
+    if out is not None:
+        from shuntsize.reports.outputs import write_result
+
+        write_result(result, out, lang=lang, dispatch=dispatch, force=force)
+    show(result, print_sheet, as_json, lang)

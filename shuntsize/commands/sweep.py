@@ -14,8 +14,8 @@ from shuntsize.commands.common import (
     StudyPath,
     print_warnings,
     show,
+    with_read_options,
 )
-from shuntsize.commands.inputs import with_read_options
 from shuntsize.messages import message
 
 _SOME_FAILED, _INTERRUPTED = 1, 130
@@ -84,7 +84,7 @@ def sweep(
                 folder,
                 out,
                 study=study,
-                overrides={f"input.{key}": value for key, value in reading.items()},
+                overrides=reading,
                 vary=varied,
                 join=join,
                 full=full,

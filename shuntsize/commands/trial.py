@@ -5,8 +5,15 @@ from typing import Annotated
 
 import typer
 
-from shuntsize.commands.common import AsJson, Force, Lang, StudyPath, show
-from shuntsize.commands.inputs import load_inputs, with_read_options
+from shuntsize.commands.common import (
+    AsJson,
+    Force,
+    Lang,
+    StudyPath,
+    load_inputs,
+    show,
+    with_read_options,
+)
 
 
 @with_read_options

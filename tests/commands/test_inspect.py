@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from shuntsize.commands.inputs import READ_FLAGS
+from shuntsize.commands.common import READ_FLAGS
 from shuntsize.duty_cycles.read_options import ReadOptions
 
 TEXT = "Час;Потужність, кВт\n8:00;1500\n8:02;\n8:04;-0,4\n8:06;9\n8:08;9\n9:00;9\nРазом;1527\n"

@@ -91,6 +91,11 @@ def test_a_flag_for_duties_is_refused(cli):
     assert "--model does not apply" in cli("fuel", "--twin-unit", "--model", "notch").err
 
 
+def test_an_unknown_decimal_mark_is_refused(solve):
+    run = solve("state,duration_s\n1,1.500\n2,60\n1,60\n", "--decimal", "point")
+    assert run.status == 2 and "input.decimal: 'point' is not allowed" in run.err
+
+
 def test_fuel_without_a_duty_says_what_to_give(cli):
     run = cli("fuel")
     assert run.status == 2 and "Name a trace" in run.err
