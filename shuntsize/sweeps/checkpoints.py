@@ -4,6 +4,7 @@ import dataclasses
 import hashlib
 import json
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -76,22 +77,14 @@ def are_intact(folder: Path, digests: Mapping[str, str]) -> bool:
 
 def store_checkpoint(path: Path, inputs: str, record: Document) -> None:
     """Save a finished step, with a checksum of its content and of the digest of its inputs."""
-    content = record.model_dump_json()
-    write_file(path, f"{_checksum(inputs, content.encode())}\n{content}".encode())
+    content = record.model_dump_json().encode()
+    write_file(path, [digest(inputs, content).encode(), b"\n", content])
 
 
 def load_checkpoint(path: Path, inputs: str, kind: type[RecordT]) -> RecordT | None:
     """Return a finished step; None if it is missing, damaged or from other inputs."""
-    try:
+    with suppress(OSError):
         checksum, _, content = path.read_bytes().partition(b"\n")
-    except OSError:
-        return None
-    return (
-        kind.model_validate_json(content)
-        if checksum == _checksum(inputs, content).encode()
-        else None
-    )
-
-
-def _checksum(inputs: str, content: bytes) -> str:
-    return hashlib.sha256(inputs.encode() + content).hexdigest()
+        if checksum == digest(inputs, content).encode():
+            return kind.model_validate_json(content)
+    return None
