@@ -34,6 +34,6 @@ from shuntsize.study.economics import Economics
 from shuntsize.study.loading import load_study, study_from, write_study_template
 from shuntsize.study.study import Study
 from shuntsize.sweeps.fleet import Fleet, load_fleet
-from shuntsize.trials.saving import Trial, trial
+from shuntsize.trials import Trial, trial
 from shuntsize.verification.published import verify_published
 from shuntsize.verification.ranking import estimate_fuel, rank_models

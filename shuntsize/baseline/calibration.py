@@ -287,7 +287,6 @@ def recorded_notch_kw(trace: DutyCycle, locomotive: Locomotive) -> tuple[float |
         if duration_s.sum() < LEAST_TIME_AT_NOTCH_S:
             medians_kw.append(None)
             continue
-        order = power_kw.argsort()
-        middle = np.searchsorted(duration_s[order].cumsum(), duration_s.sum() / 2)
-        medians_kw.append(float(power_kw[order[middle]]))
+        median_kw = np.quantile(power_kw, 0.5, weights=duration_s, method="inverted_cdf")
+        medians_kw.append(float(median_kw))
     return (*medians_kw[:-1], max(medians_kw[-1] or 0.0, locomotive.peak_kw))

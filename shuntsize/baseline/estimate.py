@@ -32,8 +32,7 @@ from shuntsize.errors import InputError
 from shuntsize.fuel_models.curve import LEAST_KG_PER_EXTRA_KWH, FuelCurve
 from shuntsize.messages import message
 from shuntsize.records import Record, Text
-from shuntsize.study.baseline_options import MOST_GAUGE_ERROR_PERCENT
-from shuntsize.study.study import Study
+from shuntsize.study.study import MOST_GAUGE_ERROR_PERCENT, Study
 
 UNCALIBRATED_RANGE = (0.7, 1.4)
 """Measured fuel over the notch model's on the two ChME3s with published shifts, rounded outward:

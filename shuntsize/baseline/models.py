@@ -21,10 +21,6 @@ _ROUNDING = 1.001
 """A value that is the top of a range, rounded up in a file, is still within it."""
 
 
-class NotApplicableError(InputError):
-    """A model lacks an input, or the duty is outside its range."""
-
-
 @dataclass(eq=False)
 class Inputs:
     """What a model reads of a duty and a locomotive. It refuses what is lacking or out of range."""
@@ -36,19 +32,15 @@ class Inputs:
 
     def column(self, name: str) -> FloatArray:
         if (values := getattr(self.trace, name)) is None:
-            raise NotApplicableError(
-                message(
-                    "model_needs_column", "It needs a trace with the column {column}.", column=name
-                )
+            raise refusal(
+                "model_needs_column", "It needs a trace with the column {column}.", column=name
             )
         return np.asarray(values)
 
     def key(self, key: str) -> Any:
         if (value := getattr(self.locomotive, key)) is None:
-            raise NotApplicableError(
-                message(
-                    "model_needs_key", "It needs {key} under [locomotive] in the study.", key=key
-                )
+            raise refusal(
+                "model_needs_key", "It needs {key} under [locomotive] in the study.", key=key
             )
         return value
 
@@ -232,15 +224,13 @@ def burned_kg(model: str, trace: DutyCycle, locomotive: Locomotive) -> FloatArra
 def _within(quantity: str, values: FloatArray, low: float, high: float) -> None:
     # Written so that NaN is outside too.
     if values.size and not (values.min() >= low and values.max() <= high * _ROUNDING):
-        raise NotApplicableError(
-            message(
-                "outside_model_range",
-                "It holds for {quantity} from {low:g} to {high:g}, but the duty reaches {value:g}.",
-                quantity=quantity,
-                low=low,
-                high=high,
-                value=values.min() if values.min() < low else values.max(),
-            )
+        raise refusal(
+            "outside_model_range",
+            "It holds for {quantity} from {low:g} to {high:g}, but the duty reaches {value:g}.",
+            quantity=quantity,
+            low=low,
+            high=high,
+            value=values.min() if values.min() < low else values.max(),
         )
 
 
@@ -276,7 +266,7 @@ def fuel_by_model(
         inputs = Inputs(trace, locomotive)
         try:
             fuel_kg = float(model.burn(inputs).sum())
-        except NotApplicableError as error:
+        except InputError as error:
             skipped.append(SkippedModel(model=model.id, label=model.label, reason=str(error)))
             continue
         if trace.synthetic and (model.needs_shape or trace.shift_report is None):

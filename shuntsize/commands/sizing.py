@@ -143,7 +143,7 @@ def report(
     from shuntsize.reports.trial_report import write_trial
     from shuntsize.sizing.result.stored import REPORT_FILE
     from shuntsize.sweeps.fleet import FLEET_FILE, load_fleet
-    from shuntsize.trials.saving import TRIAL_FILE, load_trial
+    from shuntsize.trials import TRIAL_FILE, load_trial
 
     if (folder / FLEET_FILE).exists():
         write_fleet_report(load_fleet(folder), folder, lang=lang, force=force)

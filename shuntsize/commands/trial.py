@@ -45,16 +45,16 @@ def trial(
     from shuntsize.reports.trial_report import print_trial, write_trial
     from shuntsize.sizing.result.stored import RESULT_FILE, load_result_alone
     from shuntsize.study.loading import study_files
-    from shuntsize.trials import saving
+    from shuntsize.trials import TRIAL_FILES, trial
 
     if out:
         promise = [expect / RESULT_FILE] if expect else []
         inputs = [*before, *after, *promise, *study_files([study_path])]
-        check_out_folder(out, saving.TRIAL_FILES, inputs, force)
+        check_out_folder(out, TRIAL_FILES, inputs, force)
     promised = load_result_alone(expect) if expect else None
     earlier, study = load_inputs(before, study_path, reading)
     later = read_duty(after, study.input, locomotive=study.locomotive, is_hybrid=True)
-    result = saving.trial(earlier, later, study, expect=promised)
+    result = trial(earlier, later, study, expect=promised)
     if out:
         write_trial(result, out, lang=lang, force=force)
     show(result, lambda result: print_trial(result, lang, out), as_json, lang)

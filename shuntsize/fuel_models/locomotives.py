@@ -175,7 +175,7 @@ class Locomotive(Sourced):
         return defaults | {"assumed": assumed, "source": source.strip()} | given
 
     @model_validator(mode="after")
-    def _check_notches(self) -> Self:
+    def _check(self) -> Self:
         check_rising("notch_kw", self.notch_kw)
         check_specific_fuel("notch_fuel_g_per_kwh", self.notch_fuel_g_per_kwh)
         table = self.traction_fuel
@@ -205,12 +205,7 @@ class Locomotive(Sourced):
                 idle=self.idle_fuel_kg_per_h,
                 top=top_kg_per_h,
             )
-        return self
-
-    @model_validator(mode="after")
-    def _check_link(self) -> Self:
-        if self.dc_link_v is not None:
-            check_rising("dc_link_v", self.dc_link_v)
+        check_rising("dc_link_v", self.dc_link_v or ())
         return self
 
     def or_model(self, model: str | None) -> "Locomotive":

@@ -15,13 +15,7 @@ from shuntsize.fuel_models.locomotives import (
     SpecificFuelCurve,
     TractionFuelTable,
 )
-from shuntsize.units import (
-    MJ_PER_KWH,
-    STANDARD_GRAVITY_M_PER_S2,
-    BoolArray,
-    FloatArray,
-    IntArray,
-)
+from shuntsize.units import MJ_PER_KWH, STANDARD_GRAVITY_M_PER_S2, BoolArray, FloatArray
 
 TRANSMISSION_EFFICIENCY = 0.8
 """η of method 1: wheel power over what the engine gives for traction."""
@@ -63,13 +57,12 @@ def traction_rules_kg_per_h(
     notch: FloatArray, speed_km_per_h: FloatArray, table: TractionFuelTable, idle_kg_per_h: float
 ) -> FloatArray:
     """Return G(notch, speed), linear in both."""
-    speeds = np.array(table.speed_km_per_h)
-    grid = np.vstack([np.full(speeds.size, idle_kg_per_h), table.fuel_kg_per_h])
-    row, up = _cell(notch, len(grid))
-    column, right = _cell(np.interp(speed_km_per_h, speeds, np.arange(speeds.size)), speeds.size)
-    lower = grid[row, column] * (1 - right) + grid[row, column + 1] * right
-    upper = grid[row + 1, column] * (1 - right) + grid[row + 1, column + 1] * right
-    return np.asarray(lower * (1 - up) + upper * up)
+    fuel_kg_per_h = np.zeros(notch.size)
+    rows = ([idle_kg_per_h] * len(table.speed_km_per_h), *table.fuel_kg_per_h)
+    for number, row in enumerate(rows):
+        share = (1 - np.abs(notch.clip(max=len(rows) - 1) - number)).clip(min=0)
+        fuel_kg_per_h += share * np.interp(speed_km_per_h, table.speed_km_per_h, row)
+    return fuel_kg_per_h
 
 
 def shaft_power_kw(wheel_kw: FloatArray) -> FloatArray:
@@ -100,8 +93,3 @@ def method_4_kg(wheel_kwh: FloatArray, kg_per_tf_km: FloatArray | None = None) -
 def kg_per_tf_km_at(speed_km_per_h: FloatArray, coefficients: Sequence[float]) -> FloatArray:
     """Return k of method 4 at each speed."""
     return np.asarray(np.polyval(coefficients, speed_km_per_h), dtype=float)
-
-
-def _cell(position: FloatArray, size: int) -> tuple[IntArray, FloatArray]:
-    index = np.minimum(position.astype(np.int64), size - 2)
-    return index, position - index

@@ -379,8 +379,8 @@ class _Columns:
 
     def cells(self, name: str) -> list[str]:
         if self.names.count(name) > 1:
-            raise self.table.error(
-                message("twin_column_twice", "has two columns named {name}. Keep one.", name=name)
+            raise self.table.refusal(
+                "twin_column_twice", "has two columns named {name}. Keep one.", name=name
             )
         index = self.names.index(name)
         return [row.cells[index] if index < len(row.cells) else "" for row in self.rows]
@@ -409,15 +409,13 @@ class _Columns:
         if not is_good.all():
             first = int(np.argmin(is_good))
             cell = quoted(self.cells(name)[first])
-            raise self.table.error(
-                message(
-                    "twin_bad_cell",
-                    "{name} is {cell}. Give {wanted}.",
-                    name=name,
-                    cell=cell,
-                    wanted=wanted,
-                ),
-                self.rows[first].number,
+            raise self.table.refusal(
+                "twin_bad_cell",
+                "{name} is {cell}. Give {wanted}.",
+                row=self.rows[first].number,
+                name=name,
+                cell=cell,
+                wanted=wanted,
             )
 
 
@@ -505,29 +503,23 @@ def _chains_in(table: Table, decimal: str | None) -> list[TwinUnitChain]:
                     chains[0] = replace(chains[0], warnings=(warning, *chains[0].warnings))
                 return chains
     kinds = " | ".join(", ".join(needed) for needed in _KINDS)
-    raise table.error(
-        message(
-            "twin_unknown_table",
-            "is no table of twin-unit states. Give it the columns {columns}.",
-            columns=kinds,
-        )
+    raise table.refusal(
+        "twin_unknown_table",
+        "is no table of twin-unit states. Give it the columns {columns}.",
+        columns=kinds,
     )
 
 
 def _rows_below(table: Table, header: Row) -> list[Row]:
     rows = [row for row in table.rows() if row.number > header.number]
     if not rows:
-        raise table.error(
-            message("twin_no_rows", "has no rows below its header. Export the data again.")
-        )
+        raise table.refusal("twin_no_rows", "has no rows below its header. Export the data again.")
     for row in rows:
         if any(row.cells[len(header.cells) :]):
-            raise table.error(
-                message(
-                    "twin_row_too_wide",
-                    "has more cells than the header. Name every column, and write decimals with a "
-                    "point if commas separate the columns.",
-                ),
-                row.number,
+            raise table.refusal(
+                "twin_row_too_wide",
+                "has more cells than the header. Name every column, and write decimals with a "
+                "point if commas separate the columns.",
+                row=row.number,
             )
     return rows

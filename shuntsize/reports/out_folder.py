@@ -18,7 +18,7 @@ from shuntsize.sizing.result.stored import (
     load_document,
 )
 from shuntsize.sweeps.fleet import FLEET_FILE, FLEET_FILES, Fleet
-from shuntsize.trials.saving import TRIAL_FILE, TRIAL_FILES, Trial
+from shuntsize.trials import TRIAL_FILE, TRIAL_FILES, Trial
 
 _WAIT_AT_START_S = 5
 

@@ -11,8 +11,7 @@ from shuntsize.reports.summary.figures import FIGURES_OF, Grid, by_subject
 from shuntsize.reports.terminal.console import console, facts, grid_table, plain
 from shuntsize.reports.translation.translator import Translator, marked, translator
 from shuntsize.sizing.result.stored import REPORT_FILE, json_bytes
-from shuntsize.trials.interval import WANTED_POINTS
-from shuntsize.trials.saving import TRIAL_FILE, TRIAL_FILES, Trial, TrialPeriod
+from shuntsize.trials import TRIAL_FILE, TRIAL_FILES, WANTED_POINTS, Trial, TrialPeriod
 
 _VERDICTS = {
     "confirmed": marked("The promised saving of {promised} is confirmed."),

@@ -14,7 +14,7 @@ from shuntsize.errors import InputError, refusal
 from shuntsize.files import write_file
 from shuntsize.messages import joined, message
 from shuntsize.records import did_you_mean, read_toml, validated
-from shuntsize.study.catalog_files import read_catalog
+from shuntsize.study.catalog import read_catalog
 from shuntsize.study.study import Catalogs, Study
 
 Tables = dict[str, Any]

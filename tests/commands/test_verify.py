@@ -2,7 +2,7 @@ import pytest
 
 from shuntsize.fuel_models import locomotives, methods
 from shuntsize.records import packaged_toml
-from shuntsize.verification import ranking, recomputed
+from shuntsize.verification import published, ranking
 from shuntsize.verification.published import PublishedFigure
 
 
@@ -23,7 +23,7 @@ def test_every_published_figure_is_reproduced_or_an_explained_erratum(cli):
 
 def test_every_recomputed_figure_is_held_against_a_published_one():
     tables = packaged_toml("shuntsize.verification", "checks.toml")
-    computed = {topic: sorted(key for key, _ in run()) for topic, run in recomputed.TOPICS.items()}
+    computed = {topic: sorted(key for key, _ in run()) for topic, run in published.TOPICS.items()}
     assert computed == {topic: sorted(rows) for topic, rows in tables.items()}
 
 
@@ -81,9 +81,9 @@ def test_changing_a_locomotives_figure_fails(cli, monkeypatch, model, key, index
 def test_an_erratum_fails_when_its_corrected_value_moves(cli, monkeypatch):
     monkeypatch.setattr(methods, "FUEL_KG_PER_GENERATOR_KWH", 0.281)
     monkeypatch.setattr(ranking, "CRITICAL_Z", 2.58)
-    state_matrix_kwh = recomputed.state_matrix_kwh
+    state_matrix_kwh = published.state_matrix_kwh
     monkeypatch.setattr(
-        recomputed, "state_matrix_kwh", lambda *given: 0.9 * state_matrix_kwh(*given)
+        published, "state_matrix_kwh", lambda *given: 0.9 * state_matrix_kwh(*given)
     )
     assert set(failed(cli("verify", "--json"))) >= {
         "24 shifts: fuel by method 3, kg",

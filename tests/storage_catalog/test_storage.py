@@ -2,7 +2,7 @@ import pytest
 from pytest import approx
 
 from shuntsize import InputError, catalog, study_from
-from shuntsize.study.catalog_files import read_catalog
+from shuntsize.study.catalog import read_catalog
 from tests.sizing.builders import storage
 
 STORAGE = {entry.id: entry for entry in catalog().storage}
