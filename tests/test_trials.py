@@ -7,7 +7,7 @@ import pytest
 
 from shuntsize import DutyCycle, InputError, ShiftReport, load_result, read_duty, study_from, trial
 
-RELEASED = Path(__file__).parents[1] / "released"
+RELEASED = Path(__file__).parent / "released"
 WORK_KWH = np.linspace(400, 1000, 12)
 
 
