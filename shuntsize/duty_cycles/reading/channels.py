@@ -71,7 +71,7 @@ def read_channels(body: Body, options: ReadOptions, locomotive: Locomotive) -> S
         columns["fuel"] = read_fuel(body, fuel, options)
     else:
         warn_of_unused_fuel(body, options)
-    if flags := [filled_down(_valid_numbers(body, c)) for c in layout.all("running")]:
+    if flags := [_running(body, c, columns["power"]) for c in layout.all("running")]:
         columns["running"] = reduce(np.fmin, flags)
     body.release(*layout.all("fuel", "running"))
     for column in layout.all(*OPTIONAL_ROLES):
@@ -326,6 +326,20 @@ def warn_of_unused_fuel(body: Body, options: ReadOptions) -> None:
             "{file}: no fuel was read. If {column} holds it, name that with --fuel-column.",
             column=quoted(others[0]),
         )
+
+
+def _running(body: Body, column: Column, power: FloatArray) -> FloatArray:
+    """Return a column of the engine's state, with 0 for a stop.
+
+    Under "Engine stopped" a 1 is a stop, unless most of the work is done at 1.
+    """
+    flag = filled_down(_valid_numbers(body, column))
+    if not has_word("stopped", column.name) or "/" in column.name:
+        return flag
+    if not body.layout.one("work") and np.nansum(power * np.sign(flag - 0.5)) > 0:
+        return flag
+    body.log.notes.append(f"In {body.layout.table.name}, {column.label} marks the stops.")
+    return np.where(np.isnan(flag), np.nan, flag == 0)
 
 
 def _optional(body: Body, column: Column, rated_kw: float) -> FloatArray | None:

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property, partial, reduce
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from shuntsize.duty_cycles.duty import DutyCycle
+from shuntsize.duty_cycles.duty import RECORDER_STEP_S, DutyCycle, median_step
 from shuntsize.duty_cycles.reading.channels import (
     ELECTRICAL,
     HEAVY_WORK_KW,
@@ -32,7 +33,8 @@ from shuntsize.units import SECONDS_PER_HOUR, BoolArray, FloatArray
 
 # All assumed.
 SPIKE_KW, SPIKE_SAMPLES = 300.0, 3
-"""A leap of power this large is outvoted: for this many samples by each channel that denies it."""
+"""A leap of power this large is outvoted at any step: for this many samples by each channel that
+denies it, or for as long as it is too brief to be evidence."""
 LEAST_EVIDENCE_S, _LEAST_SAMPLES = 300.0, 3
 LONGEST_COAST_S = 2700.0
 """Down a long grade. Starting from rest time after time shows power or hauling much sooner."""
@@ -52,89 +54,131 @@ _FEWEST_LEAPS, _FEWEST_OFFSETS, _FEW_LARGE = 10, 30, 0.02
 _FOLLOWS_FROM = 0.6
 """The correlation with the power that makes a channel a witness of the load."""
 _BLOCK_S = 2 * SECONDS_PER_HOUR
+_ENOUGH_SAMPLES = 100_000
+
+Load = NDArray[np.int8]
+"""What channels other than the power show in each sample, on the scale below."""
+_BLANK, _IDLE, _STOPPED, _FULL = -2, -1, 0, 12
 
 
 def with_outvoted_power(samples: Samples) -> Samples:
     """Return the samples without the spikes and the offset that all other channels contradict."""
-    power_kw = samples["power"]
-    if not (witnesses := _witnesses_of_load(samples)):
-        return samples
-    is_spike = np.zeros(samples.size, bool)
-    for run in _spikes(power_kw, SPIKE_SAMPLES * len(witnesses)):
-        around = [at for at in (run.start - 1, run.stop) if 0 <= at < samples.size]
-        # A channel may lag by a sample, so it is held against the busier side only.
-        busier, near = around[power_kw[around].argmax()], slice(max(run.start - 1, 0), run.stop + 1)
-        rises = [w[near].max() - ABOVE_IDLE * w[busier] - noise for w, _, noise in witnesses]
-        if np.fmax.reduce(rises) <= 0:  # A channel that is blank here has no vote.
-            likest = np.abs(witnesses[0][0][around] - witnesses[0][0][run.start]).argmin()
-            is_spike[run], power_kw[run] = True, power_kw[around[likest]]
-    samples.where(is_spike, "mended: a spike of power").warn(
+    if witnesses := list(_witnesses_of_load(samples)):
+        load = reduce(np.maximum, witnesses)
+        _mend_spikes(samples, load, len(witnesses))
+        _mend_offset(samples, load)
+    return samples
+
+
+def _witnesses_of_load(samples: Samples) -> Iterator[Load]:
+    """Yield the load by each channel that is seen to follow the power."""
+    some = slice(None, None, 1 + samples.size // _ENOUGH_SAMPLES)
+    power_kw = np.minimum(samples["power"][some], SPIKE_KW)
+    for role in filter(samples.__contains__, ("notch", "rpm", "fuel", ELECTRICAL)):
+        values, shows_stops = samples[role], role in ("rpm", "fuel")
+        is_on = (values[some] > 0) | (power_kw > HEAVY_WORK_KW) | (not shows_stops)
+        is_on &= np.isfinite(values[some] + power_kw)
+        own, own_kw = values[some][is_on], power_kw[is_on]
+        do_move = own.size and np.ptp(own) and np.ptp(own_kw)
+        if do_move and np.corrcoef(own, own_kw)[0, 1] > _FOLLOWS_FROM:
+            idle, top = np.quantile(own, [0.1, 0.99]).tolist()
+            levels = np.linspace(ABOVE_IDLE * idle + 0.02 * (top - idle), ABOVE_IDLE * top, _FULL)
+            load = sum(
+                (values > level for level in levels.tolist()), np.zeros(values.size, np.int8)
+            )
+            load[(load == 0) & ((values > 0) | (not shows_stops))] = _IDLE
+            load[np.isnan(values)] = _BLANK
+            yield load
+
+
+def _mend_spikes(samples: Samples, load: Load, witnesses: int) -> None:
+    """Level each brief leap to a power far above that of the other samples at the same load."""
+    power_kw, duration_s = samples["power"], samples["duration"]
+    # The longer the step, the larger a true burst that can pass between two readings of a witness.
+    leap_kw = np.interp(median_step(duration_s), [0, RECORDER_STEP_S], [HEAVY_WORK_KW, SPIKE_KW])
+    some = slice(None, None, 1 + samples.size // _ENOUGH_SAMPLES)
+    alike = (power_kw[some][load[some] == level] for level in (_IDLE, *range(1, _FULL)))
+    most_kw = np.fmax.accumulate([*(_credible_kw(own_kw, leap_kw) for own_kw in alike), np.inf])
+    at = np.flatnonzero(is_over := power_kw > leap_kw)
+    near = load.take(at + np.c_[-1:2], mode="clip").max(axis=0)  # A channel may lag by a sample.
+    is_over[at] = (power_kw[at] > most_kw[near.clip(0)]) & (near != _BLANK)
+    runs, spikes = Runs.of(is_over), []
+    is_brief = runs.reduced(duration_s) < LEAST_EVIDENCE_S
+    is_brief |= runs.stops - runs.starts <= SPIKE_SAMPLES * witnesses
+    for run in runs.taken(is_brief).slices():
+        sides = [side for side in (run.start - 1, run.stop) if 0 <= side < samples.size]
+        if power_kw[run].min() > power_kw[sides].max() + leap_kw:
+            power_kw[run] = power_kw[
+                sides[np.abs(load[sides].clip(0) - max(load[run.start], 0)).argmin()]
+            ]
+            spikes.append(run)
+    samples.where(tuple(spikes), "mended: a spike of power").warn(
         "power_spike",
         "{file}: the power leaps in row {rows}, while the other channels show no more load. It "
         "was taken for a fault, and read as in the row beside it.",
     )
-    return _without_offset(samples, witnesses)
 
 
-def _without_offset(samples: Samples, witnesses: list[tuple[FloatArray, float, float]]) -> Samples:
+def _credible_kw(power_kw: FloatArray, leap_kw: float) -> float:
+    """Return the most that is believed of some samples at one load: more, the more they scatter."""
+    if not (power_kw := power_kw[np.isfinite(power_kw)]).size:
+        return np.nan
+    few = np.clip(_FEWEST_LEAPS / power_kw.size, _FEW_LARGE, 0.5)
+    usual_kw, high_kw = np.quantile(power_kw, [0.5, 1 - few])
+    return float(usual_kw + np.clip(2 * (high_kw - usual_kw), leap_kw, 2 * SPIKE_KW))
+
+
+def _mend_offset(samples: Samples, load: Load) -> None:
     """Read a small power as 0 where it is steady through nearly all of the idling."""
-    power_kw, duration_s = samples["power"], samples["duration"]
-    is_idle = ~np.any([w > ABOVE_IDLE * idle + noise for w, idle, noise in witnesses], axis=0)
-    # A larger offset is told from the first notch's work by the notch, or by no idling being left.
+    power_kw, duration_s, is_idle = samples["power"], samples["duration"], load <= _STOPPED
+    is_offset = is_idle & (power_kw > 0) & (power_kw <= 2 * SENSOR_OFFSET_KW)
     is_small = power_kw <= SENSOR_OFFSET_KW
-    idles_s = duration_s.sum(where=is_small & (witnesses[0][0] > 0))
-    notch = samples.columns.get("notch", idles_s > _FEW_LARGE * duration_s.sum())
-    is_small |= (notch == 0) & (power_kw <= 2 * SENSOR_OFFSET_KW)
-    is_offset = is_idle & (power_kw > 0) & is_small
+    # A larger offset is told from light work by the notch, or by being most of the idling.
+    idles_s = duration_s.sum(where=is_small & (load == _IDLE))
+    is_most = duration_s.sum(where=is_offset & ~is_small) > 4 * idles_s
+    is_offset &= is_small | (samples["notch"] == 0 if "notch" in samples else is_most)
     if duration_s.sum(where=is_offset) < LONG_S:
-        return samples
+        return
     zeros, blocks = Runs.of(power_kw == 0), _blocks(samples["time"])
     # A long spell at 0 may be a stop, in which a sensor need not show its offset.
     is_zero = zeros.taken(zeros.reduced(duration_s) < LEAST_EVIDENCE_S).mask(samples.size)
     is_usual = blocks.reduced(is_offset) >= 4 * blocks.reduced(is_zero & is_idle)
-    is_offset &= blocks.taken(is_usual).mask(samples.size)
+    is_offset &= (is_faulty := blocks.taken(is_usual).mask(samples.size))
     least_s = max(LONG_S, 0.1 * duration_s @ is_idle)
     if is_offset.sum() < _FEWEST_OFFSETS or duration_s @ is_offset < least_s:
-        return samples
+        return
     low_kw, offset_kw, high_kw = np.quantile(power_kw[is_offset], [0.25, 0.5, 0.75])
     # Means over a long step scatter as noise does, but many of them are large.
-    if high_kw < 2.5 * low_kw or np.mean(power_kw > SENSOR_OFFSET_KW, where=is_idle) < _FEW_LARGE:
-        samples.where(is_offset, "mended: the sensor's offset read as 0").warn(
-            "power_offset",
-            "{file}: the power reads about {power:.1f} kW in {share:.0%} of the rows, while the "
-            "other channels show idling. That was taken for the sensor's offset, and read as 0.",
-            power=offset_kw,
-        )
-        power_kw[is_offset] = 0.0
-    return samples
+    if high_kw >= 2.5 * low_kw and np.mean(~is_small, where=is_idle) >= _FEW_LARGE:
+        return
+    noise_kw = 3 * (high_kw - low_kw)
+    is_offset &= is_small | (power_kw <= offset_kw + noise_kw)
+    samples.where(is_offset, "mended: the sensor's offset read as 0").warn(
+        "power_offset",
+        "{file}: the power reads about {power:.1f} kW in {share:.0%} of the rows, while the "
+        "other channels show idling. That was taken for the sensor's offset, and read as 0.",
+        power=offset_kw,
+    )
+    is_work = is_faulty & ~is_offset & (power_kw > 0)
+    is_work &= _rises_from(power_kw[is_faulty & (is_work | is_offset)], offset_kw, noise_kw)
+    samples.where(is_work, "mended: the sensor's offset taken off").warn(
+        "power_offset_in_work",
+        "{file}: light work starts from the same offset, so that was also taken off the working "
+        "rows: {work:,.0f} kWh in all.",
+        work=offset_kw * (duration_s @ is_work) / SECONDS_PER_HOUR,
+    )
+    power_kw[is_offset], power_kw[is_work] = 0.0, np.maximum(power_kw[is_work] - offset_kw, 0.0)
 
 
-def _witnesses_of_load(samples: Samples) -> list[tuple[FloatArray, float, float]]:
-    """Return each channel that is seen to follow the power, with its idle value and its noise."""
-    witnesses, some = [], slice(None, None, 1 + samples.size // 100_000)
-    power_kw = np.minimum(samples["power"][some], SPIKE_KW)
-    for role in filter(samples.__contains__, ("notch", "rpm", "fuel", ELECTRICAL)):
-        values = samples[role][some]
-        is_on = (values > 0) | (power_kw > HEAVY_WORK_KW) | (role in ("notch", ELECTRICAL))
-        is_on &= np.isfinite(values + power_kw)
-        values, own_kw = values[is_on], power_kw[is_on]
-        do_move = values.size and np.ptp(values) and np.ptp(own_kw)
-        if do_move and np.corrcoef(values, own_kw)[0, 1] > _FOLLOWS_FROM:
-            idle, top = np.quantile(values, [0.1, 0.99]).tolist()
-            witnesses.append((samples[role], idle, 0.02 * (top - idle)))
-    return witnesses
+def _rises_from(power_kw: FloatArray, offset_kw: float, noise_kw: float) -> bool:
+    """Return whether the power takes values just above an offset, and hardly any below it.
 
-
-def _spikes(power_kw: FloatArray, longest: int) -> Iterator[slice]:
-    """Yield the short runs of samples whose power is far above that on both sides."""
-    high = np.flatnonzero(power_kw > SPIKE_KW)
-    lows_kw = power_kw[high - 1] * (high > 0)
-    is_leap = power_kw[high] > lows_kw + SPIKE_KW
-    for first, before_kw in zip(high[is_leap].tolist(), lows_kw[is_leap], strict=True):
-        for end in range(first + 1, min(first + longest, power_kw.size - (not first)) + 1):
-            sides_kw = power_kw[end : end + 1].max(initial=before_kw)
-            if power_kw[first:end].min() > sides_kw + SPIKE_KW:
-                yield slice(first, end)
+    A generator builds up from nothing. So if it does, the offset is the sensor's zero in work too.
+    """
+    low_kw, high_kw = offset_kw - noise_kw, offset_kw + noise_kw
+    below = np.count_nonzero(power_kw < low_kw)
+    above = np.count_nonzero((power_kw > high_kw) & (power_kw <= high_kw + NO_WORK_KW))
+    return bool(low_kw > 0 and above >= _FEWEST_LEAPS + 4 * below)
 
 
 def _blocks(time_s: FloatArray) -> Runs:
@@ -240,7 +284,7 @@ def _suspect_idling(duty: DutyCycle, electrical_kw: FloatArray | None) -> Iterat
     is_suspect = idle.stops - idle.starts == duty.power_kw.size
     signs = [] if duty.notch is None else [duty.notch >= 1]
     if duty.engine_rpm is not None:
-        rpm = duty.engine_rpm[:: 1 + duty.engine_rpm.size // 100_000]
+        rpm = duty.engine_rpm[:: 1 + duty.engine_rpm.size // _ENOUGH_SAMPLES]
         idle_rpm = np.quantile(np.append(rpm[rpm >= RUNS_FROM_RPM], duty.engine_rpm.max()), 0.1)
         signs.append(duty.engine_rpm > ABOVE_IDLE * idle_rpm)
     if not signs and duty.fuel_kg is not None:

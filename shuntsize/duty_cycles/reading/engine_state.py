@@ -161,13 +161,16 @@ def _by_hour_meter(samples: Samples, is_working: BoolArray) -> Says:
     for at in np.flatnonzero(stood_s > least_s):
         own = slice(bounds[at], bounds[at + 1])
         quiet = Runs.of(~is_working[own])
-        if not quiet.starts.size or duration_s[own] @ is_working[own] > ran_s[at] + tick_s:
+        if duration_s[own] @ is_working[own] > ran_s[at] + tick_s:
             continue  # The meter is stuck.
-        spans_s = edges_s[own.start + np.array(quiet)]
-        from_s, to_s = spans_s[:, np.argmax(spans_s[1] - spans_s[0])]
-        length_s = min(stood_s[at], to_s - from_s)
-        start_s = np.clip(edges_s[own.start] + lead[at] * ran_s[at], from_s, to_s - length_s)
-        is_stopped[slice(*np.searchsorted(middles_s, [start_s, start_s + length_s]))] = True
+        # A coarse tick may span several stops, which are sought in the longest waits first.
+        spans_s, left_s = edges_s[own.start + np.array(quiet)], stood_s[at]
+        for from_s, to_s in spans_s.T[np.argsort(spans_s[0] - spans_s[1], kind="stable")]:
+            length_s = min(left_s, to_s - from_s)
+            start_s = np.clip(edges_s[own.start] + lead[at] * ran_s[at], from_s, to_s - length_s)
+            is_stopped[slice(*np.searchsorted(middles_s, [start_s, start_s + length_s]))] = True
+            if (left_s := left_s - length_s) < _SHORTEST_STOP_S:
+                break
     is_logged = samples.in_tables_with(is_read)
     return _says(is_logged & ~is_stopped, is_logged & is_stopped)
 

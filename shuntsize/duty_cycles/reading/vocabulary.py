@@ -154,11 +154,10 @@ def opens_with(topic: str, cell: str) -> bool:
 
 
 def may_tell_running(header: str) -> bool:
-    words = normal(header)
-    rest, subjects = _pattern("running").subn("", words)
-    # "engine off" has the opposite sense, and "engine on/off" has not.
-    is_inverted = re.search("off|выкл|вимк", header.lower()) and "/" not in header
-    return bool(subjects) and not (_pattern("beside_running").sub("", rest).strip() or is_inverted)
+    """Return whether a header names the engine's state, in either sense."""
+    rest, subjects = _pattern("running").subn("", normal(header))
+    rest = _pattern("beside_running").sub("", _pattern("stopped").sub("", rest))
+    return bool(subjects) and not rest.strip()
 
 
 @cache

@@ -72,6 +72,32 @@ def test_a_large_offset_that_leaves_no_idling_is_outvoted(frame, read_frame, wit
     assert "offset" in duty.warnings[0]
 
 
+@pytest.fixture
+def ramping(frame):
+    """The shift with a generator that builds up slowly: each minute opens at 1 to 15 kW."""
+    opens = (frame.notch > 0) & (frame.index % 3 == 0)
+    return frame.assign(power_kw=frame.power_kw.mask(opens, 1.0 + frame.index // 3 % 15))
+
+
+def test_a_large_offset_is_outvoted_beside_light_work_without_a_notch(ramping, read_frame):
+    power_kw = ramping.power_kw.mask((ramping.notch == 0) & (ramping.rpm > 0), 30)
+    duty = read_frame(ramping[["time_s", "rpm"]].assign(power_kw=power_kw))
+    # The engine's speed shows no load up to notch 2, so some light work goes with the offset.
+    assert duty.energy_kwh == pytest.approx(work_kwh(ramping), rel=0.04)
+    assert "offset" in duty.warnings[0]
+
+
+@pytest.mark.parametrize("offset_kw", [6, 25])
+@pytest.mark.parametrize("in_work", [False, True])
+def test_an_offset_is_taken_off_the_work_that_starts_from_it(
+    ramping, read_frame, offset_kw, in_work
+):
+    added_kw = offset_kw * ((ramping.notch == 0) | in_work)
+    duty = read_frame(ramping.assign(power_kw=ramping.power_kw + added_kw))
+    assert duty.power_kw.tolist() == ramping.power_kw.tolist()
+    assert ("working rows" in duty.warnings[1]) if in_work else len(duty.warnings) == 1
+
+
 def test_light_work_at_notch_0_is_no_offset(frame, read_frame):
     frame.loc[:14, "power_kw"] = 15  # Five minutes, as when a locomotive creeps in a depot.
     assert read_frame(frame).energy_kwh == pytest.approx(work_kwh(frame))
@@ -88,10 +114,29 @@ def test_a_spike_is_outvoted(frame, read_frame, witnesses, rows, kw):
     assert f"leaps in row {rows[0] + 2}" in duty.warnings[0]
 
 
-@pytest.mark.parametrize(("witnesses", "peak_kw"), [(["rpm"], 900), (["notch", "rpm"], 320)])
-def test_a_longer_spike_needs_more_channels_against_it(frame, read_frame, witnesses, peak_kw):
-    frame.loc[20:24, "power_kw"] = 900
-    assert read_frame(frame[["time_s", "power_kw", *witnesses]]).peak_kw == peak_kw
+@pytest.mark.parametrize("witnesses", [["notch"], [RATE], ["notch", "rpm", RATE]], ids=str)
+def test_a_spike_of_an_ordinary_power_is_outvoted_in_idling(frame, read_frame, witnesses):
+    faulty = frame.assign(power_kw=frame.power_kw.mask(frame.index.isin([20, 35, 230]), 256))
+    duty = read_frame(faulty[["time_s", "power_kw", *witnesses]])
+    assert duty.power_kw.tolist() == frame.power_kw.tolist()
+
+
+@pytest.mark.parametrize(("rows", "peak_kw"), [(5, 320), (14, 320), (15, 900)])
+def test_one_channel_outvotes_a_spike_of_under_five_minutes(frame, read_frame, rows, peak_kw):
+    frame.loc[20 : 19 + rows, "power_kw"] = 900
+    assert read_frame(frame[["time_s", "power_kw", "rpm"]]).peak_kw == peak_kw
+
+
+def test_a_pull_between_two_dips_of_power_is_no_spike(frame, read_frame):
+    frame.loc[140:146, ["power_kw", "notch", "rpm", RATE]] = 320, 5, 480, 73
+    frame.loc[[141, 145], "power_kw"] = 0  # As when the wheels slip.
+    assert read_frame(frame).power_kw.tolist() == frame.power_kw.tolist()
+
+
+def test_a_burst_may_pass_between_the_readings_of_a_long_step(shift, read_frame):
+    frame = shift(step_s=120)[["time_s", "power_kw", "notch", "rpm"]]
+    frame.loc[3, "power_kw"] = 200
+    assert read_frame(frame).power_kw[3] == 200
 
 
 @pytest.mark.parametrize("witnesses", WITNESSES, ids=str)
@@ -123,6 +168,12 @@ STATES = {
     "ignition in words": lambda f: {"Зажигание": np.where(f.rpm > 0, "Вкл.", "Выкл.")},
     "ignition as an input": lambda f: {"DIN1 ignition": (f.rpm > 0) * 1},
     "a state in words": lambda f: {"Engine status": np.where(f.rpm > 0, "Idle", "Not running")},
+    "stopped": lambda f: {"Engine stopped": (f.rpm == 0) * 1},
+    "stopped in words": lambda f: {"Дизель заглушен": np.where(f.rpm > 0, "нет", "да")},
+    "off": lambda f: {"engine_off": f.rpm == 0},
+    "not running": lambda f: {"Двигун не працює": (f.rpm == 0) * 1},
+    "on or off": lambda f: {"Engine on/off": (f.rpm > 0) * 1},
+    "a state under stopped": lambda f: {"Engine stopped": np.where(f.rpm > 0, "run", "stopped")},
     "key left on": lambda f: {"Key switch": 1, RATE: f[RATE]},
     "key left on, with rpm": lambda f: {"Ignition status": "on", "rpm": f.rpm},
     "two flags": lambda f: {"Ignition": 1, "Engine running": (f.rpm > 0) * 1},
@@ -157,6 +208,14 @@ def test_the_engines_stops_are_seen_in_any_channel(frame, read_frame, form):
     assert duty.running_h == pytest.approx(8, rel=0.01)
     assert duty.energy_kwh == pytest.approx(work_kwh(frame))
     assert (duty.engine_running == (frame.rpm > 0)).mean() > 0.95
+
+
+def test_one_tick_of_an_hour_meter_may_span_several_stops(read_frame):
+    minute = np.arange(600)
+    is_running = (minute // 60 % 2 == 0) | (minute % 20 == 0)  # Every second hour has 3 moves.
+    meter_h = (is_running.cumsum() - is_running + 1) // 6 / 10
+    columns = {"time_s": 60 * minute, "power_kw": 50 * is_running, "Engine hours": meter_h}
+    assert read_frame(pd.DataFrame(columns)).running_h == pytest.approx(5 + 5 * 3 / 60, abs=0.05)
 
 
 def test_a_blank_engine_speed_is_no_stop_while_fuel_flows(frame, read_frame):
