@@ -20,9 +20,17 @@ from shuntsize.sizing.problem.plant import Plant
 from shuntsize.sizing.problem.problem import Problem
 from shuntsize.sizing.threads import in_parallel
 
-_SMALL_MODEL = {"mip_allow_restart": False, "mip_pscost_minreliable": 0, "mip_pool_soft_limit": 10}
-"""HiGHS's effort on cuts, restarts and strong branching costs this model more than it saves."""
-_SOLVER_GAP, _SOLVER_TOLERANCE = 2e-3, 1e-6
+_HEURISTICS = ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+_SMALL_MODEL = {
+    **{f"mip_heuristic_run_{name}": False for name in _HEURISTICS},
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_allow_restart": False,
+    "mip_pool_soft_limit": 1,
+    "mip_pscost_minreliable": 0,
+}
+"""Heuristics, cuts, restarts and strong branching cost this model more than they save. An older
+HiGHS ignores those that it lacks."""
+_SOLVER_GAP, _SOLVER_TOLERANCE = 1e-4, 1e-6
 """Bounds are lowered by the tolerance, which is more than HiGHS's own can add."""
 _MOST_SOLVES = 4
 _FEWEST_REPLAYS, _MOST_REPLAYS, _SPELLS_TO_REPLAY = 25, 200, 200_000
