@@ -9,10 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from shuntsize.records import Record
+from shuntsize.sizing.problem.plant import ROUNDING
 from shuntsize.study.economics import Economics
 from shuntsize.units import FloatArray
-
-ROUNDING = 1e-9
 
 
 class Investment(Record):

@@ -1,6 +1,7 @@
 """Saying why nothing fits: what binds, by how much, and what would be enough."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -279,18 +280,14 @@ def battery_miss(problem: Problem, largest: Sequence[Plant]) -> BatteryMiss:
 
 
 def _enough_charger_kw(problem: Problem, plant: Plant) -> float | None:
-    def is_enough(steps: int) -> bool:
-        charger = plant.charger and plant.charger.derived(power_kw=steps * _CHARGER_STEP_KW)
+    def is_enough(power_kw: int) -> bool:
+        charger = plant.charger and plant.charger.derived(power_kw=power_kw)
         return not shortfalls(problem, [replace(plant, charger=charger)])[0]
 
     most_kw = plant.bank.charge_kw + max(season.peak_demand_kw for season in problem.seasons)
-    too_few, enough = 0, math.ceil(most_kw / _CHARGER_STEP_KW)
-    if not is_enough(enough):
-        return None
-    while enough - too_few > 1:
-        middle = (too_few + enough) // 2
-        too_few, enough = (too_few, middle) if is_enough(middle) else (middle, enough)
-    return float(enough * _CHARGER_STEP_KW)
+    powers_kw = range(_CHARGER_STEP_KW, math.ceil(most_kw) + _CHARGER_STEP_KW, _CHARGER_STEP_KW)
+    first = bisect_left(powers_kw, True, key=is_enough)
+    return float(powers_kw[first]) if first < len(powers_kw) else None
 
 
 def _cures(

@@ -66,15 +66,10 @@ def with_bursts(work: Work, step_s: float, top_kw: float) -> Work:
     above_kw = np.minimum(above_kw * (1 - mean_kw / top_kw), top_kw - mean_kw).clip(0)
     below_kw = np.minimum(above_kw / 2, mean_kw)
     burst_s = work.duration_s * below_kw / np.maximum(above_kw + below_kw, 1e-9)
-    span, time_s, from_s, until_s = cut_spans(work.time_s, work.duration_s, work.time_s + burst_s)
-    is_cut = np.bincount(span)[span] > 1
-    cut = work.taken(span)
-    return cut._replace(
-        time_s=time_s,
-        duration_s=until_s - from_s,
-        traction_kw=cut.traction_kw + np.where(from_s, -below_kw[span], above_kw[span]) * is_cut,
-        starts_segment=cut.starts_segment & (from_s == 0),
-    )
+    cut = work.cut_at(work.time_s + burst_s)
+    spell = np.searchsorted(work.time_s, cut.time_s, side="right") - 1
+    change_kw = np.where(cut.time_s > work.time_s[spell], -below_kw[spell], above_kw[spell])
+    return cut._replace(traction_kw=cut.traction_kw + change_kw * (np.bincount(spell)[spell] > 1))
 
 
 def cut_spans(

@@ -48,7 +48,8 @@ def sizing_result(fitted: Fitted, table: Table, full: bool) -> Result:
         else _why_not(problem if kind in on_duty else least_fuel.problem, kind)
         for kind in _kinds_on_offer(problem)
     ]
-    proof = _proof(fitted)
+    pairs = neighbours.pair_points(fitted)
+    proof = _proof(fitted, len(pairs))
     return result.derived(
         picks=Picks(**picks, recommended=evidence.design(winner)),
         proof=proof,
@@ -57,7 +58,7 @@ def sizing_result(fitted: Fitted, table: Table, full: bool) -> Result:
         rejected_quotes=table.rejected,
         recommendation=_recommendation(fitted, table, winner, result.recommended_dispatch),
         plant_kinds=tuple(kinds),
-        pairs=neighbours.pair_points(fitted),
+        pairs=pairs,
         design_map=neighbours.design_map(table, winner.plant),
         trade_off=neighbours.trade_off(fitted) if full and fitted.for_cost else (),
         candidates=neighbours.candidates(table) if fitted.for_cost else (),
@@ -189,7 +190,7 @@ class _Evidence:
         )
 
 
-def _proof(fitted: Fitted) -> Proof:
+def _proof(fitted: Fitted, pairs: int) -> Proof:
     fuel, cost, bound_cost = fitted.for_fuel, fitted.for_cost, fitted.bound_cost
     least, cheapest = fitted.picks["least_fuel"], fitted.picks["least_lifetime_cost"]
     assert least is not None
@@ -205,7 +206,7 @@ def _proof(fitted: Fitted) -> Proof:
         lower_bound_cost=bound_cost,
         cost_gap_percent=cheapest and _gap_percent(cheapest.lifetime_cost, bound_cost or 0.0),
         controller_bound_cost=cost and max(cost.bound, bound_cost or 0.0),
-        solver_pairs=len(neighbours.pair_points(fitted)),
+        solver_pairs=pairs,
     )
 
 
