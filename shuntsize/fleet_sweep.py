@@ -13,7 +13,7 @@ from shuntsize.files import printable, sole_writer, write_together
 from shuntsize.messages import message
 from shuntsize.records import Record, validated
 from shuntsize.reports.fleet_outputs import duty_files, write_fleet
-from shuntsize.reports.out_folder import check_out_folder
+from shuntsize.reports.outputs import check_out_folder
 from shuntsize.reports.pages.page import PLOTLY_FILE, plotly_script
 from shuntsize.reports.translation.translator import translator
 from shuntsize.study.loading import study_files

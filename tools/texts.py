@@ -23,7 +23,7 @@ def in_python(file: BinaryIO, *_: object, options: dict[str, str]) -> Found:
 
 
 def in_template(file: BinaryIO, *_: object, options: dict[str, str]) -> Found:
-    template = Environment(extensions=["jinja2.ext.do"]).parse(file.read().decode())
+    template = Environment().parse(file.read().decode())
     for node in template.find_all(nodes.Call):
         name = getattr(node.node, "name", getattr(node.node, "attr", ""))
         literals = [arg.value if isinstance(arg, nodes.Const) else None for arg in node.args]

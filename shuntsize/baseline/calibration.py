@@ -1,5 +1,6 @@
 """Fitting the old locomotive's fuel to its measurements; see docs/baseline.md."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -160,7 +161,7 @@ class CalibratedModel:
             period="hour" if by_hour else "shift",
             condition=periods.fuel_kg.sum() / periods.totals(measured.notch_kg).sum(),
             suspect_shifts=suspects,
-            warnings=_warnings(trace.name, suspects, leave_out, periods.shift.size),
+            warnings=tuple(_warnings(trace.name, suspects, leave_out, periods.shift.size)),
             notch_kw=recorded_notch_kw(trace, study.locomotive),
         )
 
@@ -245,31 +246,24 @@ def _law(values: dict[str, float]) -> str:
 
 def _warnings(
     name: str, suspects: tuple[SuspectShift, ...], left_out: bool, periods: int
-) -> tuple[str, ...]:
-    warnings = list(suspect_warnings(suspects))
+) -> Iterator[str]:
+    yield from suspect_warnings(suspects)
     if suspects and left_out:
-        warnings.append(
-            message("suspects_left_out", "The suspect shifts are left out of the calibration.")
-        )
+        yield message("suspects_left_out", "The suspect shifts are left out of the calibration.")
     elif suspects:
-        warnings.append(
-            message(
-                "suspects_kept",
-                "The suspect shifts are in the calibration. To fit without them, set "
-                "leave_out_suspect = true under [baseline].",
-            )
+        yield message(
+            "suspects_kept",
+            "The suspect shifts are in the calibration. To fit without them, set "
+            "leave_out_suspect = true under [baseline].",
         )
     if periods < LEAST_SHIFTS:
-        warnings.append(
-            message(
-                "too_few_shifts_to_calibrate",
-                "{name} has too few shifts to choose or judge a calibration, so the notch model is "
-                "only scaled to its fuel. Measure at least {least} shifts.",
-                name=name,
-                least=LEAST_SHIFTS,
-            )
+        yield message(
+            "too_few_shifts_to_calibrate",
+            "{name} has too few shifts to choose or judge a calibration, so the notch model is "
+            "only scaled to its fuel. Measure at least {least} shifts.",
+            name=name,
+            least=LEAST_SHIFTS,
         )
-    return tuple(warnings)
 
 
 def recorded_notch_kw(trace: DutyCycle, locomotive: Locomotive) -> tuple[float | None, ...]:

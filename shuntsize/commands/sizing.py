@@ -182,7 +182,7 @@ def frontier(
 def _check_out(out: Path | None, inputs: list[Path], study: Path | None, force: bool) -> None:
     """Refuse an unsafe ``--out`` before any time is spent."""
     if out is not None:
-        from shuntsize.reports.out_folder import check_out_folder
+        from shuntsize.reports.outputs import check_out_folder
         from shuntsize.sizing.result.stored import RESULT_FILES
         from shuntsize.study.loading import study_files
 

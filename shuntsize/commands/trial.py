@@ -41,7 +41,7 @@ def trial(
 ) -> None:
     """Measure a change's saving, from shifts before and after it."""
     from shuntsize.duty_cycles.reading import read_duty
-    from shuntsize.reports.out_folder import check_out_folder
+    from shuntsize.reports.outputs import check_out_folder
     from shuntsize.reports.trial_report import print_trial, write_trial
     from shuntsize.sizing.result.stored import RESULT_FILE, load_result_alone
     from shuntsize.study.loading import study_files

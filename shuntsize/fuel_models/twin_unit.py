@@ -4,7 +4,7 @@ A rate matrix is 9 × 9, per second, from the row's state to the column's; its d
 State n has the index n − 1. See docs/fuel-models.md.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
@@ -254,26 +254,11 @@ def twin_unit_fuel(
     """Solve each chain, steady and over time, and return its fuel for a 12-hour shift."""
     solved = tuple(_solve(chain, locomotive, times_h) for chain in chains)
     warnings = [warning for chain in chains for warning in chain.warnings]
-    warnings += [warning for one in solved for warning in _doubts(one)]
-    if any(chain.rates_from == "paper's rule" for chain in chains):
-        warnings.append(
-            message(
-                "twin_rule_of_totals",
-                "The paper's rule takes rates from total times and not from mean stays, so its "
-                "steady state is far from the observed shares. A log of the states gives proper "
-                "rates.",
-            )
-        )
-    if any(one.rates_from == "state log" and one.fuel_kg is not None for one in solved):
-        warnings.append(
-            message(
-                "twin_log_shortfall",
-                "On the paper's five shifts, its fuel rates and the observed times give 10 to 18% "
-                "less than was measured. Expect that shortfall in the fuel from a log.",
-            )
-        )
     return TwinUnitFuel(
-        locomotive=locomotive.model, times_h=tuple(times_h), chains=solved, warnings=tuple(warnings)
+        locomotive=locomotive.model,
+        times_h=tuple(times_h),
+        chains=solved,
+        warnings=(*warnings, *_warnings(solved)),
     )
 
 
@@ -301,41 +286,51 @@ def _shift_fuel_kg(shares: FloatArray, locomotive: Locomotive) -> float | None:
     return PAPER_SHIFT_H * hourly_fuel_kg(shares, locomotive)
 
 
-def _doubts(chain: SolvedChain) -> list[str]:
-    doubts = []
+def _warnings(chains: Sequence[SolvedChain]) -> Iterator[str]:
+    for chain in chains:
+        yield from _doubts(chain)
+    if any(chain.rates_from == "paper's rule" for chain in chains):
+        yield message(
+            "twin_rule_of_totals",
+            "The paper's rule takes rates from total times and not from mean stays, so its "
+            "steady state is far from the observed shares. A log of the states gives proper "
+            "rates.",
+        )
+    if any(one.rates_from == "state log" and one.fuel_kg is not None for one in chains):
+        yield message(
+            "twin_log_shortfall",
+            "On the paper's five shifts, its fuel rates and the observed times give 10 to 18% "
+            "less than was measured. Expect that shortfall in the fuel from a log.",
+        )
+
+
+def _doubts(chain: SolvedChain) -> Iterator[str]:
     used = {
         (start, to) for start, to in (np.argwhere(chain.rates_per_h) + 1).tolist() if start != to
     }
     if others := sorted(used.difference(LINKS)):
         listed = joined((message("twin_link", "{a} to {b}", a=a, b=b) for a, b in others), ", ")
-        doubts.append(
-            message(
-                "twin_other_links",
-                "{name}: has links that the paper's chain lacks: {links}.",
-                name=chain.name,
-                links=listed,
-            )
+        yield message(
+            "twin_other_links",
+            "{name}: has links that the paper's chain lacks: {links}.",
+            name=chain.name,
+            links=listed,
         )
     left = sorted({a for a, _ in used if chain.steady_state[a - 1] < _NEGLIGIBLE_SHARE})
     if left and chain.rates_from == "given":
-        doubts.append(
-            message(
-                "twin_states_of_no_return",
-                "{name}: in the long run the chain is never in these states, so its fuel has "
-                "nothing of them: {states}. Check that a link leads back to each.",
-                name=chain.name,
-                states=", ".join(map(str, left)),
-            )
+        yield message(
+            "twin_states_of_no_return",
+            "{name}: in the long run the chain is never in these states, so its fuel has "
+            "nothing of them: {states}. Check that a link leads back to each.",
+            name=chain.name,
+            states=", ".join(map(str, left)),
         )
     if chain.fuel_kg is None:
-        doubts.append(
-            message(
-                "twin_states_without_fuel",
-                "{name}: has no fuel, since the paper gives none for the states 4, 6, 7 and 8.",
-                name=chain.name,
-            )
+        yield message(
+            "twin_states_without_fuel",
+            "{name}: has no fuel, since the paper gives none for the states 4, 6, 7 and 8.",
+            name=chain.name,
         )
-    return doubts
 
 
 def _stays_that_recur(states: IntArray) -> slice:

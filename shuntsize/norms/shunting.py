@@ -1,5 +1,6 @@
 """The fuel norm of a ChME3 at a passenger station (Bolzhelarskyi 2007); docs/norms.md."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -334,39 +335,31 @@ def _tested_curve(test: EngineTest, published: FuelCurve, needed_kw: float) -> F
     )
 
 
-def _doubts(operations: Operations, plan: WorkPlan) -> list[str]:
+def _doubts(operations: Operations, plan: WorkPlan) -> Iterator[str]:
     if not operations.loaded_half_runs:
-        return []
+        return
     is_short = operations.cars <= model.SHORT_UP_TO_CARS
     is_fast = operations.speed_km_per_h > model.SLOW_UP_TO_KM_PER_H
-    doubts = []
     if is_short and operations.axle_load_kn < model.TOO_LITTLE_WORK_BELOW_KN:
-        doubts.append(
-            message(
-                "half_run_light_axles",
-                "Below {load:g} kN an axle, the published work of up to {cars} cars can be up to "
-                "15% less than their kinetic energy.",
-                load=model.TOO_LITTLE_WORK_BELOW_KN,
-                cars=model.SHORT_UP_TO_CARS,
-            )
+        yield message(
+            "half_run_light_axles",
+            "Below {load:g} kN an axle, the published work of up to {cars} cars can be up to "
+            "15% less than their kinetic energy.",
+            load=model.TOO_LITTLE_WORK_BELOW_KN,
+            cars=model.SHORT_UP_TO_CARS,
         )
     if is_short and is_fast:
-        doubts.append(
-            message(
-                "half_run_misprinted",
-                "The time of up to {cars} cars above {speed:g} km/h has misprinted coefficients "
-                "that cannot be repaired. They are used as printed.",
-                cars=model.SHORT_UP_TO_CARS,
-                speed=model.SLOW_UP_TO_KM_PER_H,
-            )
+        yield message(
+            "half_run_misprinted",
+            "The time of up to {cars} cars above {speed:g} km/h has misprinted coefficients "
+            "that cannot be repaired. They are used as printed.",
+            cars=model.SHORT_UP_TO_CARS,
+            speed=model.SLOW_UP_TO_KM_PER_H,
         )
     if is_fast and plan.as_printed:
-        doubts.append(
-            message(
-                "half_run_as_printed",
-                "as_printed leaves out the work to reach {speed:g} km/h, so the faster half-runs "
-                "are understated.",
-                speed=model.FAST_ADDS_FROM_KM_PER_H,
-            )
+        yield message(
+            "half_run_as_printed",
+            "as_printed leaves out the work to reach {speed:g} km/h, so the faster half-runs "
+            "are understated.",
+            speed=model.FAST_ADDS_FROM_KM_PER_H,
         )
-    return doubts

@@ -1,7 +1,7 @@
 """The fuel norm of a main-line trip (Diatel 2022, after ЦТ-0059); see docs/norms.md."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -423,15 +423,13 @@ def _left_out(trip: Trip, grade: float) -> list[str]:
     ]
 
 
-def _descent_doubts(trip: Trip, grade: float) -> list[str]:
+def _descent_doubts(trip: Trip, grade: float) -> Iterator[str]:
     if trip.profile is None:
-        return []
+        return
     unsigned = trip.profile.derived(signed_descents=False)
     by_energy = unsigned.equivalent_grade_per_mille(trip.length_km)
-    if abs(by_energy - grade) < _NOTABLE_GRADE_PER_MILLE:
-        return []
-    return [
-        message(
+    if abs(by_energy - grade) >= _NOTABLE_GRADE_PER_MILLE:
+        yield message(
             "descents_lower_grade",
             "As printed, braking on descents lowers the equivalent grade, to {grade:.2f} per "
             "mille. Counted as lost energy it gives {by_energy:.2f}: set profile.signed_descents = "
@@ -439,4 +437,3 @@ def _descent_doubts(trip: Trip, grade: float) -> list[str]:
             grade=grade,
             by_energy=by_energy,
         )
-    ]

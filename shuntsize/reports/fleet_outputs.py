@@ -9,8 +9,7 @@ from shuntsize.files import csv_text, write_together
 from shuntsize.messages import message
 from shuntsize.progress import step
 from shuntsize.records import Record
-from shuntsize.reports.out_folder import write_reports, write_run
-from shuntsize.reports.outputs import load_stored, report_files, run_files
+from shuntsize.reports.outputs import load_stored, report_files, run_files, write_reports, write_run
 from shuntsize.reports.pages.fleet import PLACE_OF_NOTE, Notes, fleet_page, way_up
 from shuntsize.reports.pages.page import PLOTLY_FILE, plotly_script
 from shuntsize.reports.summary.fleet import FleetWords

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from shuntsize.reports.charts import theme
-from shuntsize.reports.out_folder import write_run
+from shuntsize.reports.outputs import write_run
 from shuntsize.reports.pages.page import render_page
 from shuntsize.reports.summary.figures import FIGURES_OF, Grid, by_subject
 from shuntsize.reports.terminal.console import console, facts, grid_table, plain

@@ -60,9 +60,8 @@ def groups_of(cases: Sequence[Case], kits: int, goal: Goal | None, budget: float
                 "Give every engine a price and every storage type a module_price.",
             )
         limit_s = max(study.solver.time_limit_s for study in own.values())
-        groups[Aim(*key, goal or ("cost" if are_priced else "fuel"), kits, budget, limit_s)] = [
-            *own
-        ]
+        aim = Aim(*key, goal or ("cost" if are_priced else "fuel"), kits, budget, limit_s)
+        groups[aim] = list(own)
     return groups
 
 
