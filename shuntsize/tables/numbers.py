@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -11,19 +11,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from shuntsize.tables.table import Table, trimmed
+from shuntsize.tables.table import Cells, Table, trimmed
 from shuntsize.units import FloatArray, IntArray
-
-Parsed = NDArray[Any]
-"""A structured array with one entry for each cell. Its ``state`` is one of those below."""
-
-Cells = dict[str, NDArray[Any]]
-"""The fields of `Parsed` as arrays of their own, as whole columns are kept."""
 
 BAD, BLANK, GOOD, DECIMAL_POINT, DECIMAL_COMMA, DOUBTFUL_POINT, DOUBTFUL_COMMA = range(7)
 """From ``GOOD`` on, a cell has a value. In "1,234" it is doubtful what the mark means."""
-
-NUMBER = np.dtype([("value", "f8"), ("state", "i1")])
 
 _NO_VALUE = frozenset(
     (
@@ -74,37 +66,31 @@ def parse_number(cell: str) -> tuple[float, int]:
     return value if sign in ("", "+") else -value, state
 
 
-def parse_numbers(cells: Sequence[str]) -> Parsed:
-    """Return the `NUMBER` of each cell."""
-    texts, parsed = pa.array(cells, pa.string()), np.empty(len(cells), NUMBER)
+def parse_numbers(
+    cells: Sequence[str] | pa.StringArray, words: Mapping[str, float] | None = None
+) -> Cells:
+    """Return each cell's ``value`` and ``state``. ``words``, in lower case, stand for numbers."""
+    texts, values = pa.array(cells, pa.string()), np.empty(len(cells))
     is_plain = np.asarray(pc.match_substring_regex(texts, _PLAIN))
     plain = pc.ascii_ltrim_whitespace(texts.filter(pa.array(is_plain)))
-    parsed["value"][is_plain] = pc.replace_substring(plain, ",", ".").cast(pa.float64())
+    values[is_plain] = pc.replace_substring(plain, ",", ".").cast(pa.float64())
     has_mark = [np.asarray(pc.match_substring(texts, mark)) for mark in _DECIMAL]
-    parsed["state"] = np.select(has_mark, list(_DECIMAL.values()), GOOD)
+    states = np.select(has_mark, list(_DECIMAL.values()), GOOD).astype(np.int8)
     others = np.flatnonzero(~is_plain)
-    parsed[others] = np.array([parse_number(cells[at]) for at in others.tolist()], NUMBER)
-    return parsed
+    for at, cell in zip(others, texts.take(others).to_pylist(), strict=True):
+        known = words.get(trimmed(cell).lower().rstrip(".")) if words else None
+        values[at], states[at] = parse_number(cell) if known is None else (known, GOOD)
+    return {"value": values, "state": states}
 
 
-def parser_with_words(words: Mapping[str, float]) -> Callable[[Sequence[str]], Parsed]:
-    """Return a `parse_numbers` that also knows the values of some lower-case words."""
-
-    def parse(cells: Sequence[str]) -> Parsed:
-        known = {cell: words.get(trimmed(cell).lower().rstrip(".")) for cell in set(cells)}
-        return parse_numbers([c if known[c] is None else f"{known[c]:g}" for c in cells])
-
-    return parse
-
-
-def decimal_marks(parsed: Parsed | Cells) -> set[str]:
+def decimal_marks(parsed: Cells) -> set[str]:
     """Return the marks that are surely decimal in some cell."""
     if parsed["state"].size and not parsed["state"].strides[0]:  # All are one.
         parsed = {"state": parsed["state"][:1]}
     return {mark for mark, state in _DECIMAL.items() if (parsed["state"] == state).any()}
 
 
-def settled(parsed: Parsed | Cells, rows: IntArray, table: Table, marks: set[str]) -> FloatArray:
+def settled(parsed: Cells, rows: IntArray, table: Table, marks: set[str]) -> FloatArray:
     """Return the values, with each doubtful mark read as ``marks``, the decimal ones, imply."""
     values: FloatArray = parsed["value"]
     if not values.size or parsed["state"].max() < DOUBTFUL_POINT:

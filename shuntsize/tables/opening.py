@@ -109,7 +109,7 @@ def _with_lines_split(table: Table) -> Table:
     def blocks() -> Iterator[Block]:
         for block in table.blocks():
             split = [[cell.strip('" ') for cell in row[0].split(mark)] for row in block.rows]
-            yield Block(block.numbers, split)
+            yield Block.of(block.numbers, split)
 
     return replace(table, blocks=blocks, separator=mark)
 
@@ -192,4 +192,4 @@ def _unpacked_bytes(source: Source) -> int:
 def _blocks(rows: list[list[str]]) -> Iterator[Block]:
     for start in range(0, len(rows), _BLOCK_ROWS):
         some = rows[start : start + _BLOCK_ROWS]
-        yield Block(start + 1 + np.arange(len(some)), some).without_empty_rows()
+        yield Block.of(start + 1 + np.arange(len(some)), some).without_empty_rows()

@@ -14,20 +14,9 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from shuntsize.tables.numbers import BAD, BLANK, GOOD, Parsed, is_blank, parse_number
-from shuntsize.tables.table import trimmed
+from shuntsize.tables.numbers import BAD, BLANK, GOOD, is_blank, parse_number
+from shuntsize.tables.table import Cells, trimmed
 from shuntsize.units import FloatArray, IntArray
-
-STAMP = np.dtype(
-    [
-        ("date", "i4"),
-        ("clock_s", "f8"),
-        ("has_seconds", "?"),
-        ("offset_min", "i2"),
-        ("state", "i1"),
-    ]
-)
-"""``date`` is 0 and ``clock_s`` is NaN where the cell has none."""
 
 NO_OFFSET = -(2**15)
 
@@ -78,10 +67,17 @@ def is_value(cell: str) -> bool:
     return parse_number(cell)[1] >= GOOD or is_stamp(trimmed(cell))
 
 
-def parse_stamps(cells: Sequence[str]) -> Parsed:
-    """Return the `STAMP` of each cell."""
-    parsed = np.array([(0, np.nan, False, NO_OFFSET, BAD)], STAMP).repeat(len(cells))
-    _, offsets, data = pa.array(cells, pa.string()).buffers()
+def parse_stamps(cells: Sequence[str] | pa.StringArray) -> Cells:
+    """Return each cell's fields. ``date`` is 0 and ``clock_s`` is NaN where it has none."""
+    parsed = {
+        "date": np.zeros(len(cells), np.int32),
+        "clock_s": np.full(len(cells), np.nan),
+        "has_seconds": np.zeros(len(cells), bool),
+        "offset_min": np.full(len(cells), NO_OFFSET, np.int16),
+        "state": np.full(len(cells), BAD, np.int8),
+    }
+    # The copy has buffers of its own, where a slice has those of its whole block.
+    _, offsets, data = pa.concat_arrays([pa.array(cells, pa.string())]).buffers()
     zeroed = pa.py_buffer(data.to_pybytes().translate(_ZERO_BYTES))
     shapes = pa.StringArray.from_buffers(len(cells), offsets, zeroed).dictionary_encode()
     codes, starts = shapes.indices.to_numpy(), np.frombuffer(offsets, np.int32, len(cells))
@@ -159,14 +155,14 @@ def _months() -> dict[str, int]:
 
 
 def _fill(
-    parsed: Parsed, at: IntArray, digits: list[NDArray[np.uint8]], form: re.Match[str]
+    parsed: Cells, at: IntArray, digits: list[NDArray[np.uint8]], form: re.Match[str]
 ) -> None:
     """Parse the cells of one shape, given their first digits, their second digits and so on."""
     has = {name: text for name, text in form.groupdict().items() if text}
 
-    def field(name: str) -> IntArray:
+    def field(name: str) -> NDArray[np.int32]:
         first = form.string.count("0", 0, form.start(name)) if name in has else 0
-        values = np.zeros(at.size, np.int64)
+        values = np.zeros(at.size, np.int32)
         for digit in digits[first : first + len(has.get(name, ""))]:
             values = 10 * values + digit
         return values

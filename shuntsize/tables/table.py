@@ -3,10 +3,10 @@
 import os
 import tempfile
 import weakref
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -26,6 +26,9 @@ MAX_COLUMNS = 1_000
 _PADDING = " \t\r\n\0\x1a\xa0\u2007\u2009\u202f\u200b\u200e\u200f\ufeff"
 _QUOTED_CHARACTERS = 60
 _PROBED_CELLS = 1000
+
+Cells = dict[str, NDArray[Any]]
+"""A parsed column: an array for each field. Its ``state`` is one of those in `numbers`."""
 
 
 class Scratch:
@@ -82,72 +85,66 @@ class Source:
         return replace(self, member=member or self.member, scratch=Scratch())
 
 
-class _Texts(Sequence[str]):
-    """Cells that a parser takes as strings or, with no copy, by `pyarrow.array`."""
-
-    def __init__(self, cells: pa.StringArray) -> None:
-        self._cells = cells
-
-    def __arrow_array__(self, type: object = None) -> pa.StringArray:
-        return self._cells
-
-    def __len__(self) -> int:
-        return len(self._cells)
-
-    def __getitem__(self, at: Any) -> Any:
-        return self._cells[at].as_py()
-
-
+@dataclass(frozen=True, eq=False)
 class Block:
-    """Some rows of any widths, with their numbers as an editor or a spreadsheet shows them."""
+    """Some rows of any widths, whose cells may lie row by row or column by column."""
 
-    def __init__(self, numbers: IntArray, rows: list[list[str]] | pa.ListArray) -> None:
-        self.numbers = numbers
-        self._rows = pa.array(rows, pa.list_(pa.string()))
-        offsets = self._rows.offsets.to_numpy()
-        self._starts = offsets[:-1]
-        self.widths: IntArray = np.diff(offsets).astype(np.int64)
+    cells: pa.StringArray
+    numbers: IntArray
+    """Of the rows, as an editor or a spreadsheet shows them."""
+    widths: IntArray
+    firsts: IntArray
+    """Where each row's first cell lies."""
+    strides: IntArray
+    """How far apart its cells lie."""
+
+    @classmethod
+    def of(cls, numbers: IntArray, rows: list[list[str]]) -> "Block":
+        cells = pa.array(list(chain.from_iterable(rows)), pa.string())
+        widths = np.array(list(map(len, rows)), np.int64)
+        return cls(cells, numbers, widths, np.cumsum(widths) - widths, np.ones_like(widths))
 
     @cached_property
     def rows(self) -> list[list[str]]:
         """Every cell as a string of its own. `parsed` is many times faster."""
-        return list(self._rows.to_pylist())
-
-    def row(self, at: int | np.intp) -> list[str]:
-        return list(self._rows[int(at)].as_py())
+        return list(self._by_row().to_pylist())
 
     def taken(self, which: BoolArray | IntArray | slice) -> "Block":
-        places = (every := np.arange(self.numbers.size))[which]
-        if np.array_equal(places, every):
-            return self
-        return Block(self.numbers[places], self._rows.take(places))
+        of_rows = (self.numbers, self.widths, self.firsts, self.strides)
+        return Block(self.cells, *(values[which] for values in of_rows))
 
-    def parsed(self, index: int, parse: Callable[[Sequence[str]], NDArray[Any]]) -> NDArray[Any]:
-        """Return a column, with cells that repeat parsed once. A row too short for it gives ""."""
-        places = pa.array(self._starts + index, mask=self.widths <= index)
-        cells = self._rows.values.take(places).fill_null("")
+    def column(self, index: int) -> pa.StringArray:
+        """Return a cell of each row. A row too short for it gives ""."""
+        places, is_short = self.firsts + index * self.strides, self.widths <= index
+        if places.size and not is_short.any() and (np.diff(places) == 1).all():
+            return self.cells.slice(places[0], places.size)
+        return self.cells.take(pa.array(places, mask=is_short)).fill_null("")
+
+    def parsed(self, index: int, parse: Callable[[pa.StringArray], Cells]) -> Cells:
+        """Return a column, with cells that repeat parsed once."""
+        cells = self.column(index)
         if len(cells[:_PROBED_CELLS].unique()) == _PROBED_CELLS:  # As times are.
-            return parse(_Texts(cells))
-        column = cells.dictionary_encode()
-        codes: IntArray = column.indices.to_numpy()
-        return parse(_Texts(column.dictionary)).take(codes)
+            return parse(cells)
+        distinct = cells.dictionary_encode()
+        codes = distinct.indices.to_numpy().astype(np.intp)
+        return {name: values[codes] for name, values in parse(distinct.dictionary).items()}
 
     def count(self, text: str) -> IntArray:
         """Return how often each row holds a text."""
-        if text.encode() not in self._rows.values.buffers()[2].to_pybytes():
+        if text.encode() not in self.cells.buffers()[2].to_pybytes():
             return np.zeros_like(self.widths)
-        return self._by_row(pc.count_substring(self._rows.values, text))
-
-    def holding(self, text: str) -> BoolArray:
-        return self.count(text) > 0
+        return np.array(pc.count_substring(pc.binary_join(self._by_row(), ""), text), np.int64)
 
     def without_empty_rows(self) -> "Block":
-        return self.taken(self._by_row(pc.binary_length(self._rows.values)) > 0)
+        is_empty = np.asarray(pc.binary_length(self.column(0))) == 0
+        is_empty[is_empty] = pc.equal(pc.binary_join(self.taken(is_empty)._by_row(), ""), "")
+        return self.taken(~is_empty)
 
-    def _by_row(self, of_cells: pa.Array) -> IntArray:
-        before = np.concatenate([[0], of_cells.to_numpy().cumsum()])
-        sums: IntArray = before[self._starts + self.widths] - before[self._starts]
-        return sums
+    def _by_row(self) -> pa.ListArray:
+        offsets = np.append(0, np.cumsum(self.widths))
+        row = np.repeat(np.arange(self.widths.size), self.widths)
+        places = self.firsts[row] + (np.arange(row.size) - offsets[row]) * self.strides[row]
+        return pa.ListArray.from_arrays(offsets, self.cells.take(places))
 
 
 class Row(NamedTuple):

@@ -4,6 +4,7 @@ import csv
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import islice, pairwise
 
@@ -15,6 +16,7 @@ from shuntsize.files import encoding_of
 from shuntsize.tables.numbers import GOOD, parse_number
 from shuntsize.tables.stamps import is_value
 from shuntsize.tables.table import HEAD_ROWS, MAX_COLUMNS, Block, Source, Table
+from shuntsize.units import IntArray
 
 # A year at 1 Hz is 31.5 million rows, and about 1 GB.
 MAX_TEXT_BYTES = 8 * 10**9
@@ -127,7 +129,7 @@ def _spaced_blocks(source: Source, encoding: str, split: _Splitter) -> Iterator[
     for first_row, text in _pieces(source, encoding):
         rows = list(map(split, text.split("\n")))
         _check_width(source, max(map(len, rows)))
-        yield Block(first_row + np.arange(len(rows)), rows).without_empty_rows()
+        yield Block.of(first_row + np.arange(len(rows)), rows).without_empty_rows()
 
 
 def _delimited_blocks(source: Source, encoding: str, separator: str) -> Iterator[Block]:
@@ -137,17 +139,30 @@ def _delimited_blocks(source: Source, encoding: str, separator: str) -> Iterator
         text = text.replace('"', "") if separator == "none" else text.replace(separator, mark)
         if '"' in text and ' "' in text:
             text = re.sub(rf'(?m)(^|{re.escape(mark)}) +"', r'\1"', text)
-        rows = _rows(source, text, mark, width)
-        block = Block(first_row + np.arange(len(rows)), rows)
+        block = _block(first_row, list(_by_width(source, text, mark, width)))
         width = int(np.bincount(block.widths).argmax())
         if '"' in text and (breaks := block.count("\n")).any():
-            block.numbers += breaks.cumsum() - breaks
+            block = replace(block, numbers=block.numbers + breaks.cumsum() - breaks)
             _check_quotes(source, block.taken(breaks > 0), mark)
         yield block.without_empty_rows()
 
 
-def _rows(source: Source, text: str, mark: str, width: int) -> pa.ListArray:
-    """Return the cells of each row. Those of each other width are parsed in a pass of their own."""
+def _block(first_row: int, parts: list[tuple[IntArray, pa.Table]]) -> Block:
+    """Return the rows of all widths in their order, with the cells left column by column."""
+    places, tables = zip(*parts, strict=True)
+    cells = pa.concat_arrays([chunk for t in tables for c in t.columns for chunk in c.chunks])
+    counts, widths = np.array([table.shape for table in tables]).T
+    sizes = counts * widths
+    firsts = [start + np.arange(n) for start, n in zip(sizes.cumsum() - sizes, counts, strict=True)]
+    numbers = first_row + np.concatenate(places)
+    block = Block(cells, numbers, widths.repeat(counts), np.hstack(firsts), counts.repeat(counts))
+    return block.taken(numbers.argsort(kind="stable"))
+
+
+def _by_width(
+    source: Source, text: str, mark: str, width: int
+) -> Iterator[tuple[IntArray, pa.Table]]:
+    """Yield the places and cells of the rows of each width. Each takes a pass of its own."""
     names, data = list(map(str, range(width))), text.encode(errors="replace")
     others: dict[int, dict[int, str]] = defaultdict(dict)
 
@@ -168,16 +183,12 @@ def _rows(source: Source, text: str, mark: str, width: int) -> pa.ListArray:
         ),
         pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
     )
-    by_column = pa.concat_arrays([column.combine_chunks() for column in table.columns])
-    by_row = by_column.take(np.arange(len(by_column)).reshape(width, -1).T.ravel())
-    rows = pa.ListArray.from_arrays(np.arange(0, len(by_row) + 1, width, dtype=np.int32), by_row)
-    if not others:
-        return rows
-    _check_width(source, max(others))
+    _check_width(source, max(others, default=0))
     odd = [place for lines in others.values() for place in lines]
-    places = np.concatenate([np.delete(np.arange(len(rows) + len(odd)), odd), odd])
-    rest = [_rows(source, "\n".join(lines.values()) + "\n", mark, n) for n, lines in others.items()]
-    return pa.concat_arrays([rows, *rest]).take(places.argsort())
+    yield np.delete(np.arange(len(table) + len(odd)), odd), table
+    for own_width, lines in others.items():
+        for at, own in _by_width(source, "\n".join(lines.values()) + "\n", mark, own_width):
+            yield np.array(list(lines))[at], own
 
 
 def _check_quotes(source: Source, broken: Block, mark: str) -> None:

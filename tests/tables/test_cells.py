@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from shuntsize.files import encoding_of
-from shuntsize.tables.numbers import BAD, BLANK, GOOD, NUMBER, parse_number, parse_numbers
+from shuntsize.tables.numbers import BAD, BLANK, GOOD, parse_number, parse_numbers
 from shuntsize.tables.stamps import date_of, parse_stamps
 
 
@@ -46,9 +46,9 @@ def test_a_few_words_among_many_digits_show_the_encoding(header, encoding):
 
 @given(st.lists(st.from_regex(r" ?-?[0-9]{0,5}[.,]?[0-9]{0,5}", fullmatch=True), max_size=30))
 def test_a_column_of_numbers_is_read_as_each_cell_is_alone(cells):
-    alone, together = np.array(list(map(parse_number, cells)), NUMBER), parse_numbers(cells)
-    for field in ("value", "state"):
-        np.testing.assert_array_equal(together[field], alone[field])
+    alone, together = list(map(parse_number, cells)), parse_numbers(cells)
+    for at, field in enumerate(("value", "state")):
+        np.testing.assert_array_equal(together[field], [one[at] for one in alone])
 
 
 def test_stamps_of_several_shapes_share_a_column():

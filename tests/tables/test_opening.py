@@ -100,7 +100,12 @@ def test_rows_of_any_width_are_those_that_the_csv_module_wrote(tmp_path, monkeyp
 def test_a_column_is_blank_where_a_row_is_short_and_each_distinct_cell_is_parsed_once(tmp_path):
     [block] = only_table(tmp_path / "a.csv", b"t;p\n1;5\n2\n3;5;9\n4;5\n").blocks()
     seen = []
-    column = block.parsed(1, lambda cells: seen.extend(cells) or np.array(cells))
+
+    def parse(cells):
+        seen.extend(cells.to_pylist())
+        return {"text": np.array(seen)}
+
+    column = block.parsed(1, parse)["text"]
     assert (column.tolist(), seen) == (["p", "5", "", "5", "5"], ["p", "5", ""])
     assert block.widths.tolist() == [2, 2, 1, 3, 2]
 
@@ -110,7 +115,7 @@ def test_a_run_of_nul_bytes_of_any_length_stays_visible(tmp_path, encoding):
     written = "Час;Потужність\n" + "1;5\n" * 200 + "\0" * 300_000 + "8;5\n9;5"
     table = only_table(tmp_path / "a.csv", written.encode(encoding))
     assert table.head[0].cells == ["Час", "Потужність"]
-    assert [row for block in table.blocks() for row in block.numbers[block.holding("\0")]] == [202]
+    assert [row for b in table.blocks() for row in b.numbers[b.count("\0") > 0]] == [202]
 
 
 def test_an_encoding_that_is_not_guessed_is_refused_with_the_remedy(cli, tmp_path):

@@ -286,7 +286,7 @@ def _rewritten(table: Table, rewrite: Callable[[int, list[str]], list[str]]) -> 
 
     def blocks() -> Iterator[Block]:
         for block in table.blocks():
-            yield Block(block.numbers, list(map(rewrite, block.numbers.tolist(), block.rows)))
+            yield Block.of(block.numbers, list(map(rewrite, block.numbers.tolist(), block.rows)))
 
     return replace(table, blocks=blocks)
 

@@ -2,11 +2,12 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
+import pyarrow as pa
 
 from shuntsize import progress
 from shuntsize.duty_cycles.read_options import ReadOptions
@@ -33,18 +34,14 @@ from shuntsize.tables.numbers import (
     BAD,
     BLANK,
     GOOD,
-    NUMBER,
-    Cells,
     ColumnStore,
-    Parsed,
     decimal_marks,
     is_blank,
     parse_numbers,
-    parser_with_words,
     settled,
 )
 from shuntsize.tables.stamps import is_value, parse_stamps
-from shuntsize.tables.table import Block, in_a_list, quoted, trimmed
+from shuntsize.tables.table import Block, Cells, in_a_list, quoted, trimmed
 from shuntsize.units import BoolArray, FloatArray, IntArray
 
 _BLANK, _HEADING, _TOTALS = "skipped: blank", "skipped: a heading", "skipped: totals"
@@ -109,7 +106,7 @@ def read_bodies(layout: Layout, options: ReadOptions, log: Log) -> Iterator[Body
         layout = layout_from(reader.next_header, layout, options)
 
 
-def has_clock(time: Column, cells: Cells | Parsed) -> BoolArray:
+def has_clock(time: Column, cells: Cells) -> BoolArray:
     """Return the rows whose time is a number or has a time of day, and is not just a date."""
     is_timed: BoolArray = cells["state"] >= GOOD
     return is_timed & np.isfinite(cells["clock_s"]) if time.holds_stamps else is_timed
@@ -145,9 +142,10 @@ class _RowReader:
                     block = block.taken(is_below)
                 parsed = {c: block.parsed(c.index, partial(self._parse, c)) for c in layout.columns}
                 is_kept = self._kept(block, parsed)
-                rows.add({"number": block.numbers[is_kept].astype(np.int32)})
+                kept = slice(None) if is_kept.all() else is_kept
+                rows.add({"number": block.numbers[kept].astype(np.int32)})
                 for store, cells in zip(stores, parsed.values(), strict=True):
-                    store.add({name: cells[name][is_kept] for name in cells.dtype.names or ()})
+                    store.add({name: values[kept] for name, values in cells.items()})
                 advance(block.numbers.size)
                 if self.next_header:
                     break
@@ -159,36 +157,39 @@ class _RowReader:
         marks = {column: {str(given)} if given else own[column] or usual for column in own}
         return Body(layout, self.log, numbers, whole, marks, list(self.locomotives))
 
-    def _parse(self, column: Column, cells: Sequence[str]) -> Parsed:
-        if column.role == "shift":
-            return np.array([(trimmed(c), GOOD) for c in cells], [("text", "O"), ("state", "i1")])
-        if column.role == "locomotive":
-            return np.array([self._locomotive(trimmed(cell)) for cell in cells], NUMBER)
+    def _parse(self, column: Column, cells: pa.StringArray) -> Cells:
         if column.holds_stamps:
             return parse_stamps(cells)
-        words = cell_words(column.role)
-        parsed = parser_with_words(words)(cells) if words else parse_numbers(cells)
+        if column.role in ("shift", "locomotive"):
+            names = np.array(list(map(trimmed, cells.to_pylist())), object)
+            states = np.full(names.size, GOOD, np.int8)
+            if column.role == "shift":
+                return {"text": names, "state": states}
+            return {"value": np.array(list(map(self._locomotive, names))), "state": states}
+        parsed = parse_numbers(cells, cell_words(column.role))
         for at in np.flatnonzero(parsed["state"] == BAD).tolist():
-            if has_word("lost", cells[at]) and not _SHEET_ERROR.search(cells[at]):
+            if has_word("lost", cell := cells[at].as_py()) and not _SHEET_ERROR.search(cell):
                 parsed["state"][at] = BLANK
         return parsed
 
-    def _locomotive(self, name: str) -> tuple[float, int]:
-        if is_blank(name):
-            return np.nan, BLANK
-        return self.locomotives.setdefault(name, len(self.locomotives)), GOOD
+    def _locomotive(self, name: str) -> float:
+        code = (
+            np.nan if is_blank(name) else self.locomotives.setdefault(name, len(self.locomotives))
+        )
+        return float(code)
 
-    def _kept(self, block: Block, parsed: dict[Column, Parsed]) -> BoolArray:
+    def _kept(self, block: Block, parsed: dict[Column, Cells]) -> BoolArray:
         """Return the rows that are samples. Only the unusual ones are looked at one by one."""
         has_value = np.any([parsed[c]["state"] >= GOOD for c in self.layout.main], axis=0)
         is_sound = np.all([parsed[c]["state"] != BAD for c in self.strict], axis=0)
         is_timed = has_clock(self.time, parsed[self.time]) if self.time else has_value & False
-        fits, has_nul = self._fits(block), block.holding("\0")
+        fits, has_nul = self._fits(block), block.count("\0") > 0
         has_nul &= has_nul.sum() <= max(3, has_nul.size / 2)  # Or else they pad the cells.
         is_bare = has_value & is_sound & (len(self.layout.header.names) == 1) & (not self.time)
         is_kept = np.ones(has_value.size, bool)
-        for at in np.flatnonzero(has_nul | ~(is_bare | is_timed & (is_sound | ~fits))):
-            number, cells = int(block.numbers[at]), [trimmed(cell) for cell in block.row(at)]
+        unusual = np.flatnonzero(has_nul | ~(is_bare | is_timed & (is_sound | ~fits)))
+        for at, row in zip(unusual, block.taken(unusual).rows, strict=True):
+            number, cells = int(block.numbers[at]), list(map(trimmed, row))
             cells += [""] * (len(self.layout.header.names) - len(cells))
             states = {column: int(parsed[column]["state"][at]) for column in parsed}
             reason = None if is_timed[at] else self._furniture(number, cells, bool(has_value[at]))
@@ -218,7 +219,7 @@ class _RowReader:
         odd = block.taken(~fits)
 
         def holds_value(index: int) -> BoolArray:
-            return odd.parsed(index, lambda cells: np.array(list(map(is_value, cells)), bool))
+            return np.array(list(map(is_value, odd.column(index).to_pylist())), bool)
 
         is_even = (odd.widths > self.width) | holds_value(self.last_value)
         is_even |= (odd.widths == 1) & (self.layout.main[0].index > 0)  # A time alone.

@@ -34,7 +34,8 @@ from shuntsize.duty_cycles.reading.times import (
 from shuntsize.duty_cycles.reading.vocabulary import has_word
 from shuntsize.errors import InputError, refusal
 from shuntsize.fuel_models.locomotives import Locomotive
-from shuntsize.tables.numbers import BLANK, GOOD, Cells
+from shuntsize.tables.numbers import BLANK, GOOD
+from shuntsize.tables.table import Cells
 from shuntsize.units import SECONDS_PER_HOUR, BoolArray, FloatArray
 
 # Assumed.

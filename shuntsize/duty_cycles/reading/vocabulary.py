@@ -248,12 +248,12 @@ def _pattern(*keys: str) -> re.Pattern[str]:
     entries: Any = data()
     for key in keys:
         entries = entries[key]
-    return re.compile("|".join(map(_regex, entries)))
+    return re.compile(rf"(?<!\S)(?:{'|'.join(map(_regex, entries))})(?!\S)")
 
 
 def _regex(entry: str) -> str:
     words = normal(entry) + (r"\w*" if entry.endswith("*") else "")
-    return rf"^{words}(?: \d+)?$" if entry.startswith("=") else rf"(?<!\S){words}(?!\S)"
+    return rf"^{words}(?: \d+)?$" if entry.startswith("=") else words
 
 
 @cache
