@@ -128,10 +128,6 @@ class DutyCycle:
                 "duty_without_power",
                 "A duty needs at least one power, and one time for each power.",
             )
-        if not (np.isfinite(power).all() and (power >= 0).all()):
-            raise refusal(
-                "duty_bad_power", "Every power of a duty must be a finite number, 0 or more."
-            )
         steps_s = np.diff(time)
         if not (np.isfinite(time).all() and (steps_s > 0).all() and step_s > 0):
             raise refusal(
@@ -147,12 +143,13 @@ class DutyCycle:
                         "A duty's {channel} needs one value for each power.",
                         channel=column,
                     )
-        braking = details.get("braking_kw")
-        if braking is not None and not (np.isfinite(braking).all() and (braking >= 0).all()):
-            raise refusal(
-                "duty_bad_braking",
-                "Every braking power of a duty must be a finite number, 0 or more.",
-            )
+        for channel, kw in {"power_kw": power, "braking_kw": details.get("braking_kw")}.items():
+            if kw is not None and not (np.isfinite(kw).all() and (kw >= 0).all()):
+                raise refusal(
+                    "duty_bad_channel",
+                    "Every power in a duty's {channel} must be a finite number, 0 or more.",
+                    channel=channel,
+                )
         duration_s, starts_segment = sample_lengths(time, step_s)
         return cls(
             time_s=time - time[0],

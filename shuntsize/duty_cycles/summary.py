@@ -1,5 +1,6 @@
 """The figures that describe a duty of either kind."""
 
+from functools import partial
 from typing import Literal
 
 from shuntsize.duty_cycles.duty import Duty, ShiftReport
@@ -34,46 +35,39 @@ class DutySummary(Record):
 
 def summarise(duty: Duty) -> DutySummary:
     """Summarise a duty. A trace synthesised from a shift report is summarised as that report."""
-    if isinstance(duty, ShiftReport):
-        return _summarise_report(duty, duty.warnings)
-    if duty.shift_report is not None:
-        return _summarise_report(duty.shift_report, duty.warnings)
-    return DutySummary(
-        name=duty.name,
-        kind="trace",
-        samples=duty.power_kw.size,
-        segments=int(duty.starts_segment.sum()),
-        step_s=duty.step_s,
-        duration_h=duty.duration_h,
-        running_h=None if duty.engine_running is None else duty.running_h,
-        energy_kwh=duty.energy_kwh,
-        mean_kw=duty.mean_kw,
-        peak_kw=duty.peak_kw,
-        fuel_kg=None if duty.fuel_kg is None else float(duty.fuel_kg.sum()),
-        synthetic=duty.synthetic,
-        synthetic_totals=duty.synthetic_totals,
+    own = duty if isinstance(duty, ShiftReport) else duty.shift_report or duty
+    summary = partial(
+        DutySummary,
+        name=own.name,
+        fuel_kg=None if own.fuel_kg is None else float(own.fuel_kg.sum()),
+        synthetic_totals=own.synthetic,
         warnings=duty.warnings,
-        power_estimated=duty.power_estimated,
-        fuel_error_kg=duty.fuel_error_kg,
-        locomotive_model=duty.locomotive_model,
+        locomotive_model=own.locomotive_model,
     )
-
-
-def _summarise_report(report: ShiftReport, warnings: tuple[str, ...]) -> DutySummary:
-    duration_h, energy_kwh = float(report.duration_h.sum()), float(report.work_kwh.sum())
-    return DutySummary(
-        name=report.name,
-        kind="shift_report",
-        samples=len(report.shifts),
-        segments=len(report.shifts),
-        step_s=None,
-        duration_h=duration_h,
-        energy_kwh=energy_kwh,
-        mean_kw=energy_kwh / duration_h,
-        peak_kw=None,
-        fuel_kg=None if report.fuel_kg is None else float(report.fuel_kg.sum()),
-        synthetic=True,
-        synthetic_totals=report.synthetic,
-        warnings=warnings,
-        locomotive_model=report.locomotive_model,
+    if isinstance(own, ShiftReport):
+        duration_h, energy_kwh = float(own.duration_h.sum()), float(own.work_kwh.sum())
+        return summary(
+            kind="shift_report",
+            samples=len(own.shifts),
+            segments=len(own.shifts),
+            step_s=None,
+            duration_h=duration_h,
+            energy_kwh=energy_kwh,
+            mean_kw=energy_kwh / duration_h,
+            peak_kw=None,
+            synthetic=True,
+        )
+    return summary(
+        kind="trace",
+        samples=own.power_kw.size,
+        segments=int(own.starts_segment.sum()),
+        step_s=own.step_s,
+        duration_h=own.duration_h,
+        running_h=None if own.engine_running is None else own.running_h,
+        energy_kwh=own.energy_kwh,
+        mean_kw=own.mean_kw,
+        peak_kw=own.peak_kw,
+        synthetic=own.synthetic,
+        power_estimated=own.power_estimated,
+        fuel_error_kg=own.fuel_error_kg,
     )

@@ -15,7 +15,7 @@ from shuntsize.tables.table import Cells, Table, trimmed
 from shuntsize.units import FloatArray, IntArray
 
 BAD, BLANK, GOOD, DECIMAL_POINT, DECIMAL_COMMA, DOUBTFUL_POINT, DOUBTFUL_COMMA = range(7)
-"""From ``GOOD`` on, a cell has a value. In "1,234" it is doubtful what the mark means."""
+"""A cell's ``state``. From ``GOOD`` on it has a value. In "1,234" the mark is doubtful."""
 
 _NO_VALUE = frozenset(
     (
@@ -85,8 +85,6 @@ def parse_numbers(
 
 def decimal_marks(parsed: Cells) -> set[str]:
     """Return the marks that are surely decimal in some cell."""
-    if parsed["state"].size and not parsed["state"].strides[0]:  # All are one.
-        parsed = {"state": parsed["state"][:1]}
     return {mark for mark, state in _DECIMAL.items() if (parsed["state"] == state).any()}
 
 
@@ -117,11 +115,7 @@ def settled(parsed: Cells, rows: IntArray, table: Table, marks: set[str]) -> Flo
 
 
 class ColumnStore:
-    """The fields of one column.
-
-    If it is long, numbers are kept in single precision while that loses nothing, and a flag that
-    never changes is kept once.
-    """
+    """The fields of one column. If it is long, they are in single precision while that is exact."""
 
     def __init__(self, expected_rows: int) -> None:
         self.capacity, self.size = expected_rows, 0
@@ -134,14 +128,7 @@ class ColumnStore:
             self.capacity = 2 * end
         for name, values in cells.items() if end > self.size else ():
             kept = self.fields.get(name)
-            if self.is_compact and values.itemsize < 4 and (kept is None or not kept.strides[0]):
-                first = values[0] if kept is None else kept[0]
-                if (values == first).all():
-                    self.fields[name] = np.broadcast_to(first, end)
-                    continue
-            elif (
-                self.is_compact and values.dtype == float and (kept is None or kept.dtype != float)
-            ):
+            if self.is_compact and values.dtype == float and (kept is None or kept.dtype != float):
                 values = _single_if_exact(values)
             if kept is None or kept.dtype != values.dtype or kept.size < end:
                 # Room that is never written takes no memory.

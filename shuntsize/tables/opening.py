@@ -4,19 +4,21 @@ import json
 import subprocess
 import sys
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.csv
 
-from shuntsize.errors import InputError, refusal
+from shuntsize.errors import refusal
 from shuntsize.messages import message
 from shuntsize.records import did_you_mean
 from shuntsize.tables import sheet_reader
-from shuntsize.tables.table import MAX_COLUMNS, Block, Source, Table
+from shuntsize.tables.table import MAX_COLUMNS, Block, Cells, Source, Table
 from shuntsize.tables.text import inner_separator, text_table
 from shuntsize.tables.unpacking import ZIP_DAMAGE, as_csv, is_archive, unpacked
 
@@ -36,17 +38,28 @@ _BLOCK_ROWS = 4096
 
 
 def open_tables(
-    path: Path, encoding: str | None = None, separator: str | None = None, sheet: str | None = None
+    path: Path,
+    encoding: str | None = None,
+    separator: str | None = None,
+    sheet: str | None = None,
+    decode: Callable[[Source], Cells | None] = lambda _: None,
 ) -> list[Table]:
-    """Return the tables of a file or an archive, refusing one that has none."""
-    tables = [t for one in sources_in(path) for t in tables_of(one, encoding, separator, sheet)]
+    """Return the tables of a file or an archive, refusing one that has none.
+
+    ``decode`` gives the columns of a file in a format of the caller's own, and None for any other.
+    """
+    tables: list[Table] = []
+    for source in sources_in(path):
+        with reading_errors(source):
+            if columns := decode(source):
+                pyarrow.csv.write_csv(pa.table(columns), (copy := source.copy()).file)
+                tables.append(replace(text_table(copy, "utf-8", ","), encoding=None))
+            else:
+                tables += _tables_of(source, encoding, separator, sheet)
+            tables = [table for table in tables if table.head]
     if not tables:
-        raise empty_file_error(path)
-    return tables
-
-
-def empty_file_error(path: Path) -> InputError:
-    return refusal("empty_file", "{file}: the file is empty. Export the data again.", file=path)
+        raise refusal("empty_file", "{file}: the file is empty. Export the data again.", file=path)
+    return list(map(_with_lines_split, tables))
 
 
 def sources_in(path: Path) -> list[Source]:
@@ -77,26 +90,23 @@ def reading_errors(path: Path | Source) -> Iterator[None]:
         ) from error
 
 
-def tables_of(
+def _tables_of(
     source: Source, encoding: str | None, separator: str | None, sheet: str | None
 ) -> list[Table]:
-    """Return a file's tables that are not empty. Its content decides its kind, not its name."""
-    with reading_errors(source):
-        if source.start(4) in _UNSUPPORTED_MARKS or (source.scratch and is_archive(source)):
-            raise source.refusal(
-                "unsupported_archive",
-                "{file}: is a RAR, 7z or zstd archive, or one archive within another. Unpack it "
-                "yourself, and name the files.",
-            )
-        if records := as_csv(source):
-            tables = [text_table(records, "utf-8", ",")]
-        elif source.start(4) not in _WORKBOOK_MARKS:
-            tables = [text_table(source, encoding, separator)]
-        elif sheet in (None, ALL_SHEETS):
-            tables = _sheet_tables(source, with_hidden=False)
-        else:
-            tables = [_named(_sheet_tables(source, with_hidden=True), str(sheet), source)]
-        return [_with_lines_split(table) for table in tables if table.head]
+    """Return a file's tables. Its content decides its kind, not its name."""
+    if source.start(4) in _UNSUPPORTED_MARKS or (source.scratch and is_archive(source)):
+        raise source.refusal(
+            "unsupported_archive",
+            "{file}: is a RAR, 7z or zstd archive, or one archive within another. Unpack it "
+            "yourself, and name the files.",
+        )
+    if records := as_csv(source):
+        return [text_table(records, "utf-8", ",")]
+    if source.start(4) not in _WORKBOOK_MARKS:
+        return [text_table(source, encoding, separator)]
+    if sheet in (None, ALL_SHEETS):
+        return _sheet_tables(source, with_hidden=False)
+    return [_named(_sheet_tables(source, with_hidden=True), str(sheet), source)]
 
 
 def _with_lines_split(table: Table) -> Table:

@@ -28,7 +28,7 @@ _QUOTED_CHARACTERS = 60
 _PROBED_CELLS = 1000
 
 Cells = dict[str, NDArray[Any]]
-"""A parsed column: an array for each field. Its ``state`` is one of those in `numbers`."""
+"""Arrays of one length, by name: the fields of a parsed column, or the columns of a table."""
 
 
 class Scratch:

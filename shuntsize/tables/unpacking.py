@@ -151,53 +151,43 @@ def as_csv(source: Source) -> Source | None:
     The header is row 1, so a message's row 2 is the first record.
     """
     start = source.start(400)
-    if start.startswith(b"PAR1"):
-        return _from_parquet(source)
-    if _JSON_START.match(start.decode(encoding_of(start), "replace")):
-        return _from_json(source)
-    return None
-
-
-def _from_parquet(source: Source) -> Source:
-    from pyarrow import parquet
-
+    is_parquet = start.startswith(b"PAR1")
+    if not (is_parquet or _JSON_START.match(start.decode(encoding_of(start), "replace"))):
+        return None
     copy = source.copy()
     try:
-        with parquet.ParquetFile(source.file) as file:
-            # Unnamed row numbers that pandas has stored are no channel.
-            flat = [
-                f
-                for f in file.schema_arrow
-                if not pa.types.is_nested(f.type)
-                and not (f.name.startswith("__index") and pa.types.is_integer(f.type))
-            ]
-            with (
-                pa.OSFile(str(copy.file), "wb") as sink,
-                pyarrow.csv.CSVWriter(sink, pa.schema(flat)) as writer,
-            ):
-                for batch in file.iter_batches(columns=[field.name for field in flat]):
-                    writer.write(batch)
-                    source.check_size(sink.tell(), MAX_UNPACKED_BYTES)
-    except pa.ArrowException as error:
+        (_from_parquet if is_parquet else _from_json)(source, copy.file)
+    except InputError:
+        raise
+    except (pa.ArrowException, ValueError, RecursionError) as error:
         raise source.refusal(
-            "unreadable_parquet",
-            "{file}: cannot be read as Parquet ({cause}). Export the data again.",
+            "unreadable_records",
+            "{file}: is not valid {form} ({cause}). Export the data again.",
+            form="Parquet" if is_parquet else "JSON",
             cause=error,
         ) from error
     return copy
 
 
-def _from_json(source: Source) -> Source:
+def _from_parquet(source: Source, copy: Path) -> None:
+    from pyarrow import parquet
+
+    with parquet.ParquetFile(source.file) as file, pa.OSFile(str(copy), "wb") as sink:
+        flat = [field for field in file.schema_arrow if not pa.types.is_nested(field.type)]
+        # Unnamed row numbers that pandas has stored are no channel.
+        flat = [
+            f for f in flat if not (f.name.startswith("__index") and pa.types.is_integer(f.type))
+        ]
+        with pyarrow.csv.CSVWriter(sink, pa.schema(flat)) as writer:
+            for batch in file.iter_batches(columns=[field.name for field in flat]):
+                writer.write(batch)
+                source.check_size(sink.tell(), MAX_UNPACKED_BYTES)
+
+
+def _from_json(source: Source, copy: Path) -> None:
     source.check_size(source.file.stat().st_size, MAX_JSON_BYTES)
     data = source.file.read_bytes()
-    try:
-        documents = list(_documents(data.decode(encoding_of(data), "replace")))
-    except (ValueError, RecursionError) as error:
-        raise source.refusal(
-            "unreadable_json",
-            "{file}: is not valid JSON ({cause}). Export the data again.",
-            cause=error,
-        ) from error
+    documents = list(_documents(data.decode(encoding_of(data), "replace")))
     rows = _rows(documents[0] if len(documents) == 1 else documents, _DEEPEST)
     if not rows:
         raise source.refusal(
@@ -205,10 +195,8 @@ def _from_json(source: Source) -> Source:
             "{file}: holds no list of records with a time and a power. Export the data in "
             "that form, or as CSV.",
         )
-    copy = source.copy()
-    with copy.file.open("w", encoding="utf-8", errors="replace", newline="") as file:
+    with copy.open("w", encoding="utf-8", errors="replace", newline="") as file:
         csv.writer(file).writerows([_cell(value) for value in row] for row in rows)
-    return copy
 
 
 def _documents(text: str) -> Iterator[Any]:

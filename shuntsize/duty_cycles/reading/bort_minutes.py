@@ -9,8 +9,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from shuntsize.duty_cycles.reading.samples import Log, Recording
-from shuntsize.tables.table import Source
+from shuntsize.duty_cycles.reading.samples import Log
+from shuntsize.tables.table import Cells, Source
 
 _MARK, _RECORD_BYTES, _SAMPLES, _STEP_S = b"\xee\xee\xee", 512, 20, 3
 _SEARCHED_BYTES = 2**20
@@ -34,7 +34,7 @@ _CLASSES = {92: "TEM18DM", 93: "TEM18", 95: "TEM18", 101: "TEM18", 98: "TEM2U", 
 _CLASSES |= {103: "ChME3", 104: "ChME3T", 105: "ChME3E"}
 
 
-def read_minute_records(source: Source, log: Log) -> Recording | None:
+def read_minute_records(source: Source, log: Log) -> Cells | None:
     """Return the channels of a file of minute records, or None if it is no such file."""
     start = source.start(_SEARCHED_BYTES)
     is_marked = start.lstrip(b"\0").startswith(_MARK) and b"\0" in start
@@ -72,7 +72,7 @@ def _sound(content: bytes) -> Iterator[int]:
         at = content.find(_MARK, at + (_RECORD_BYTES if is_sound else 1))
 
 
-def _recording(records: np.typing.NDArray[np.void]) -> Recording:
+def _recording(records: np.typing.NDArray[np.void]) -> Cells:
     first_s = records["time_s"].astype(np.int64)
     time_s = first_s[:, None] + _STEP_S * np.arange(_SAMPLES)
     # A minute that is written again, wholly or in part, gives way to the later record.

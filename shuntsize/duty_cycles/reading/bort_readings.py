@@ -9,9 +9,9 @@ import re
 import numpy as np
 
 from shuntsize.duty_cycles.duty import GAP_LONGER_THAN_S
-from shuntsize.duty_cycles.reading.samples import Log, Recording
+from shuntsize.duty_cycles.reading.samples import Log
 from shuntsize.duty_cycles.reading.times import FIRST_S, LAST_S
-from shuntsize.tables.table import Source
+from shuntsize.tables.table import Cells, Source
 from shuntsize.units import BoolArray
 
 _READING = np.dtype([("time_ms", "<i8"), ("channel", "<i4"), ("value", "<f8")])
@@ -23,7 +23,7 @@ _CLASS_AND_NUMBER = re.compile(r"(?:tem|chme|т[эе]м|чм[эе])\d+[^\W\d_]*-
 """Only the file's name tells the locomotive, as in ``2019_1_TEM18DM-707-0-2019-06-08-L.gzbin``."""
 
 
-def read_readings_on_change(source: Source, log: Log) -> Recording | None:
+def read_readings_on_change(source: Source, log: Log) -> Cells | None:
     """Return the channels every 3 s of a file of readings, or None if it is no such file."""
     start = source.start(_PROBED_READINGS * _READING.itemsize)
     probed = np.frombuffer(start, _READING, len(start) // _READING.itemsize)
@@ -50,7 +50,7 @@ def read_readings_on_change(source: Source, log: Log) -> Recording | None:
         if np.isin(part["channel"], list(_CHANNELS.values())).any()
     ]
     time_ms = np.concatenate([np.arange(0), *spans]) * _STEP_MS
-    channels: Recording = {"time_s": time_ms // 1000}
+    channels: Cells = {"time_s": time_ms // 1000}
     for name, number in _CHANNELS.items():
         if (own := readings[readings["channel"] == number]).size:
             latest = np.searchsorted(own["time_ms"], time_ms, side="right") - 1

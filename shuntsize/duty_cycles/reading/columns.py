@@ -49,6 +49,15 @@ class Layout:
         return next(iter(self.all(role)), None)
 
     @property
+    def kind(self) -> str:
+        """Only tables of one kind can be joined."""
+        if self.is_report:
+            return message("kind_shift_report", "a shift report")
+        if self.one("work"):
+            return message("kind_energy_trace", "a trace of energy")
+        return message("kind_power_trace", "a trace of power")
+
+    @property
     def main(self) -> list[Column]:
         """The columns without which a row is no sample or shift."""
         return self.all("power", "voltage", "current", "work") or self.all("notch")

@@ -160,7 +160,7 @@ def _mend_offset(samples: Samples, load: Load) -> None:
         power=offset_kw,
     )
     is_work = is_faulty & ~is_offset & (power_kw > 0)
-    is_work &= _rises_from(power_kw[is_faulty & (is_work | is_offset)], offset_kw, noise_kw)
+    is_work &= _rises_from(power_kw[is_faulty & ((power_kw > 0) | ~is_idle)], offset_kw, noise_kw)
     samples.where(is_work, "mended: the sensor's offset taken off").warn(
         "power_offset_in_work",
         "{file}: light work starts from the same offset, so that was also taken off the working "

@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.csv
 
 from shuntsize import progress
 from shuntsize.duty_cycles.averaging import average_duty
@@ -27,22 +26,14 @@ from shuntsize.files import printable
 from shuntsize.fuel_models.locomotives import Locomotive
 from shuntsize.messages import joined, message
 from shuntsize.records import Record
-from shuntsize.tables.opening import (
-    ALL_SHEETS,
-    empty_file_error,
-    reading_errors,
-    sources_in,
-    tables_of,
-)
-from shuntsize.tables.table import Source, Table, in_a_list, quoted
+from shuntsize.tables.opening import ALL_SHEETS, open_tables, reading_errors
+from shuntsize.tables.table import Cells, Source, in_a_list, quoted
 from shuntsize.tables.unpacking import ARCHIVE_SUFFIXES, RECORD_SUFFIXES, TABLE_SUFFIXES
 
 DUTY_SUFFIXES = TABLE_SUFFIXES
 """The files of a folder that are taken for duties. A file that is named may have any suffix."""
 PACKED_SUFFIXES = ARCHIVE_SUFFIXES + RECORD_SUFFIXES
 """Those that are taken only on request, since a folder may hold them for other reasons."""
-
-_RECORDER_FORMATS = (read_minute_records, read_readings_on_change)
 
 Paths = str | Path | Sequence[str | Path]
 
@@ -139,13 +130,15 @@ def _read(
         raise refusal("no_file_named", "No file was named. Name a trace or a shift report.")
     bodies = _bodies([x for file in files for x in _layouts(file, options, log)], options, log)
     layouts = [body.layout for body in bodies]
-    if len(by_kind := {layout.is_report: layout.table for layout in layouts}) > 1:
+    for other in (layout for layout in layouts if layout.kind != layouts[0].kind):
         raise refusal(
-            "report_and_trace",
-            "{report} is a shift report and {trace} is a trace, so they cannot be joined. Name "
-            "files of one kind.",
-            report=by_kind[True].place,
-            trace=by_kind[False].place,
+            "unlike_files",
+            "{one} is {one_kind} and {other} is {other_kind}, so they cannot be joined. Name files "
+            "of one kind, or export them alike.",
+            one=layouts[0].table.place,
+            one_kind=layouts[0].kind,
+            other=other.table.place,
+            other_kind=other.kind,
         )
     bodies = of_one_locomotive(bodies, options.locomotive)
     if len(names := locomotives_of(bodies)) > 1:
@@ -179,8 +172,9 @@ def _read(
 def _layouts(file: Path, options: ReadOptions, log: Log) -> list[Layout]:
     """Return the layout of each table in a file that holds the duty."""
     layouts, refusals, name = [], [], printable(file.name)
-    if not (tables := [t for source in sources_in(file) for t in _tables(source, options, log)]):
-        raise empty_file_error(file)
+    tables = open_tables(
+        file, options.encoding, options.separator, options.sheet, partial(_recording, log)
+    )
     for table in tables:
         try:
             with reading_errors(table.source):
@@ -218,15 +212,9 @@ def _layouts(file: Path, options: ReadOptions, log: Log) -> list[Layout]:
     return layouts
 
 
-def _tables(source: Source, options: ReadOptions, log: Log) -> list[Table]:
-    """Return a file's tables. A recorder's own file becomes one, so the same rules apply to it."""
-    with reading_errors(source):
-        recordings = (read(source, log) for read in _RECORDER_FORMATS)
-        if not (channels := next(filter(None, recordings), None)):
-            return tables_of(source, options.encoding, options.separator, options.sheet)
-        copy = source.copy()
-        pyarrow.csv.write_csv(pa.table(channels), copy.file)
-    return [replace(table, encoding=None) for table in tables_of(copy, "utf-8", ",", None)]
+def _recording(log: Log, source: Source) -> Cells | None:
+    """Return the columns of a recorder's own file, to which a table's rules then apply."""
+    return read_minute_records(source, log) or read_readings_on_change(source, log)
 
 
 def _bodies(layouts: list[Layout], options: ReadOptions, log: Log) -> list[Body]:

@@ -14,8 +14,6 @@ from shuntsize.tables.table import Table
 from shuntsize.units import BoolArray, FloatArray, IntArray
 
 Which = BoolArray | IntArray | slice | list[int]
-Recording = dict[str, NDArray[Any]]
-"""The channels of a recorder's own file, under the headers that a table would give them."""
 
 LONG_S = 1800.0
 """Assumed: a channel is suspected only if it does not move for this long, or for the whole duty."""

@@ -9,6 +9,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from shuntsize.duty_cycles.duty import DutyCycle, Tank
 from shuntsize.duty_cycles.reading.samples import Samples
@@ -539,9 +540,9 @@ def _fit_line(
 
     first_kg, last_kg = ends(unburned_kg) - expected_kg[[0, -1]]
     last_kg = min(first_kg, last_kg)
-    knots = (expected_kg // _KNOT_KG).astype(np.int64)
-    knots_kg = _medians(expected_kg, knots)
-    levels_kg = (_medians(unburned_kg, knots) - knots_kg).clip(last_kg, first_kg)
+    by_knot = pd.DataFrame(np.c_[expected_kg, unburned_kg]).groupby(expected_kg // _KNOT_KG)
+    knots_kg, usual_kg = by_knot.median().to_numpy().T
+    levels_kg = (usual_kg - knots_kg).clip(last_kg, first_kg)
     from_above, from_below = np.minimum.accumulate, np.maximum.accumulate
     levels_kg = (from_above(levels_kg) + from_below(levels_kg[::-1])[::-1]) / 2
     is_inner = np.minimum(knots_kg - expected_kg[0], expected_kg[-1] - knots_kg) > _KNOT_KG / 2
@@ -563,11 +564,3 @@ def _wander_kg(calm: Readings, unburned_kg: FloatArray, noise_kg: float) -> floa
     days = _runs_of(((calm.time_s - calm.time_s[0]) // _WANDER_S).astype(np.int64))
     squares = sum(unburned_kg[day].var() * (day.stop - day.start) for day in days)
     return float(np.sqrt(max(squares / calm.time_s.size - noise_kg**2, 0.0)))
-
-
-def _medians(values: FloatArray, groups: IntArray) -> FloatArray:
-    firsts = np.flatnonzero(np.diff(groups, prepend=groups[0] - 1))
-    counts = np.diff(firsts, append=groups.size)
-    in_order = values[np.lexsort((values, groups))]
-    middles: FloatArray = in_order[firsts + (counts - 1) // 2] + in_order[firsts + counts // 2]
-    return middles / 2

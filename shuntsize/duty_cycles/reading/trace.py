@@ -32,7 +32,7 @@ from shuntsize.duty_cycles.reading.times import (
     without_unset_clock,
 )
 from shuntsize.duty_cycles.reading.vocabulary import has_word
-from shuntsize.errors import InputError, refusal
+from shuntsize.errors import InputError
 from shuntsize.fuel_models.locomotives import Locomotive
 from shuntsize.tables.numbers import BLANK, GOOD
 from shuntsize.tables.table import Cells
@@ -54,7 +54,7 @@ def build_trace(
 ) -> DutyCycle:
     """Return the trace of the tables, whose bodies are used up. Its warnings are in their log."""
     rated_kw, layouts = locomotive.engine_kw, [body.layout for body in bodies]
-    energy, fuel = _energy_column(layouts), _fuel_column(layouts, bodies[0].log)
+    energy, fuel = layouts[0].one("work"), _fuel_column(layouts, bodies[0].log)
     is_checked = not (is_hybrid or options.power_from)
     samples, clock = _in_order(bodies, options, locomotive)
     samples, gap_after_s = _as_spells(samples, layouts[0]), options.gap_after_s
@@ -288,19 +288,6 @@ def _with_pauses(samples: Samples) -> Samples:
             samples[role][pauses] = value
     samples["time"][pauses], samples["duration"][pauses] = ends_s[has_pause], pause_s[has_pause]
     return samples.without("rpm") if pauses.size else samples  # It is not known in the pauses.
-
-
-def _energy_column(layouts: list[Layout]) -> Column | None:
-    by_kind = {bool(layout.one("work")): layout for layout in layouts}
-    if len(by_kind) > 1:
-        raise refusal(
-            "energy_and_power",
-            "{energy} logs energy and {power} logs power, so they cannot be joined. Export them "
-            "alike.",
-            energy=by_kind[True].table.place,
-            power=by_kind[False].table.place,
-        )
-    return layouts[0].one("work")
 
 
 def _fuel_column(layouts: list[Layout], log: Log) -> Column | None:

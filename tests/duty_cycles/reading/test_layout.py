@@ -182,3 +182,8 @@ def test_braking_power_is_its_own_channel_and_never_the_traction(read, header, c
     assert read(text, average_s=20).braking_kw.tolist() == [150]
     with pytest.raises(InputError, match="no column holds power"):
         read(f"time_s;{header} / 0;0 / 10;{cell}")
+
+
+def test_a_trace_of_power_is_not_joined_to_one_of_energy(read):
+    with pytest.raises(InputError, match=r"1.csv is a trace of power .*2.csv is a trace of energy"):
+        read("time_s,power_kw / 0,60 / 60,60", "time_s,Energy (kWh) / 120,1 / 180,1")

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from shuntsize.duty_cycles.reading import read_duty
 from shuntsize.duty_cycles.summary import summarise
 from shuntsize.errors import InputError
+from shuntsize.tables import numbers
 
 FORMS = sorted(p for p in (Path(__file__).parent / "forms").iterdir() if p.name[0] != ".")
 EXCEL_ZERO = datetime.datetime(1899, 12, 30)
@@ -117,3 +118,10 @@ def test_a_damaged_file_gives_a_sound_duty_or_a_refusal_that_names_it(tmp_path, 
     else:
         assert summary.duration_h > 0
         assert 0 <= summary.mean_kw <= 2 * 993
+
+
+def test_a_long_table_loses_no_digit_to_single_precision(monkeypatch, read_frame):
+    monkeypatch.setattr(numbers, "_COMPACT_FROM_ROWS", 0)
+    power_kw = [100.0] * 5000 + [100.1, 0.3]  # Only the last block needs double precision.
+    frame = pd.DataFrame({"time_s": range(len(power_kw)), "power_kw": power_kw})
+    assert read_frame(frame).power_kw.tolist() == power_kw

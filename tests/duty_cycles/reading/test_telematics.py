@@ -74,9 +74,9 @@ def test_a_large_offset_that_leaves_no_idling_is_outvoted(frame, read_frame, wit
 
 @pytest.fixture
 def ramping(frame):
-    """The shift with a generator that builds up slowly: each minute opens at 1 to 15 kW."""
+    """The shift with a generator that builds up slowly: each minute opens at 1 to 40 kW."""
     opens = (frame.notch > 0) & (frame.index % 3 == 0)
-    return frame.assign(power_kw=frame.power_kw.mask(opens, 1.0 + frame.index // 3 % 15))
+    return frame.assign(power_kw=frame.power_kw.mask(opens, 1.0 + frame.index // 3 % 40))
 
 
 def test_a_large_offset_is_outvoted_beside_light_work_without_a_notch(ramping, read_frame):
@@ -84,7 +84,7 @@ def test_a_large_offset_is_outvoted_beside_light_work_without_a_notch(ramping, r
     duty = read_frame(ramping[["time_s", "rpm"]].assign(power_kw=power_kw))
     # The engine's speed shows no load up to notch 2, so some light work goes with the offset.
     assert duty.energy_kwh == pytest.approx(work_kwh(ramping), rel=0.04)
-    assert "offset" in duty.warnings[0]
+    assert ["offset" in warning for warning in duty.warnings] == [True]
 
 
 @pytest.mark.parametrize("offset_kw", [6, 25])
