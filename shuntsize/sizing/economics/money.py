@@ -212,7 +212,7 @@ def appraise(investment: Investment, economics: Economics) -> Money:
         lifetime_cost=sum(own) @ discount,
         old_lifetime_cost=sum(old) @ discount,
         net_present_value=value,
-        payback_years=_payback_years((net - life_left).tolist()),
+        payback_years=_payback_years(saved[:3].sum(axis=0).tolist(), saved[3].tolist()),
         break_even_fuel_price_per_kg=break_even,
         fuel_saved_kg_per_year=fuel_saved_kg,
         money_saved_per_year=saved[:3, 1].sum(),
@@ -304,13 +304,14 @@ def _wearing_parts(investment: Investment, economics: Economics) -> list[tuple[A
     return parts
 
 
-def _payback_years(yearly: list[float]) -> float | None:
-    balance = yearly[0]
-    payback = 0.0 if balance >= 0 else None
-    for year, net in enumerate(yearly[1:]):
-        if balance + net < 0:
+def _payback_years(running: list[float], equipment: list[float]) -> float | None:
+    """Savings build up through a year, but a purchase that is avoided counts only at its end."""
+    balance, payback = 0.0, None
+    for year, (saved, avoided) in enumerate(zip(running, equipment, strict=True)):
+        steady = saved + min(avoided, 0.0)
+        if balance + saved + avoided < 0:
             payback = None
         elif payback is None:
-            payback = year - balance / net
-        balance += net
+            payback = year - 1 - balance / steady if steady > -balance else float(year)
+        balance += saved + avoided
     return payback

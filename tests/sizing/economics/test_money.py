@@ -53,6 +53,14 @@ def test_payback_counts_only_once_it_lasts():
     assert found.payback_years == approx(4.25)
 
 
+@pytest.mark.parametrize(("price", "years"), [(7000, 1.75), (9000, 2), (30_000, 2.5)])
+def test_an_engine_that_need_not_be_bought_pays_back_only_when_it_was_due(price, years):
+    # 4,000 a year, and 20,000 at the end of year 2.
+    economics = Economics(**PRICES, old_engine_years_left=2, old_engine_price=20_000)
+    new_plant = Investment(**RUNNING, purchase_price=price, old_running_share=1)
+    assert appraise(new_plant, economics).payback_years == approx(years)
+
+
 def test_a_retrofit_that_burns_more_never_pays():
     found = money(purchase_price=1000, fuel_kg_per_h=12)
     assert found.net_present_value == approx(-1000 - 5 * 2000)

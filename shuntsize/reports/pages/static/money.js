@@ -56,10 +56,12 @@ function kept(use) {
   return { ...Object.fromEntries([...nothing, ...asToday]), old_engine_share: use.old_running_share };
 }
 
-function paybackYears([balance, ...yearly]) {
-  let payback = balance >= 0 ? 0 : null;
+// Savings build up through a year, but a purchase that is avoided counts only at its end.
+function paybackYears(yearly, avoided) {
+  let [balance, payback] = [0, null];
   yearly.forEach((net, year) => {
-    payback = balance + net < 0 ? null : payback ?? year - balance / net;
+    const steady = net - Math.max(avoided[year], 0);
+    payback = balance + net < 0 ? null : payback ?? (steady > -balance ? year - 1 - balance / steady : year);
     balance += net;
   });
   return payback;
@@ -76,7 +78,7 @@ function appraise(investment, economics) {
     net_present_value: value,
     net_present_value_without_grant: value - grant,
     money_saved_per_year: old.running[1] - own.running[1],
-    payback_years: paybackYears(net),
+    payback_years: paybackYears(net, own.equipment.map((paid, year) => old.equipment[year] - paid)),
     grid_kwh_per_year: investment.grid_kwh_per_h * economics.service_hours_per_year,
   };
 }
