@@ -382,7 +382,7 @@ class _Columns:
 
     def numbers(self, name: str, *, may_be_blank: bool = False, wanted: str = "") -> FloatArray:
         parsed = parse_numbers(self.cells(name))
-        marks = {self.decimal} if self.decimal else decimal_marks(parsed)
+        marks = {self.decimal} if self.decimal in (".", ",") else decimal_marks(parsed)
         values = settled(parsed, np.array([row.number for row in self.rows]), self.table, marks)
         is_good = (values >= 0) & (values <= _LARGEST_NUMBER)
         is_good |= may_be_blank & (parsed["state"] == BLANK)

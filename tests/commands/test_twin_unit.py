@@ -1,6 +1,8 @@
 import pytest
 from openpyxl import Workbook
 
+from shuntsize import read_twin_unit_chains
+
 
 @pytest.fixture
 def solve(cli, tmp_path):
@@ -94,6 +96,12 @@ def test_a_flag_for_duties_is_refused(cli):
 def test_an_unknown_decimal_mark_is_refused(solve):
     run = solve("state,duration_s\n1,1.500\n2,60\n1,60\n", "--decimal", "point")
     assert run.status == 2 and "input.decimal: 'point' is not allowed" in run.err
+
+
+def test_the_library_makes_no_thousands_of_an_unknown_decimal_mark(tmp_path):
+    (path := tmp_path / "log.csv").write_text("state,duration_s\n1,1.500\n2,60\n1,60\n")
+    (chain,) = read_twin_unit_chains(path, decimal="point")
+    assert chain.observed_s[0] == 61.5
 
 
 def test_fuel_without_a_duty_says_what_to_give(cli):
