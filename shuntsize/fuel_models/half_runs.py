@@ -9,7 +9,6 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shuntsize.errors import refusal
 from shuntsize.fuel_models.locomotives import published_rows
 from shuntsize.units import SECONDS_PER_HOUR, FloatArray
 
@@ -94,18 +93,12 @@ def half_runs(
 ) -> HalfRuns:
     """Return the time and the wheel work to reach each speed; 0 cars is a light engine.
 
-    Valid for 2 to 32 km/h, up to 30 cars, 115 to 169 kN an axle and 243 to 303 K. Above 16 km/h
-    the way up to 15 km/h is added to the printed form, unless ``as_printed``.
+    Valid for 2 to 32 km/h, up to 30 cars, 115 to 169 kN an axle and 243 to 303 K, which the
+    caller keeps within. Above 16 km/h the way up to 15 km/h is added to the printed form, unless
+    ``as_printed``.
     """
-    speed = _within("speed_km_per_h", speed_km_per_h, SPEED_RANGE_KM_PER_H)
-    count = _within("cars", cars, CARS_RANGE)
-    if (count % 1).any():
-        raise refusal("half_run_part_of_a_car", "A half-run needs a whole number of cars.")
-    train = (
-        count,
-        _within("axle_load_kn", axle_load_kn, AXLE_LOAD_RANGE_KN),
-        _within("temperature_k", temperature_k, TEMPERATURE_RANGE_K),
-    )
+    speed, count = np.asarray(speed_km_per_h, dtype=float), np.asarray(cars)
+    train = (count, axle_load_kn, temperature_k)
 
     def with_cars(quantity: str, slow_range: int) -> FloatArray:
         slow, fast = range_model(quantity, slow_range), range_model(quantity, slow_range + 1)
@@ -120,21 +113,6 @@ def half_runs(
         return np.where(count == 0, light, loaded)
 
     return HalfRuns(value("time_h") * SECONDS_PER_HOUR, value("work_kwh"))
-
-
-def _within(name: str, values: ArrayLike, valid: tuple[float, float]) -> FloatArray:
-    array = np.asarray(values, dtype=float)
-    outside = array[~((array >= valid[0]) & (array <= valid[1]))]
-    if outside.size:
-        raise refusal(
-            "half_run_outside_model",
-            "The half-run model holds for {name} from {low:g} to {high:g}, not for {value:g}.",
-            name=name,
-            low=valid[0],
-            high=valid[1],
-            value=outside[0],
-        )
-    return array
 
 
 @cache

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-from shuntsize.errors import InputError
 from shuntsize.fuel_models.half_runs import half_runs
 
 
@@ -28,19 +27,3 @@ def test_work_covers_the_kinetic_energy_from_130_kn_an_axle():
     kinetic_kwh = (123 + cars * 4 * axle_kn / 9.81) * (speed / 3.6) ** 2 / 2 / 3600
     runs = half_runs(speed, cars, axle_kn)
     assert (runs.wheel_kwh > kinetic_kwh).all() and (runs.time_s > 0).all()
-
-
-@pytest.mark.parametrize(
-    ("arguments", "complaint"),
-    [
-        ((33, 10), "2 to 32, not for 33"),
-        ((np.nan, 10), "2 to 32"),
-        ((8, 31), "0 to 30"),
-        ((8, 19.5), "whole number"),
-        ((8, 10, 114), "115 to 169"),
-        ((8, 25, 142, 20), "243 to 303"),
-    ],
-)
-def test_a_value_outside_the_model_is_refused_with_the_range(arguments, complaint):
-    with pytest.raises(InputError, match=complaint):
-        half_runs(*arguments)

@@ -81,6 +81,11 @@ ONE_LINE = {"power_kw": [50, 100, 150, 200, 250, 300], "rpm": [400, 450, 500, 55
     ("operations", "plan", "complaint"),
     [
         ({"cars": 31}, {}, r"local_trains\[1\].cars: 31 is outside .* 1 to 30"),
+        ({"cars": 19.5}, {}, "valid integer"),
+        ({"speed_km_per_h": 33}, {}, "33 is outside .* 2 to 32"),
+        ({"speed_km_per_h": float("nan")}, {}, "speed_km_per_h: nan is not allowed"),
+        ({"light_speed_km_per_h": 1}, {}, "1 is outside .* 2 to 32"),
+        ({"axle_load_kn": 114}, {}, "114 is outside .* 115 to 169"),
         ({"count": 0}, {}, "has no work"),
         ({"count": 200}, {}, "holds for 0 to 1,000"),
         ({"count": 400}, {}, "a shift has 12 h"),
