@@ -344,12 +344,9 @@ def unbeaten(options: Sequence[Option]) -> list[Option]:
         running += [use.start_cost_per_h, use.wait_cost_per_h, use.converter_upkeep_per_year]
         return np.array([use.purchase_price, use.storage_price, *wear, *running])
 
-    kept: dict[Option, FloatArray] = {}
-    for option in sorted((one for one in options if one.investment), key=lambda one: one.cost):
-        own = costs(option.use)
-        if not any((other <= own).all() for other in kept.values()):
-            kept[option] = own
-    return list(kept)
+    priced = sorted((one for one in options if one.investment), key=lambda one: one.cost)
+    each = np.array([costs(option.use) for option in priced])
+    return [one for n, one in enumerate(priced) if not (each[:n] <= each[n]).all(axis=1).any()]
 
 
 def _if_within(value: float, most: float = math.inf) -> float | None:
