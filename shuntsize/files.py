@@ -26,8 +26,6 @@ def encoding_of(
     sample: bytes, choices: Sequence[str] = (*UNICODE_ENCODINGS, *_CYRILLIC_ENCODINGS)
 ) -> str:
     """Return the encoding of a text that begins with ``sample``."""
-    if sample.isascii() and b"\0" not in sample:  # Loading the detector takes a tenth of a second.
-        return "utf-8"
     import chardet
 
     found = chardet.detect(
